@@ -1,0 +1,44 @@
+"""k good solutions that really differ, and a proof of how close to the best set they are."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from manyways.errors import InputError, ManywaysError, NoSolutionError
+
+if TYPE_CHECKING:
+    from manyways.engine.result import Result, Solution
+    from manyways.graph.graph import Graph
+    from manyways.io.read import read_graph
+    from manyways.problems.paths.api import paths
+
+__all__ = [
+    "Graph",
+    "InputError",
+    "ManywaysError",
+    "NoSolutionError",
+    "Result",
+    "Solution",
+    "paths",
+    "read_graph",
+]
+
+# Names load on first use, so that `manyways --help` imports neither NumPy nor Numba.
+_HOMES = {
+    "Graph": "graph.graph",
+    "Result": "engine.result",
+    "Solution": "engine.result",
+    "paths": "problems.paths.api",
+    "read_graph": "io.read",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'manyways' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"manyways.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,88 @@
+"""Deadlines, interruptions and progress."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from manyways.kernels.jit import compiler_seconds
+
+_log = logging.getLogger("manyways")
+
+# Past the deadline, a set that is still short of k solutions gets this long to fill up.
+GRACE_SECONDS = 0.25
+_REPORT_EVERY_SECONDS = 1.0
+
+
+class Stopped(Exception):
+    """The search must end now, with what it has."""
+
+
+class Watcher:
+    """Follows the runs of one thread. This one logs their progress."""
+
+    # Set from outside, as by a signal handler, to end the run with its best set so far.
+    interrupted = False
+    # True while a run is under way that has such a set.
+    running = False
+
+    def report(self, stage: str, value: float, bound: float) -> None:
+        """Called about once a second during a long run."""
+        _log.info("%s: value %.10g, bound %.10g", stage, value, bound)
+
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(watcher: Watcher) -> Iterator[None]:
+    """Let `watcher` follow the runs inside the block."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+class Clock:
+    """The time of one call, without the time that compiling kernels takes."""
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self.watcher = _watcher.get() or Watcher()
+        self.limit = math.inf if time_limit is None else time_limit
+        self.grace = GRACE_SECONDS
+        self.stage, self.value, self.bound = "starting", 0.0, math.inf
+        self._start = time.monotonic() - compiler_seconds()
+        self._next_report = _REPORT_EVERY_SECONDS
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - compiler_seconds() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.limit + self.grace - self.elapsed)
+
+    def check(self) -> None:
+        """Report progress if that is due, and raise `Stopped` if the run must end."""
+        elapsed = self.elapsed
+        if self.watcher.interrupted or elapsed >= self.limit + self.grace:
+            raise Stopped
+        if elapsed >= self._next_report:
+            self._next_report = elapsed + _REPORT_EVERY_SECONDS
+            self.watcher.report(self.stage, self.value, self.bound)
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Leave the block early once it has used this fraction of the remaining time."""
+        limit = self.limit
+        self.limit = min(limit, self.elapsed + fraction * self.remaining)
+        try:
+            yield
+        except Stopped:
+            self.limit = limit
+            self.check()
+        finally:
+            self.limit = limit

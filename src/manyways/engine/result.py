@@ -1,0 +1,130 @@
+"""What every solver returns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol, overload
+
+from manyways.arrays import Array, Ints
+from manyways.graph.network import Network
+from manyways.graph.weights import Number
+
+
+class Naming(Protocol):
+    """Puts the elements of a solution into the user's terms."""
+
+    def edges(self, elements: Ints) -> list[Any]: ...
+
+    def nodes(self, elements: Ints) -> list[Any]: ...
+
+
+class Pairwise(Protocol):
+    """The distances within a set, computed when asked for: there may be 50 million."""
+
+    def matrix(self) -> Array: ...
+
+    def smallest(self) -> Number: ...
+
+
+class Solution:
+    """One solution of a `Result`.
+
+    Attributes:
+        edge_ids: The positions of its edges in the input's edge order; for a path, in travel order.
+        weight: Its length, cost, score or capacity.
+    """
+
+    def __init__(self, edge_ids: Ints, weight: Number, elements: Ints, naming: Naming) -> None:
+        self.edge_ids = edge_ids
+        self.weight = weight
+        self._elements = elements
+        self._naming = naming
+
+    @cached_property
+    def edges(self) -> list[Any]:
+        """Its edges in the user's labels: `(u, v)`, or `(u, v, key)` in a multigraph."""
+        return self._naming.edges(self._elements)
+
+    @cached_property
+    def nodes(self) -> list[Any]:
+        """Its nodes in the user's labels; for a path, in travel order."""
+        return self._naming.nodes(self._elements)
+
+    def __repr__(self) -> str:
+        return f"<Solution: weight {self.weight}, {len(self.edge_ids)} edges>"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a result answers, for those who print, write or draw it."""
+
+    problem: str  # the name of the function, such as "paths"
+    objective: str
+    overlap: bool  # value and bound are shared weight, not distance
+    network: Network | None = None
+    weight_column: str | None = None  # None when the weights were numbers
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Sequence[Solution]):
+    """A sequence of solutions, best first, and what is proven about them as a set.
+
+    Attributes:
+        best_weight: The optimum of the plain problem.
+        diversity: The sum of the distances of all pairs.
+        value: The objective that the set reaches.
+        bound: A proven limit on the value of any admissible set.
+        gap: How far the value may be from the best possible, as a fraction; 0 when they meet.
+        optimal: True only when it is proven that no admissible set is better.
+        exhausted: True only when it is proven that no further solution exists.
+        method: What ran.
+        notes: Plain sentences, such as why fewer than k solutions came back.
+    """
+
+    _solutions: tuple[Solution, ...]
+    _pairwise: Pairwise
+    _origin: Origin
+    best_weight: Number
+    diversity: Number
+    value: Number
+    bound: Number
+    gap: float
+    optimal: bool
+    exhausted: bool
+    method: str
+    notes: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def distances(self) -> Array:
+        """The matrix of pairwise distances."""
+        return self._pairwise.matrix()
+
+    @cached_property
+    def min_distance(self) -> Number:
+        """The distance of the closest pair; 0 with one solution."""
+        return self._pairwise.smallest() if len(self) > 1 else 0
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Solution]: ...
+
+    def __getitem__(self, index: int | slice) -> Solution | Sequence[Solution]:
+        return self._solutions[index]
+
+    def __iter__(self) -> Iterator[Solution]:
+        return iter(self._solutions)
+
+    def __len__(self) -> int:
+        return len(self._solutions)
+
+    def __repr__(self) -> str:
+        proof = "optimal" if self.optimal else f"bound {self.bound}, gap {self.gap:.2%}"
+        count = f"{len(self)} solution{'' if len(self) == 1 else 's'}"
+        return f"<Result: {count}, value {self.value}, {proof}>"
+
+
+def origin_of(result: Result) -> Origin:
+    """What the result answers."""
+    return result._origin

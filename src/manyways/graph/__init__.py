@@ -1,0 +1,1 @@
+"""Graphs, their weight columns, and conversion from other libraries."""

@@ -1,0 +1,114 @@
+"""The public `Graph`."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from manyways.errors import InputError, quoted
+from manyways.graph import reshape
+from manyways.graph.convert import foreign_network
+from manyways.graph.labels import number_ends
+from manyways.graph.network import Network
+from manyways.graph.weights import WeightSpec, as_column
+
+
+class Graph:
+    """An immutable multigraph with any hashable node labels and any number of edge columns.
+
+    Every function also takes the graphs of other libraries, and converts them on each call.
+    `Graph(other)` converts once, which pays when there are many calls.
+
+    >>> graph = Graph.from_edges("a b a".split(), "b c b".split(), weight=[1, 2, 3])
+    >>> graph
+    <Graph: undirected, 3 nodes, 3 edges, columns: weight>
+    >>> graph.simplified().num_edges
+    2
+    """
+
+    __slots__ = ("_network",)
+
+    def __init__(self, graph: Any) -> None:
+        network = network_of(graph)
+        if not isinstance(network.columns, dict):  # They still look into the user's graph.
+            network = replace(network, columns=dict(network.columns))
+        self._network = network
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: Iterable[Hashable],
+        targets: Iterable[Hashable],
+        /,
+        *,
+        directed: bool = False,
+        **columns: Any,
+    ) -> "Graph":
+        """The graph whose i-th edge joins `sources[i]` to `targets[i]`.
+
+        Each further keyword is a column with one value an edge, or one number for all.
+        """
+        if directed not in (True, False):
+            raise InputError(f"directed must be True or False, not {quoted(directed)}.")
+        tails, heads = (
+            as_column(list(ends) if isinstance(ends, str) else ends, name)
+            for ends, name in ((sources, "sources"), (targets, "targets"))
+        )
+        arrays = {
+            name: as_column([values] * len(tails) if _is_number(values) else values, name)
+            for name, values in columns.items()
+            if values is not None
+        }
+        for name, values in [("targets", heads), *arrays.items()]:
+            if len(values) != len(tails):
+                raise InputError(
+                    f"{name} has {len(values):,} values and sources has {len(tails):,}; give one "
+                    "for each edge."
+                )
+        return cls(Network(*number_ends(tails, heads), bool(directed), arrays))
+
+    @property
+    def num_nodes(self) -> int:
+        """The number of nodes."""
+        return self._network.num_nodes
+
+    @property
+    def num_edges(self) -> int:
+        """The number of edges, with loops and parallel edges."""
+        return self._network.num_edges
+
+    @property
+    def directed(self) -> bool:
+        """Whether edges run one way only."""
+        return self._network.directed
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the edge columns."""
+        return tuple(self._network.columns)
+
+    def simplified(self, weight: WeightSpec = None) -> "Graph":
+        """The graph without loops, and with only the lightest of parallel edges."""
+        return Graph(replace(reshape.simplified(self._network, weight), input_ids=None))
+
+    def to_undirected(self, weight: WeightSpec = None) -> "Graph":
+        """The graph without directions. Two opposite arcs become one edge: the lighter."""
+        return Graph(replace(reshape.undirected(self._network, weight), input_ids=None))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, (self._network,)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        columns = f", columns: {', '.join(self.columns)}" if self.columns else ""
+        return f"<Graph: {kind}, {self.num_nodes:,} nodes, {self.num_edges:,} edges{columns}>"
+
+
+def _is_number(value: Any) -> bool:
+    return hasattr(value, "__float__") and not hasattr(value, "__len__")
+
+
+def network_of(graph: Any) -> Network:
+    """The network behind anything that may be passed as a graph."""
+    if isinstance(graph, Graph):
+        return graph._network
+    return graph if isinstance(graph, Network) else foreign_network(graph)

@@ -1,0 +1,122 @@
+"""The user's names for nodes, and the way from a name to a position and back."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import Array, Ints, objects
+from manyways.errors import InputError, listed, quoted
+
+
+class Labels:
+    """Distinct labels, one a node: a range, an ascending integer array, or any hashable objects."""
+
+    def __init__(self, values: range | Array | Iterable[Hashable]) -> None:
+        self.values = values if isinstance(values, range | np.ndarray) else objects(values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, node: int) -> Any:
+        return self.at(np.array([node]))[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Labels, (self.values,)
+
+    def at(self, nodes: Ints) -> list[Any]:
+        """The labels of the nodes, as plain Python objects."""
+        if isinstance(self.values, range):
+            return (nodes + self.values.start).tolist()
+        return self.values[nodes].tolist()
+
+    def subset(self, nodes: Ints) -> "Labels":
+        """The labels of the nodes, which must ascend."""
+        if isinstance(self.values, range):
+            return Labels(nodes + self.values.start)
+        return Labels(self.values[nodes])
+
+    def find(self, label: Any) -> int | None:
+        """The node with this label, if there is one."""
+        values = self.values
+        if isinstance(values, np.ndarray) and values.dtype == object:
+            try:
+                return self._positions.get(label)
+            except TypeError:
+                return None
+        try:
+            number = int(label)
+        except (TypeError, ValueError, OverflowError):
+            return None
+        if number != label or not -(2**63) <= number < 2**63:
+            return None
+        node = number - values.start if isinstance(values, range) else values.searchsorted(number)
+        return int(node) if 0 <= node < len(values) and values[node] == number else None
+
+    def position(self, label: Any, role: str, owner: str) -> int:
+        """The node with this label. `role` and `owner` word the error when there is none."""
+        node = self.find(label)
+        if node is not None:
+            return node
+        twin = self._twin(label)
+        if twin is not None:
+            remedy = f"did you mean {quoted(self[twin])}?"
+        elif len(self):
+            remedy = f"its nodes are {listed(self.at(np.arange(min(len(self), 7))), 6)}"
+        else:
+            remedy = "it has no nodes."
+        raise InputError(f"The {role} {quoted(label)} is not a node of {owner}; {remedy}")
+
+    def typed(self, text: str) -> Any:
+        """The label that someone means by typing `text`; the text itself if none fits."""
+        if self.find(text) is None and (node := self.find(_integer(text))) is not None:
+            return self[node]
+        return text
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {label: node for node, label in enumerate(self.values)}
+
+    def _twin(self, label: Any) -> int | None:
+        """A node whose label differs only in type, letter case or spaces."""
+        if isinstance(label, str) and (node := self.find(_integer(label))) is not None:
+            return node
+        if isinstance(self.values, range) or self.values.dtype != object:
+            return None
+        text = str(label).strip().casefold()
+        alike = (i for i, own in enumerate(self.values) if str(own).strip().casefold() == text)
+        return next(alike, None)
+
+
+def _integer(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
+
+
+def number_ends(sources: Array, targets: Array) -> tuple[Labels, Ints, Ints]:
+    """Give the ends of the edges positions: integers in ascending order, others as they come."""
+    if sources.dtype == np.int64 and targets.dtype == np.int64:
+        values, positions = _number_integers(np.concatenate([sources, targets]))
+        return Labels(values), positions[: len(sources)], positions[len(sources) :]
+    ends = [end for pair in zip(sources.tolist(), targets.tolist(), strict=True) for end in pair]
+    seen: dict[Hashable, int] = {}
+    try:
+        positions = np.array([seen.setdefault(end, len(seen)) for end in ends], dtype=np.int64)
+    except TypeError as error:
+        raise InputError(f"Node labels must be hashable, as tuples are: {error}.") from None
+    for label, node in seen.items():
+        if label is None or (isinstance(label, float) and label != label):
+            edge = int((positions == node).argmax()) // 2
+            raise InputError(f"Edge {edge} has {label} for an end; give every edge two nodes.")
+    return Labels(seen), positions[0::2].copy(), positions[1::2].copy()
+
+
+def _number_integers(ends: Ints) -> tuple[Ints, Ints]:
+    if len(ends) and int(ends.max()) - int(ends.min()) < 4 * len(ends):
+        offsets = ends - ends.min()  # Dense enough for a table, which beats sorting.
+        used = np.bincount(offsets) > 0
+        return np.flatnonzero(used) + ends.min(), (used.cumsum() - 1)[offsets]
+    return np.unique(ends, return_inverse=True)

@@ -1,0 +1,125 @@
+"""The arrays behind a `Graph`, as readers build them and solvers use them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from manyways.arrays import Array, Flags, Ints, ints
+from manyways.errors import quoted
+from manyways.graph.labels import Labels
+from manyways.limits import require_size
+
+Cached = TypeVar("Cached")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A multigraph on the nodes 0 to n - 1. Nothing changes its arrays once it is built."""
+
+    labels: Labels
+    tails: Ints
+    heads: Ints
+    directed: bool
+    # One value an edge. Numbers, or objects that become numbers only when used as weights.
+    columns: Mapping[str, Array] = field(default_factory=dict)
+    # The user's multigraph keys. Without them, parallel edges are numbered 0, 1, ...
+    keys: Array | None = None
+    # Where each edge stood in the user's input, when this network is a part of that input.
+    input_ids: Ints | None = None
+    # What messages call it.
+    name: str = "the graph"
+    _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        require_size(self.num_nodes, self.num_edges, self.name)
+        for ends in ("tails", "heads"):
+            object.__setattr__(self, ends, np.require(getattr(self, ends), np.int64, "CW"))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "columns": dict(self.columns), "_cache": {}}
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.labels)
+
+    @property
+    def num_edges(self) -> int:
+        return len(self.tails)
+
+    def cached(self, key: Hashable, build: Callable[[], Cached]) -> Cached:
+        """What `build` returns, computed once for this network."""
+        if key not in self._cache:
+            self._cache[key] = build()
+        return self._cache[key]
+
+    def node(self, label: Any, role: str) -> int:
+        """The position of a node, or an `InputError` that calls it by its role."""
+        return self.labels.position(label, role, self.name)
+
+    def pairs(self, ordered: bool) -> Ints:
+        """A number for each edge that is equal exactly for edges between the same nodes."""
+        if ordered:
+            return self.tails * self.num_nodes + self.heads
+        low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
+        return low * self.num_nodes + high
+
+    def edge_keys(self) -> Array | None:
+        """The key of each edge, or None when the graph is no multigraph."""
+
+        def number() -> Ints | None:
+            ranks = rank_in_group(self.pairs(self.directed), np.arange(self.num_edges))
+            return ranks if ranks.any() else None
+
+        return self.keys if self.keys is not None else self.cached("keys", number)
+
+    def named_edges(self, edges: Ints, tails: Ints | None = None) -> list[tuple[Any, ...]]:
+        """The edges in the user's labels, each starting at its node in `tails` if that is given."""
+        tails = self.tails[edges] if tails is None else tails
+        heads = self.tails[edges] + self.heads[edges] - tails
+        parts = [self.labels.at(tails), self.labels.at(heads)]
+        keys = self.edge_keys()
+        if keys is not None:
+            parts.append(keys[edges].tolist())
+        return list(zip(*parts, strict=True))
+
+    def describe_edge(self, edge: int) -> str:
+        """An edge as a message names it."""
+        tail, head = self.labels[self.tails[edge]], self.labels[self.heads[edge]]
+        return f"the edge from {quoted(tail)} to {quoted(head)}"
+
+    def user_ids(self, edges: Ints) -> Ints:
+        """The positions of the edges in the user's input."""
+        return edges.copy() if self.input_ids is None else self.input_ids[edges]
+
+    def with_edges(self, edges: Ints) -> "Network":
+        """The same nodes with only these edges."""
+        return replace(
+            self,
+            tails=self.tails[edges],
+            heads=self.heads[edges],
+            columns={name: values[edges] for name, values in self.columns.items()},
+            keys=None if self.keys is None else self.keys[edges],
+            input_ids=self.user_ids(edges),
+        )
+
+    def with_nodes(self, kept: Flags) -> "Network":
+        """Only the marked nodes and the edges among them."""
+        part = self.with_edges(np.flatnonzero(kept[self.tails] & kept[self.heads]))
+        position = kept.cumsum() - 1
+        return replace(
+            part,
+            labels=self.labels.subset(np.flatnonzero(kept)),
+            tails=position[part.tails],
+            heads=position[part.heads],
+        )
+
+
+def rank_in_group(group: Ints, priority: Array) -> Ints:
+    """For each item, how many items of its group come before it by priority, then by position."""
+    order = np.lexsort((priority, group))
+    ordered = group[order]
+    ranks = ints(len(group))
+    ranks[order] = np.arange(len(group)) - ordered.searchsorted(ordered)
+    return ranks

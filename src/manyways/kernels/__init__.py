@@ -1,0 +1,1 @@
+"""Compiled building blocks that know no particular problem: arrays in, arrays out."""

@@ -1,0 +1,75 @@
+"""How kernels are compiled, and how long that takes.
+
+Kernels allocate nothing: Python hands them every array. That lets them run without Numba's
+reference counting, which otherwise costs two atomic operations for each array in each helper call.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. The machine code is cached on disk."""
+    try:
+        return njit(cache=True, **_SHARED)(function)
+    except RuntimeError:  # No folder is writable, so every process compiles for itself.
+        return njit(**_SHARED)(function)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. Python cannot call it."""
+    return njit(no_cpython_wrapper=True, forceinline=True, **_SHARED)(function)
+
+
+class _CompilerWatch(event.Listener):  # type: ignore[misc]
+    """Adds up the time spent compiling kernels or loading them from the cache."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._thread = threading.local()
+
+    def on_start(self, _: object) -> None:
+        depth = getattr(self._thread, "depth", 0)
+        if depth == 0:
+            self._thread.since = time.monotonic()
+        self._thread.depth = depth + 1
+
+    def on_end(self, _: object) -> None:
+        self._thread.depth -= 1
+        if self._thread.depth == 0:
+            self.seconds += time.monotonic() - self._thread.since
+
+
+_watch = _CompilerWatch()
+event.register("numba:compiler_lock", _watch)
+
+
+def compiler_seconds() -> float:
+    """The time that this process has spent getting kernels ready."""
+    return _watch.seconds
+
+
+def on_first_compile(action: Callable[[], object]) -> None:
+    """Call `action` once, when a kernel is first missing from the cache."""
+
+    class Once(event.Listener):  # type: ignore[misc]
+        pending = True
+
+        def on_start(self, _: object) -> None:
+            if self.pending:
+                self.pending = False
+                action()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Once())

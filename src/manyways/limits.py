@@ -1,0 +1,34 @@
+"""The limits on size and precision. docs/limits.md explains them to users."""
+
+from manyways.errors import InputError
+
+MAX_K = 10_000
+# Adjacency arrays hold 32-bit positions, and an undirected edge takes two.
+MAX_NODES = 100_000_000
+MAX_EDGES = 500_000_000
+
+# Two floats tie when they differ by at most this fraction of their size.
+TOLERANCE = 1e-10
+# Kernels compute in 64-bit floats, which hold every integer below this.
+EXACT_BELOW = 2**53
+# Sums of weights, times k squared, must stay far from overflow.
+MAX_WEIGHT = 1e150
+
+
+def require_size(nodes: int, edges: int, name: str) -> None:
+    """Refuse a graph that is past the limits."""
+    for count, most, noun in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+        if count > most:
+            raise InputError(
+                f"{name} has {count:,} {noun}, and the limit is {most:,}; cut out the part "
+                "that you need."
+            )
+
+
+def require_exact(total: float, what: str) -> None:
+    """Refuse integers whose sums would be rounded."""
+    if abs(total) >= EXACT_BELOW:
+        raise InputError(
+            f"{what} add up to about {abs(total):.3g}, and integers are exact only below 2**53; "
+            "divide them by a common factor, or give them as floats."
+        )
