@@ -1,0 +1,130 @@
+"""From columns of text to node labels and numbers."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from manyways.arrays import Array, Ints
+from manyways.errors import quoted
+from manyways.graph.labels import Labels, number_ends
+from manyways.io.text import Text
+
+_GAPS = "'\u2019 \xa0\u202f\u2009"
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _pattern(decimal: str) -> str:
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{_OTHER_MARK[decimal]}{_GAPS}][0-9]{{3}})+"
+    digits = f"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return f"^[-+−]?(?:(?:{digits})(?:[eE][-+]?[0-9]+)?|(?i:inf|infinity))$"
+
+
+_NUMBER = {decimal: _pattern(decimal) for decimal in _OTHER_MARK}
+_ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
+# One and a bit, or more than a thousand.
+_TWO_READINGS = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+
+
+@dataclass(frozen=True, repr=False)
+class BadCell:
+    """What stands in a column of numbers where the file has none. Using it names its line."""
+
+    text: str
+    line: int
+
+    def __repr__(self) -> str:
+        return f"{quoted(self.text[:40]) if self.text else 'no value'} on line {self.line}"
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number, with either decimal mark."""
+    return _ANY_NUMBER.match(cell) is not None
+
+
+def number_labels(sources: pl.Series, targets: pl.Series) -> tuple[Labels, Ints, Ints]:
+    """Number the ends of edges. Labels are integers only if that loses nothing of any of them."""
+    ends = (sources, targets)
+    if all(end.str.contains(r"^(?:0|-?[1-9][0-9]*)$").all() for end in ends):
+        tails, heads = (end.cast(pl.Int64, strict=False) for end in ends)
+        if not tails.has_nulls() and not heads.has_nulls():
+            return number_ends(tails.to_numpy(), heads.to_numpy())
+    both = pl.concat(ends)
+    in_turn = np.arange(len(both)).reshape(2, -1).T.ravel()
+    names = both.gather(in_turn).unique(maintain_order=True)
+    nodes = both.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
+    return Labels(names.to_list()), nodes[: len(sources)], nodes[len(sources) :]
+
+
+def typed_columns(
+    columns: Mapping[str, pl.Series],
+    text: Text,
+    lines: pl.Series,
+    separator: str,
+    decimal: str | None,
+) -> dict[str, Array]:
+    """Integers, floats or text for each column; a mostly numeric one may hold `BadCell`s."""
+    typed = {}
+    for name, cells in columns.items():
+        values = None if decimal == "," or separator == ";" else _plain(cells)
+        if values is None:
+            values = _plain(cells, floats=False)
+        if values is None:
+            mark = decimal or _shown_mark([cells])
+            unclear = cells.str.contains(_TWO_READINGS)
+            if mark is None and unclear.any():
+                mark = _shown_mark(list(columns.values())) or _usual_mark(cells, separator)
+                if mark is None:
+                    row = unclear.arg_true()[0]
+                    raise text.error(
+                        lines[row],
+                        f"the mark in {quoted(cells[row])} (column {quoted(name)}) may set off "
+                        'decimals or thousands; give decimal="." or decimal="," (--decimal).',
+                    )
+            values = _spelled(cells, mark or ".", lines)
+        typed[name] = values
+    return typed
+
+
+def _plain(cells: pl.Series, floats: bool = True) -> Array | None:
+    """The column's numbers, if it has nothing but numbers as programs write them."""
+    for kind in (pl.Int64, pl.Float64) if floats else (pl.Int64,):
+        numbers = cells.cast(kind, strict=False)
+        if not numbers.has_nulls() and (kind is pl.Int64 or not numbers.is_nan().any()):
+            return numbers.to_numpy(writable=True)
+    return None
+
+
+def _shown_mark(columns: list[pl.Series]) -> str | None:
+    """The decimal mark under which more cells are numbers."""
+    point, comma = (
+        sum(cells.str.contains(_NUMBER[mark]).sum() for cells in columns) for mark in ".,"
+    )
+    return None if point == comma else "." if point > comma else ","
+
+
+def _usual_mark(cells: pl.Series, separator: str) -> str | None:
+    """Semicolons go with decimal commas and other separators with points, if the cells agree."""
+    usual = "," if separator == ";" else "."
+    unclear = cells.filter(cells.str.contains(_TWO_READINGS))
+    return usual if unclear.str.contains(usual, literal=True).all() else None
+
+
+def _spelled(cells: pl.Series, decimal: str, lines: pl.Series) -> Array:
+    valid = cells.str.contains(_NUMBER[decimal])
+    filled = ~cells.str.contains("^(?i:|nan|na|n/a|null)$")
+    if 2 * valid.sum() < filled.sum():
+        if not cells.str.contains(_NUMBER[_OTHER_MARK[decimal]]).any() and not valid.any():
+            return cells.to_numpy()
+    bare = cells.filter(valid).str.replace_all(f"[{_OTHER_MARK[decimal]}{_GAPS}]", "")
+    numbers = _plain(bare.str.replace_many([",", "−"], [".", "-"]))
+    assert numbers is not None
+    if valid.all():
+        return numbers
+    values = np.empty(len(cells), dtype=object)
+    values[valid.to_numpy()] = numbers
+    wrong = zip(cells.filter(~valid), lines.filter(~valid), strict=True)
+    values[~valid.to_numpy()] = [BadCell(*cell) for cell in wrong]
+    return values

@@ -1,0 +1,74 @@
+"""CSV and TSV: a table with one edge a row."""
+
+import re
+
+from manyways.errors import InputError, quoted
+from manyways.graph.network import Network
+from manyways.graph.weights import default_column
+from manyways.io.cells import BadCell, number_labels, typed_columns
+from manyways.io.header import edge_table, end_columns
+from manyways.io.options import ReadOptions
+from manyways.io.rows import COMMENT_MARKS, SPACES
+from manyways.io.table import Table, read_grid
+from manyways.io.text import Text
+
+
+def top_comments(text: Text) -> list[tuple[int, str]]:
+    """The numbered comment lines above the data, without their marks."""
+    comments = []
+    for number, line in text.lines():
+        if not line.startswith(COMMENT_MARKS):
+            break
+        comments.append((number, line.lstrip("#% \t")))
+    return comments
+
+
+def read_table(text: Text, options: ReadOptions, separator: str | None = None) -> Table:
+    """The rows of edges in a text, under the names of their columns."""
+    grid = read_grid(text, separator)
+    comment = None
+    if grid.separator in (SPACES, "\t") and (comments := top_comments(text)):
+        comment = re.split(r"\s+", comments[-1][1])
+    return edge_table(grid, options, comment)
+
+
+def table_network(table: Table, options: ReadOptions, directed: bool = False) -> Network:
+    """The graph whose edges are the rows of a table."""
+    text = table.text
+    if not table.columns and not len(table.lines):
+        raise InputError(f"{text.name} has no edges; write one a line, such as: a,b,2.5")
+    if len(table.columns) < 2:
+        raise text.error(
+            table.lines[0] if len(table.lines) else 1,
+            "an edge needs two nodes; separate them by a comma, a semicolon, a tab or a space.",
+        )
+    ends = end_columns(table, options)
+    sources, targets = (table.columns[name] for name in ends)
+    if (empty := (sources == "") | (targets == "")).any():
+        row = empty.arg_true()[0]
+        name = ends[sources[row] != ""]
+        raise table.error(row, f"there is no node under {quoted(name)}; fill in or delete the row.")
+    others = {name: cells for name, cells in table.columns.items() if name not in ends}
+    columns = typed_columns(others, text, table.lines, table.separator, options.decimal)
+    network = Network(*number_labels(sources, targets), directed, columns, name=text.name)
+    _require_weights(network, table)
+    return network
+
+
+def _require_weights(network: Network, table: Table) -> None:
+    """Refuse a gap in the default weights at once, unless another column could serve."""
+    name = default_column(network)
+    if name is None or network.columns[name].dtype != object:
+        return
+    has_choice = any(values.dtype != object for values in network.columns.values())
+    for cell in network.columns[name]:
+        if isinstance(cell, BadCell) and (not has_choice or cell.text.casefold() == "nan"):
+            found = quoted(cell.text) if cell.text else "no value"
+            raise table.text.error(
+                cell.line, f"the column {quoted(name)} has {found}; fill in a number."
+            )
+
+
+def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:
+    """The graph, and False: a table does not say whether it is directed."""
+    return table_network(read_table(text, options), options), False

@@ -1,0 +1,111 @@
+"""`read_graph`, and the table of the formats that it reads."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.errors import InputError, quoted
+from manyways.graph.graph import Graph
+from manyways.graph.network import Network
+from manyways.io import delimited, dimacs, edge_list
+from manyways.io.options import ReadOptions, require_flag
+from manyways.io.text import Text, read_text
+
+
+class Format(NamedTuple):
+    """How to tell a format, and how to read it."""
+
+    extensions: tuple[str, ...]
+    # Gives the graph, and whether the file says if it is directed.
+    read: Callable[[Text, ReadOptions], tuple[Network, bool]]
+    # Whether the content is unmistakably of this format, whatever the file's name.
+    recognises: Callable[[Text], bool] | None = None
+
+
+FORMATS = (
+    Format((".gr", ".dimacs"), dimacs.read_dimacs, dimacs.has_problem_line),
+    Format((".txt", ".edges", ".edgelist"), edge_list.read_edge_list, edge_list.has_snap_header),
+    Format((".csv", ".tsv", ".tab"), delimited.read_delimited),
+)
+# These could pass for edge lists, and would give a wrong graph.
+_OTHER_EXTENSIONS = (".mtx", ".graph", ".metis", ".gml", ".tntp", ".adjlist", ".dot", ".json")
+_OTHER_CONTENT = re.compile(
+    rb"\s*(<[?!]|<(html|graphml)|%%MatrixMarket|\*[Vv]ertices|[\[{]\s*[\"{])"
+)
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    directed: bool | None = None,
+    *,
+    source_column: str | None = None,
+    target_column: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    decimal: str | None = None,
+) -> Graph:
+    """The graph in a DIMACS or PACE file, an edge list or a CSV table, also as gz, bz2 or xz.
+
+    Edges keep the order of the file. Labels are integers if all of them are written as plain
+    integers, and otherwise text as typed. A damaged or ambiguous file raises `InputError`.
+
+    Args:
+        path: The file.
+        directed: None follows the file, and means undirected if the file does not say. False
+            pairs the opposite arcs of a directed file, as `Graph.to_undirected` does. True gives
+            two arcs for each edge of a file that says it is undirected.
+        source_column: The column where edges start, if its name is not a usual one.
+        target_column: The column where they end.
+        encoding: The code page of a file that is not Unicode, such as "cp1250".
+        header: Whether a table's first row names its columns, where that is not evident.
+        decimal: "." or ",", where a number such as 1,234 has two readings.
+
+    Time and memory are linear in the size of the text.
+
+    >>> path = getfixture("tmp_path") / "roads.csv"
+    >>> _ = path.write_text("From;To;Length\\nBern;Thun;27,5\\nThun;Spiez;10\\n")
+    >>> read_graph(path)
+    <Graph: undirected, 3 nodes, 2 edges, columns: Length>
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {quoted(path)}.")
+    require_flag(directed, "directed")
+    options = ReadOptions(source_column, target_column, header, decimal)
+    text = read_text(path, encoding)
+    network, is_stated = _format(text, Path(path)).read(text, options)
+    if directed is None or directed == network.directed:
+        return Graph(network)
+    if not directed:
+        return Graph(network).to_undirected()
+    return Graph(_both_ways(network) if is_stated else replace(network, directed=True))
+
+
+def _format(text: Text, path: Path) -> Format:
+    for known in FORMATS:
+        if known.recognises and known.recognises(text):
+            return known
+    extension = Path(re.sub(r"(?<=.)\.(gz|bz2|xz)$", "", path.name.lower())).suffix
+    if extension in _OTHER_EXTENSIONS or _OTHER_CONTENT.match(text.data):
+        raise InputError(
+            f"{text.name} is not in a format that manyways reads; save the graph as a CSV table "
+            "of edges, an edge list or a DIMACS file."
+        )
+    by_extension = {extension: known for known in FORMATS for extension in known.extensions}
+    return by_extension.get(extension, by_extension[".txt"])
+
+
+def _both_ways(network: Network) -> Network:
+    """The edges as arcs, followed by the opposite arcs of all but the loops."""
+    back = np.flatnonzero(network.tails != network.heads)
+    return replace(
+        network.with_edges(np.concatenate([np.arange(network.num_edges), back])),
+        tails=np.concatenate([network.tails, network.heads[back]]),
+        heads=np.concatenate([network.heads, network.tails[back]]),
+        directed=True,
+        input_ids=None,
+    )

@@ -1,0 +1,187 @@
+"""From a path to plain lines: decompression, encodings and line ends, for every text format."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import re
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from io import BufferedIOBase, BytesIO
+from pathlib import Path
+
+import polars as pl
+
+from manyways.errors import InputError, quoted
+
+MAX_TEXT_BYTES = 2**31
+# Readers work a block at a time, so that their temporary columns stay small.
+BLOCK_BYTES = 2**22
+
+_COMPRESSIONS: tuple[tuple[bytes, Callable[[BufferedIOBase], BufferedIOBase]], ...] = (
+    (rb"\x1f\x8b", lambda file: gzip.GzipFile(fileobj=file)),
+    (rb"BZh[1-9](1AY|\x17rE)", lambda file: bz2.BZ2File(file)),
+    (rb"\xfd7zXZ", lambda file: lzma.LZMAFile(file)),  # type: ignore[arg-type]
+)
+# The mark of UTF-32 begins with that of UTF-16, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Other code pages, read as Windows-1252, give symbols, rare letters or long runs of accents.
+_NOT_WESTERN = re.compile(
+    rb"[\x81-\x83\x86-\x90\x98\x9a\x9b\x9d-\x9f\xa4-\xa6\xa8\xac\xaf\xb6\xb8\xb9\xd0\xdd\xde\xf0"
+    rb"\xfd\xfe]|[\xc0-\xff]{3}|[\x80\xa3\xb1\xb3\xbc-\xbe][a-z\xe0-\xff]|[\xc2\xc3][\x80-\xbf]"
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's content as UTF-8 with line feeds."""
+
+    name: str
+    data: bytes
+
+    def error(self, line: int, problem: str) -> InputError:
+        """The error for a problem on a line."""
+        return InputError(f"{self.name}, line {line}: {problem}")
+
+    def blocks(self) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines, each with the number of its first line."""
+        start, line = 0, 1
+        while start < len(self.data):
+            end = self.data.find(b"\n", start + BLOCK_BYTES) + 1 or len(self.data)
+            yield line, self.data[start:end].decode()
+            line += self.data.count(b"\n", start, end)
+            start = end
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, trimmed and numbered. For a look at the top of a file."""
+        line, start = 1, 0
+        for match in re.finditer(rb"\S[^\n]*", self.data):
+            line += self.data.count(b"\n", start, match.start())
+            start = match.start()
+            if content := match[0].decode().strip():
+                yield line, content
+
+    def frames(self) -> Iterator[pl.DataFrame]:
+        """All lines that are not empty, in blocks with the columns `line` and `text`."""
+        for first, block in self.blocks():
+            lines = pl.Series("text", [block]).str.split("\n")[0].alias("text").to_frame()
+            yield lines.with_row_index("line", first).filter(pl.col("text") != "")
+
+    def last_line(self) -> int:
+        """The number of the last line."""
+        return self.data.count(b"\n") + (not self.data.endswith(b"\n"))
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> Text:
+    """The text in a file, which may be compressed."""
+    name = Path(path).name
+    name = name if name.isprintable() else quoted(name)
+    data = _as_utf8(read_bytes(path, name), name, encoding)
+    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
+    data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    text = Text(name, data)
+    if (zero := data.find(b"\0")) >= 0:
+        raise text.error(
+            data.count(b"\n", 0, zero) + 1,
+            "there is a zero byte, so the file is damaged or is not text; save it again as text.",
+        )
+    return text
+
+
+def read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
+    """The content of a file, decompressed if its first bytes say that it is compressed."""
+    shown = repr(os.fspath(path))[1:-1]
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            data = _drain(file, name)
+    except FileNotFoundError:
+        raise InputError(f'There is no file "{shown}"; check the name and the folder.') from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        if os.path.isdir(path):
+            raise InputError(f'"{shown}" is a directory; name a file in it.') from None
+        raise InputError(f'Cannot read "{shown}": {getattr(error, "strerror", error)}.') from None
+    # Browsers and servers sometimes compress a file that is compressed already.
+    for _ in range(2):
+        for magic, unpack in _COMPRESSIONS:
+            if re.match(magic, data):
+                data = _drain(unpack(BytesIO(data)), name, packed=True)
+                break
+    if data.startswith((b"PK\x03\x04", b"\x28\xb5\x2f\xfd")) or data[257:263] == b"ustar\0":
+        raise InputError(
+            f"{name} is an archive or a workbook; unpack it, or save the sheet as CSV. "
+            "Only gz, bz2 and xz are unpacked for you."
+        )
+    return data
+
+
+def _drain(stream: BufferedIOBase, name: str, packed: bool = False) -> bytes:
+    content = BytesIO()
+    try:
+        while chunk := stream.read1(BLOCK_BYTES):
+            if content.tell() + len(chunk) > MAX_TEXT_BYTES:
+                raise InputError(
+                    f"{name} holds more than {MAX_TEXT_BYTES:,} bytes, which is the limit; cut "
+                    "out the part that you need."
+                )
+            content.write(chunk)
+    except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+        if not packed:
+            raise
+        line = content.getvalue().count(b"\n") + 1
+        fault = "cut off" if isinstance(error, EOFError) else "damaged"
+        raise InputError(
+            f"{name}, line {line}: the compressed data is {fault}; download or copy the file again."
+        ) from None
+    return content.getvalue()
+
+
+def _as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
+    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    codec = marked or encoding or _unmarked(data)
+    if codec == "utf-8" and data.isascii():
+        return data
+    try:
+        return data.decode(codec).encode()
+    except UnicodeDecodeError as error:
+        before, wrong = data[: error.start], data[error.start : error.end]
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f'{name} cannot be read with the encoding {quoted(codec)}; give one such as "utf-8" '
+            'or "cp1252".'
+        ) from None
+    line = len(re.findall(r"\r\n?|\n", before.decode(codec, "replace"))) + 1
+    guessed = codec == "utf-8" and not (marked or encoding)
+    if guessed and before.isascii() and b"\0" not in data and not _NOT_WESTERN.search(data):
+        warnings.warn(
+            f"{name} is not UTF-8 (line {line}) and was read as Windows-1252; if its names look "
+            "wrong, give its encoding (--encoding).",
+            UnicodeWarning,
+            stacklevel=4,
+        )
+        return data.decode("cp1252").encode()
+    raise InputError(
+        f"{name}, line {line}: the bytes {wrong.hex(' ')} are not {codec} text. If the file is "
+        'whole, save it as UTF-8 or give its encoding (--encoding), such as "cp1252", "cp1250", '
+        '"cp1251" or "shift_jis".'
+    )
+
+
+def _unmarked(data: bytes) -> str:
+    """UTF-16 without a mark shows in the zero halves of its digits and separators."""
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(1, 4 * min(even, odd), min(len(data), 4096) // 10):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
