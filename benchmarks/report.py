@@ -1,0 +1,100 @@
+"""A suite's tables and targets, as Markdown for the terminal and for docs/benchmarks.md."""
+
+import os
+import platform
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeVar
+
+from manyways.io.atomic import replacing
+
+Item = TypeVar("Item")
+
+
+class Report:
+    """Prints each table as it comes, and keeps the text."""
+
+    def __init__(self, name: str, quick: bool) -> None:
+        self.name = name
+        self.quick = quick
+        self.missed = False
+        self._blocks: list[str] = []
+        self._targets: list[tuple[str, ...]] = []
+
+    def sample(self, items: Sequence[Item], size: int) -> Sequence[Item]:
+        """All items; in a quick run, this many of them, evenly spread."""
+        return spread(items, size) if self.quick else items
+
+    def table(self, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Add a table whose first column names its rows."""
+        cells = [list(header), *([_cell(value) for value in row] for row in rows)]
+        widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+        cells.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
+        lines = [
+            " | ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            for row in cells
+        ]
+        self._add(f"### {title}\n\n" + "\n".join(f"| {line} |" for line in lines))
+
+    def at_least(self, what: str, measured: float, target: float, unit: str = "") -> None:
+        """Record a figure that should reach the target."""
+        self._target(what, measured, f"at least {target:,}", unit, measured >= target)
+
+    def at_most(self, what: str, measured: float, target: float, unit: str = "") -> None:
+        """Record a figure that should stay within the target."""
+        self._target(what, measured, f"at most {target:,}", unit, measured <= target)
+
+    def finish(self) -> str:
+        """Add the targets and the machine, and return the whole text."""
+        if self._targets:
+            self.table("Targets", ("Figure", "Measured", "Target", "Verdict"), self._targets)
+        flag = " --quick" if self.quick else ""
+        self._add(f"Measured by `python -m benchmarks {self.name}{flag}` on {_machine()}.")
+        return "\n\n".join(self._blocks)
+
+    def _target(self, what: str, measured: float, target: str, unit: str, met: bool) -> None:
+        self.missed |= not met
+        verdict = "met" if met else "MISSED"
+        self._targets.append((what, _cell(measured) + unit, target + unit, verdict))
+
+    def _add(self, block: str) -> None:
+        print(block, end="\n\n", flush=True)
+        self._blocks.append(block)
+
+
+def spread(items: Sequence[Item], size: int) -> Sequence[Item]:
+    """At most `size` items, at equal steps."""
+    return items[:: max(1, len(items) // size)][:size]
+
+
+def rewrite_section(page: Path, name: str, text: str) -> None:
+    """Put the text between the suite's two marks, which are appended if the page lacks them."""
+    start, end = f"<!-- {name}: start -->", f"<!-- {name}: end -->"
+    old = page.read_text(encoding="utf-8")
+    if start not in old:
+        old += f"\n## {name.capitalize()}\n\n{start}\n{end}\n"
+    before, rest = old.split(start)
+    _, after = rest.split(end)
+    with replacing(page) as draft:
+        draft.write_text(f"{before}{start}\n\n{text}\n\n{end}{after}", encoding="utf-8")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.{2 if abs(value) < 10 else 1}f}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "not run" if value is None else str(value)
+
+
+def _machine() -> str:
+    facts = Path("/proc/cpuinfo")
+    lines = facts.read_text().splitlines() if facts.exists() else []
+    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "Numba", "SciPy"))
+    return (
+        f"{next(models, platform.machine())} ({cores} cores, {platform.system()}),\n"
+        f"with Python {platform.python_version()}, {libraries}"
+    )

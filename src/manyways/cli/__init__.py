@@ -1,0 +1,23 @@
+"""The command `manyways`: argument handling and printing only.
+
+Modules that `--help` loads import NumPy and Numba only inside functions.
+"""
+
+import gc
+
+
+def main() -> None:
+    """Run the command line, and exit."""
+    from manyways.cli.interrupt import INTERRUPTED, exit_on_signals
+
+    exit_on_signals()
+    # Importing Numba creates many objects and no garbage, so frequent collections only cost time.
+    gc.set_threshold(100_000)
+    try:
+        from manyways.cli.app import app
+
+        app(prog_name="manyways")
+    except KeyboardInterrupt:
+        raise SystemExit(INTERRUPTED) from None
+    finally:
+        gc.freeze()

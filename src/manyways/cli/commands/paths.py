@@ -1,0 +1,16 @@
+"""`manyways paths`."""
+
+import manyways as mw
+from manyways.cli.flags import Ends, Output, Reading, Search, Weighting
+
+
+def paths(
+    ends: Ends, search: Search, weighting: Weighting, reading: Reading, output: Output
+) -> None:
+    """Find the k most different shortest paths between two nodes."""
+    from manyways.cli.report import sketch_paths
+    from manyways.cli.solving import GraphJob
+
+    job = GraphJob(reading, weighting, output)
+    result = job.solve(mw.paths, search, job.graph, job.node(ends.start), job.node(ends.end))
+    job.deliver(result, "path", sketch_paths)

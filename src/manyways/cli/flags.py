@@ -1,0 +1,110 @@
+"""The flags that commands share, each declared once.
+
+A command takes a group as one parameter. A field has the name of the library's keyword.
+"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import manyways as mw
+
+
+def flag(names: str, text: str, metavar: str | None = None) -> Any:
+    """A flag with its spellings, separated by spaces, and its help."""
+    return typer.Option(*names.split(), help=text, metavar=metavar)
+
+
+Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments of `read_graph`."""
+
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A CSV or TSV table, an edge list or a DIMACS file; also as gz, bz2 or xz.",
+            readable=False,  # The reader has the better message.
+        ),
+    ]
+    directed: Annotated[
+        bool | None,
+        flag("--directed/--undirected", "Default: as the file says, else undirected."),
+    ] = None
+    source_column: Annotated[
+        str | None, flag("--source-column", "The column where edges start.", "NAME")
+    ] = None
+    target_column: Annotated[
+        str | None, flag("--target-column", "The column where edges end.", "NAME")
+    ] = None
+    header: Annotated[
+        bool | None, flag("--header/--no-header", "Whether the first row names the columns.")
+    ] = None
+    decimal: Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".', "MARK")] = (
+        None
+    )
+    encoding: Annotated[
+        str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
+    ] = None
+
+    def read(self) -> "mw.Graph":
+        keywords = asdict(self)
+        return mw.read_graph(keywords.pop("file"), **keywords)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The two nodes of a query, as typed."""
+
+    start: Annotated[str, flag("--from", "The first node.", "NODE")]
+    end: Annotated[str, flag("--to", "The last node.", "NODE")]
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """The weights of a graph's edges, as typed."""
+
+    weight: Annotated[
+        str | None,
+        flag(
+            "--weight",
+            "A column, or one number for all edges. Default: the column weight, length or cost, "
+            "else 1.",
+            "COLUMN",
+        ),
+    ] = None
+    diversity_weight: Annotated[
+        str | None,
+        flag(
+            "--diversity-weight",
+            "How much an edge counts when solutions are compared: a column or a number. "
+            "Default for paths: the weight.",
+            "COLUMN",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """The keywords that every solver takes."""
+
+    k: Annotated[int, flag("-k", "How many solutions.", "K")] = 3
+    distinct: Annotated[
+        bool, flag("--distinct/--no-distinct", "No solution twice, or exactly k with repeats.")
+    ] = True
+    seed: Annotated[int, flag("--seed", "Decides among equally good answers.", "N")] = 0
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a result goes."""
+
+    json: Json = False
+    output: Annotated[
+        Path | None, flag("-o --output", "Also write the result to a .json or .csv file.", "FILE")
+    ] = None

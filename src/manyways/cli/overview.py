@@ -1,0 +1,86 @@
+"""The facts about a graph that `manyways info` prints."""
+
+from typing import Any
+
+import numpy as np
+from rich.table import Table
+
+from manyways.cli.terminal import number, printable, show, standard_output
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.graph import Graph, network_of
+from manyways.graph.network import Network
+from manyways.graph.reshape import components
+from manyways.graph.weights import default_column, edge_weights
+from manyways.io.result_json import FORMAT, dumps
+
+_FIRST_NODES = 6
+
+
+def show_overview(graph: Graph, json: bool) -> None:
+    """Print the facts as a table or as JSON."""
+    facts = _facts(network_of(graph))
+    if json:
+        with standard_output() as stream:
+            stream.write(dumps(facts) + "\n")
+        return
+    table = Table(box=None, pad_edge=False, show_header=False)
+    table.add_column(style="bold", overflow="fold")
+    table.add_column(overflow="fold")
+    for title, text in _rows(facts):
+        table.add_row(printable(title), printable(text))
+    show(table)
+
+
+def _facts(network: Network) -> dict[str, Any]:
+    def count_components(strong: bool) -> int:
+        if network.num_nodes == 0:
+            return 0
+        return int(components(network.num_nodes, network.tails, network.heads, strong).max()) + 1
+
+    pairs = np.sort(network.pairs(network.directed))
+    return {
+        "format": FORMAT,
+        "directed": network.directed,
+        "num_nodes": network.num_nodes,
+        "num_edges": network.num_edges,
+        "loops": int((network.tails == network.heads).sum()),
+        "parallel_edges": int((pairs[1:] == pairs[:-1]).sum()),
+        "components": count_components(strong=False),
+        "strong_components": count_components(strong=True) if network.directed else None,
+        "first_nodes": network.labels.at(np.arange(min(network.num_nodes, _FIRST_NODES))),
+        "weight_column": default_column(network),
+        "columns": [_column(network, name) for name in network.columns],
+    }
+
+
+def _column(network: Network, name: str) -> dict[str, Any]:
+    try:
+        weights = edge_weights(network, name)
+    except InputError as error:
+        return {"name": name, "min": None, "max": None, "unusable": str(error)}
+    low, high = weights.number(weights.lowest), weights.number(weights.highest)
+    return {"name": name, "min": low, "max": high, "unusable": None}
+
+
+def _rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
+    column, strong = facts["weight_column"], facts["strong_components"]
+    more = ", ..." if facts["num_nodes"] > _FIRST_NODES else ""
+    rows = [
+        ("Graph", "directed" if facts["directed"] else "undirected"),
+        ("Nodes", number(facts["num_nodes"])),
+        ("Edges", number(facts["num_edges"])),
+        ("Loops", number(facts["loops"])),
+        ("Parallel edges", number(facts["parallel_edges"])),
+        ("Components", number(facts["components"]) + (f" ({strong:,} strong)" if strong else "")),
+        ("First nodes", listed(facts["first_nodes"]) + more),
+        ("Weight", "1 per edge" if column is None else f"column {quoted(column)}"),
+    ]
+    for own in facts["columns"]:
+        if own["unusable"]:
+            text = "not a number for every edge"
+        else:
+            text = (
+                f"{number(own['min'])} to {number(own['max'])}" if facts["num_edges"] else "empty"
+            )
+        rows.append((f"Column {quoted(own['name'])}", text))
+    return rows

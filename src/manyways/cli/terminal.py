@@ -1,0 +1,81 @@
+"""All that reaches the terminal. The user's text stays text: no markup, no escape sequences."""
+
+import io
+import os
+import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from manyways.cli.wording import as_flags
+from manyways.errors import InputError
+
+_INVISIBLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+_JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji are spelt with them.
+# Nobody sees the right edge of a pipe, and a row on one line is easier to search.
+_PIPE_WIDTH = 240
+
+
+def printable(value: object) -> str:
+    r"""The value's text with its control characters spelt out, as in `\x1b`."""
+    return "".join(
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in _INVISIBLE and letter not in _JOINERS
+        else letter
+        for letter in str(value)
+    )
+
+
+def number(value: float) -> str:
+    """A number for reading: thousands separated, and without the noise of float sums."""
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 path" and "1,200 paths"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tell(message: str) -> None:
+    """Print one line on standard error."""
+    if sys.stderr is not None:
+        try:
+            print(printable(as_flags(message)), file=sys.stderr, flush=True)
+        except OSError:
+            _disconnect(sys.stderr)
+
+
+@contextmanager
+def standard_output() -> Iterator[TextIO]:
+    """Standard output. A reader that leaves early, as `head` does, is no error."""
+    stream = sys.stdout or io.StringIO()
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    try:
+        yield stream
+        stream.flush()
+    except BrokenPipeError:
+        _disconnect(stream)
+    except OSError as error:
+        _disconnect(stream)
+        raise InputError(f"Cannot write the output: {error.strerror}; send it elsewhere.") from None
+
+
+def show(*parts: Any) -> None:
+    """Print lines and Rich tables, whose texts must have passed through `printable`."""
+    from rich.console import Console
+
+    with standard_output() as stream:
+        width = None if stream.isatty() or "COLUMNS" in os.environ else _PIPE_WIDTH
+        console = Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+        with console.capture() as captured:
+            for part in parts:
+                console.print(part)
+        stream.writelines(f"{line.rstrip()}\n" for line in captured.get().splitlines())
+
+
+def _disconnect(stream: TextIO) -> None:
+    """Python flushes its streams on exit, which would fail again and print a complaint."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

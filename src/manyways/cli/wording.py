@@ -1,0 +1,51 @@
+"""The library's messages name keywords. On the command line they name flags."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+# A keyword, perhaps with a value, perhaps followed by its flag in brackets, which then goes.
+_SETTING = (
+    r"(?<![^\s(`])(?P<keyword>[a-z_]+)"
+    rf"(?:=(?P<value>{_QUOTED}|[\w-]+(?:\.\w+)*|))?(?![\w=/])"
+    r"(?: \(--[^()]+\))?"
+)
+
+_vocabulary: ContextVar[tuple[Sequence[str], Sequence[str]]] = ContextVar("words", default=((), ()))
+
+
+@contextmanager
+def speaking_of(keywords: Sequence[str], files: Sequence[str]) -> Iterator[None]:
+    """Inside the block, `as_flags` rewrites these keywords and spares these file names."""
+    token = _vocabulary.set((keywords, files))
+    try:
+        yield
+    finally:
+        _vocabulary.reset(token)
+
+
+def as_flags(message: str) -> str:
+    """The message with flags for keywords. What it quotes from the user stays as it is.
+
+    >>> with speaking_of(["distinct", "k"], ["k=3.csv"]):
+    ...     as_flags('No "k=1" in k=3.csv; try distinct=False or k=2.')
+    'No "k=1" in k=3.csv; try --no-distinct or -k 2.'
+    """
+    keywords, files = _vocabulary.get()
+    names = [re.escape(name) for file in files for name in (file, re.split(r"[/\\]", file)[-1])]
+
+    def rewrite(match: re.Match[str]) -> str:
+        keyword, value = match["keyword"], match["value"]
+        if keyword not in keywords:
+            return match[0]
+        flag = f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
+        if value is None:  # Alone, "weight" is a word of English, and "diversity_weight" is not.
+            return flag if "_" in keyword else match[0]
+        if value == "False":
+            return "--undirected" if keyword == "directed" else f"--no-{flag[2:]}"
+        return flag if value in ("True", "") else f"{flag} {value}"
+
+    spared = [rf"{name}(?![\w=])" for name in names if name]
+    return re.sub("|".join([_QUOTED, *spared, _SETTING]), rewrite, message)

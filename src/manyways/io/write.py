@@ -1,0 +1,40 @@
+"""Writing a result to a file, in the format that its extension names."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TextIO, TypeAlias
+
+from manyways.engine.result import Result
+from manyways.errors import InputError
+from manyways.io.atomic import replacing, require_writable
+from manyways.io.result_csv import write_csv
+from manyways.io.result_json import write_json
+
+Writer: TypeAlias = Callable[[Result, TextIO], None]
+
+_WRITERS: dict[str, Writer] = {".json": write_json, ".csv": write_csv}
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Raise now what `write_result` would raise after solving, and protect the inputs."""
+    require_writable(path, inputs)
+    _writer_for(path)
+
+
+def write_result(result: Result, path: Path) -> None:
+    """Write the whole file, or leave `path` as it was."""
+    writer = _writer_for(path)
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+    ):
+        writer(result, stream)
+
+
+def _writer_for(path: Path) -> Writer:
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(
+            f"Cannot tell which format to write from the name {path}; end it with "
+            f"{' or '.join(_WRITERS)}."
+        )
+    return _WRITERS[path.suffix.lower()]
