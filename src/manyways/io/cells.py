@@ -65,7 +65,7 @@ def typed_columns(
     separator: str,
     decimal: str | None,
 ) -> dict[str, Array]:
-    """Integers, floats or text for each column; a mostly numeric one may hold `BadCell`s."""
+    """Integers, floats or text for each column; one with some numbers may hold `BadCell`s."""
     typed = {}
     for name, cells in columns.items():
         values = None if decimal == "," or separator == ";" else _plain(cells)
@@ -115,9 +115,8 @@ def _usual_mark(cells: pl.Series, separator: str) -> str | None:
 def _spelled(cells: pl.Series, decimal: str, lines: pl.Series) -> Array:
     valid = cells.str.contains(_NUMBER[decimal])
     filled = ~cells.str.contains("^(?i:|nan|na|n/a|null)$")
-    if 2 * valid.sum() < filled.sum():
-        if not cells.str.contains(_NUMBER[_OTHER_MARK[decimal]]).any() and not valid.any():
-            return cells.to_numpy()
+    if not valid.any() and filled.any() and not cells.str.contains(_ANY_NUMBER.pattern).any():
+        return cells.to_numpy()
     bare = cells.filter(valid).str.replace_all(f"[{_OTHER_MARK[decimal]}{_GAPS}]", "")
     numbers = _plain(bare.str.replace_many([",", "−"], [".", "-"]))
     assert numbers is not None

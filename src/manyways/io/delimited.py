@@ -1,6 +1,6 @@
 """CSV and TSV: a table with one edge a row."""
 
-import re
+import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
@@ -23,13 +23,11 @@ def top_comments(text: Text) -> list[tuple[int, str]]:
     return comments
 
 
-def read_table(text: Text, options: ReadOptions, separator: str | None = None) -> Table:
+def read_table(text: Text, options: ReadOptions, expect_header: bool) -> Table:
     """The rows of edges in a text, under the names of their columns."""
-    grid = read_grid(text, separator)
-    comment = None
-    if grid.separator in (SPACES, "\t") and (comments := top_comments(text)):
-        comment = re.split(r"\s+", comments[-1][1])
-    return edge_table(grid, options, comment)
+    grid = read_grid(text)
+    comments = top_comments(text) if grid.separator in (SPACES, "\t") else []
+    return edge_table(grid, options, comments[-1][1].split() if comments else [], expect_header)
 
 
 def table_network(table: Table, options: ReadOptions, directed: bool = False) -> Network:
@@ -48,11 +46,33 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
         row = empty.arg_true()[0]
         name = ends[sources[row] != ""]
         raise table.error(row, f"there is no node under {quoted(name)}; fill in or delete the row.")
+    _require_one_spelling(table, sources, targets)
     others = {name: cells for name, cells in table.columns.items() if name not in ends}
     columns = typed_columns(others, text, table.lines, table.separator, options.decimal)
+    columns |= {name: cells.to_numpy() for name, cells in others.items() if _holds_codes(cells)}
     network = Network(*number_labels(sources, targets), directed, columns, name=text.name)
     _require_weights(network, table)
     return network
+
+
+def _holds_codes(cells: pl.Series) -> bool:
+    """Whether the cells are digits that a number would change, as 007 or a very long id."""
+    return (
+        cells.str.contains("^(?:0[0-9]|[0-9]{19})").any() and cells.str.contains("^[0-9]+$").all()
+    )
+
+
+def _require_one_spelling(table: Table, sources: pl.Series, targets: pl.Series) -> None:
+    """Refuse 1 in one column and 1.0 in the other, which would make two nodes of each."""
+    for plain, pointed in ((sources, targets), (targets, sources)):
+        if not len(pointed) or not pointed.str.ends_with(".0").all():
+            continue
+        if plain.str.contains("^-?[0-9]+$").all():
+            raise table.error(
+                0,
+                f"one column writes nodes as {quoted(plain[0])} and the other as "
+                f"{quoted(pointed[0])}; save both as integers.",
+            )
 
 
 def _require_weights(network: Network, table: Table) -> None:
@@ -71,4 +91,4 @@ def _require_weights(network: Network, table: Table) -> None:
 
 def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and False: a table does not say whether it is directed."""
-    return table_network(read_table(text, options), options), False
+    return table_network(read_table(text, options, expect_header=True), options), False

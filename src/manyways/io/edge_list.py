@@ -36,7 +36,7 @@ def read_edge_list(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     if _WITH_DICTIONARY.fullmatch(first):
         table = _dictionary_table(text)
     else:
-        table = read_table(text, options)
+        table = read_table(text, options, expect_header=False)
     if claim and not len(table.lines):
         nothing = pl.Series(dtype=pl.String)
         table = replace(table, columns={"source": nothing, "target": nothing})

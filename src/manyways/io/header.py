@@ -1,24 +1,28 @@
 """Where the header of an edge table is, and which two columns hold the ends."""
 
 import re
+from dataclasses import replace
+from functools import reduce
+from operator import and_
 
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.weights import DEFAULT_COLUMNS
 from manyways.io.cells import is_number
 from manyways.io.options import ReadOptions
-from manyways.io.rows import SPACES
-from manyways.io.table import Grid, Table
+from manyways.io.table import COMMENT, Grid, Table
 
+_PLAIN_END_NAMES = ("source target", "from to", "origin destination")
 # In order of preference. Names are compared without case, punctuation, "node" and "id".
 _END_NAMES = (
-    *("source target", "from to", "origin destination", "src dst", "src dest", "src tgt"),
+    *(*_PLAIN_END_NAMES, "src dst", "src dest", "src tgt"),
     *("source destination", "source dest", "source sink", "origin dest", "orig dest"),
     *("tail head", "start end", "init term", "parent child", "von nach", "u v"),
 )
-# Nodes have such names too, so they mark a header only if nothing speaks against it.
+# Nodes often have such names, so they choose columns but never mark a row as the header.
 _SHORT_END_NAMES = ("i j", "a b", "s t", "1 2", "o d")
 _NO_END = {"", "edge", "link", "index", "no", "nr", "row", "name", "key", "distance", "time"}
-_NO_END.update(DEFAULT_COLUMNS)
+_NO_END.update(DEFAULT_COLUMNS, ["column1"])
+_NO_NAME = ("", "nan", "na", "n/a", "null", "none", "-", "?")
 
 
 def _bare(name: str) -> str:
@@ -43,26 +47,50 @@ def _usual_ends(names: list[str], pairs: tuple[str, ...]) -> tuple[str, str] | N
     return None
 
 
-def edge_table(grid: Grid, options: ReadOptions, comment: list[str] | None = None) -> Table:
-    """The table below the header. `comment` has the words of a comment that may be the header."""
-    row = None if options.header is False else _header_row(grid, options)
+def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool) -> Table:
+    """The table below the header.
+
+    `comment` has the words of a comment that may be the header. With `expect_header`, a first row
+    that could be either names or an edge is an error; without, it is an edge.
+    """
+    row = None if options.header is False else _header_row(grid, options, expect_header)
     if row is not None:
         names = list(grid.top[row])
         names[0] = re.sub(r"^[#%]\s*(?=\w)", "", names[0])
+        _require_edges_below(grid, row)
         return grid.table(row + 1, names)
-    names = comment or []
-    fits = bool(grid.top) and len(names) == grid.widths[0]
-    if fits and options.header is not False and _names_ends(names, options):
-        return grid.table(0, names)
-    start = 0
-    while start < len(grid.top) - 1 and re.match(r"[#%] ", grid.top[start][0]):
-        start += 1
-    table = grid.table(start)
-    names = ["source", "target", "weight", *list(table.columns)[3:]]
+    fits = bool(grid.top) and len(comment) == grid.widths[0]
+    if fits and options.header is not False and _names_ends(comment, options):
+        return grid.table(0, comment)
+    table = grid.table(_title_rows(grid))
     if options.source_column or options.target_column:
         return table
-    columns = dict(zip(names, table.columns.values(), strict=False))
-    return Table(table.text, table.separator, columns, table.lines)
+    names = ["source", "target", "weight", *list(table.columns)[3:]]
+    return replace(table, columns=dict(zip(names, table.columns.values(), strict=False)))
+
+
+def _title_rows(grid: Grid) -> int:
+    """Without a header, a lone text is surely a title only above nodes that are numbers."""
+    for row, cells in enumerate(grid.top):
+        if re.match(COMMENT, cells[0]):
+            continue
+        if any(cells[1:]) or is_number(cells[0]):
+            return row if all(is_number(other[0]) for other in grid.top[row:]) else 0
+    return 0
+
+
+def _require_edges_below(grid: Grid, row: int) -> None:
+    """Refuse a matrix, and a second header, which would both pass for edges."""
+    names, below = grid.top[row], [column[row + 1 :] for column in grid.cells]
+    if len(names) > 2 and len(below[0]) == len(names) - 1 and below[0].to_list() == names[1:]:
+        raise grid.text.error(
+            grid.lines[row],
+            "the rows and columns have the same names, as in a matrix; write one edge a row.",
+        )
+    again = reduce(and_, (column == name for column, name in zip(below, names, strict=True)))
+    if again.any():
+        line = grid.lines[row + 1 + again.arg_true()[0]]
+        raise grid.text.error(line, "the header stands here a second time; delete this line.")
 
 
 def _names_ends(cells: list[str], options: ReadOptions) -> bool:
@@ -73,34 +101,25 @@ def _names_ends(cells: list[str], options: ReadOptions) -> bool:
     return _usual_ends(cells, _END_NAMES) is not None
 
 
-def _header_row(grid: Grid, options: ReadOptions) -> int | None:
-    filled = [[cell for cell in row if cell] for row in grid.top]
-    for row, cells in enumerate(filled):
-        if _names_ends(cells, options) and (options.header or not _is_data(grid, row, named=True)):
-            return row
-        # Below a row that is shaped like the last ones and is data, there is no header.
-        if len(cells) > 1 and _shape(cells) == _shape(filled[-1]) and _is_data(grid, row):
-            break
-    row = next((i for i, cells in enumerate(filled) if _is_full(cells, grid)), -1)
-    if row < 0:
-        return None
-    if options.header:
+def _header_row(grid: Grid, options: ReadOptions, expect_header: bool) -> int | None:
+    row = _row_of_known_names(grid, options)
+    if row is not None:
+        return row
+    filled = [[cell for cell in cells if cell] for cells in grid.top]
+    row = next((i for i, cells in enumerate(filled) if _is_full(cells, grid)), None)
+    if row is None or options.header:
         return row
     cells, below = grid.top[row], grid.top[row + 1 :]
-    if not cells[0] and below and all(other[0] for other in below) and len(filled[row]) > 1:
-        return row if all(cells[1:]) and not _is_data(grid, row, named=True) else None
-    if _is_data(grid, row):
+    if not cells[0] and below and all(other[0] for other in below):
+        # Above an index; pandas numbers the columns that have no names.
+        numbered = cells[1:] == [str(i) for i in range(len(cells) - 1)]
+        matrix = cells[1:] == [other[0] for other in below]
+        return row if numbered or matrix or not any(_shape(cells)) else None
+    if any(_shape(cells)) or _recurs(grid, row):
         return None
-    numeric = (2 * sum(is_number(other[i]) for other in below) > len(below) for i in range(2))
-    if {cell.casefold() for cell in cells} & set(DEFAULT_COLUMNS) or all(numeric):
+    if _stands_out(cells, below):
         return row
-    for i, cell in enumerate(cells[2:], 2):
-        is_name = cell.casefold() not in ("", "nan", "na", "n/a", "null", "none", "-", "?")
-        if is_name and any(is_number(other[i]) for other in below):
-            return row
-    if _usual_ends(cells, ("1 2",)) and _bare(cells[0]) == "1":
-        return row
-    if not below or grid.separator == SPACES or grid.text.name.casefold().find("sv") < 0:
+    if not below or not expect_header:
         return None
     raise grid.text.error(
         grid.lines[row],
@@ -109,29 +128,56 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     )
 
 
+def _row_of_known_names(grid: Grid, options: ReadOptions) -> int | None:
+    filled = [[cell for cell in cells if cell] for cells in grid.top]
+    may_be_past_data = False
+    for row, cells in enumerate(filled):
+        numbers = [cell for cell in cells if is_number(cell)]
+        is_like_data = _shape(cells) == _shape(filled[-1])
+        if _names_ends(cells, options):
+            if options.header:
+                return row
+            # Nodes are called "u" and "v" or "start" and "end" too, but hardly "from" and "to".
+            if _usual_ends(cells, _PLAIN_END_NAMES):
+                years = all(re.fullmatch("(19|20)[0-9][0-9]", number) for number in numbers)
+                if not numbers or (years and not _recurs(grid, row)):
+                    return row
+            elif not (numbers or may_be_past_data or (is_like_data and _recurs(grid, row))):
+                return row
+        if is_like_data and _is_full(cells, grid):
+            if numbers or _recurs(grid, row):
+                break
+            may_be_past_data = True
+    return None
+
+
+def _stands_out(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row of words names a weight, or has a word where the other rows have numbers."""
+    for i, cell in enumerate(cells):
+        numbers = [is_number(other[i]) for other in below]
+        if i < 2:
+            if cell and numbers and all(numbers):
+                return True
+        elif cell.casefold() in DEFAULT_COLUMNS or (
+            cell.casefold() not in _NO_NAME and any(numbers)
+        ):
+            return True
+    return [_bare(cell) for cell in cells[:2]] == ["1", "2"]
+
+
 def _is_full(cells: list[str], grid: Grid) -> bool:
     """Whether a row is more than a title or a comment."""
-    return len(cells) > 1 and not (re.match(r"[#%] ", cells[0]) and len(cells) != grid.widths[-1])
+    return len(cells) > 1 and not (re.match(COMMENT, cells[0]) and len(cells) != grid.widths[-1])
 
 
 def _shape(cells: list[str]) -> list[bool]:
     return [is_number(cell) for cell in cells]
 
 
-def _is_data(grid: Grid, row: int, named: bool = False) -> bool:
-    """Whether a row has numbers, or an end that other rows have too."""
-    cells = grid.top[row]
-    words = [cell for cell in cells if cell]
-    if named and (len(words) > 2 or not words) and not any(map(is_number, words)):
-        return False
-    # Columns may be named by years, and "from" is hardly a node; "u" and "source" may be.
-    if named and _usual_ends(words, ("from to", "source target", "origin destination")):
-        return False
-    if named and not cells[0] and words == [str(i) for i in range(len(words))]:
-        return False
-    if any(map(is_number, words)):
-        return True
-    return any(column[row + 1 :].is_in(words[:2]).any() for column in grid.cells[:2])
+def _recurs(grid: Grid, row: int) -> bool:
+    """Whether one of a row's first two cells is a node further down."""
+    words = [cell for cell in grid.top[row] if cell][:2]
+    return any(column[row + 1 :].is_in(words).any() for column in grid.cells[:2])
 
 
 def end_columns(table: Table, options: ReadOptions) -> tuple[str, str]:

@@ -18,7 +18,7 @@ COMMENT_MARKS = ("#", "%")
 SAMPLE_ROWS = 60
 
 _DECLARED = re.compile(r'"?sep=(.?)"?[,;\t]*', re.IGNORECASE)
-_SCHEMA = pl.Schema({"line": pl.UInt32, "cells": pl.List(pl.String)})
+_SCHEMA = pl.Schema({"line": pl.UInt32(), "cells": pl.List(pl.String)})
 _BATCH_ROWS = 50_000
 _QUOTE_PROBLEM = 'a quote (") opens here and does not close properly; close it, or remove it.'
 
@@ -35,7 +35,10 @@ def find_separator(text: Text) -> str:
     if declared := declared_separator(text):
         return declared[1]
     content = (line for _, line in text.lines() if not line.startswith(COMMENT_MARKS))
-    sample = [re.sub(r'"[^"]*"', "_", line[:100_000]) for line in islice(content, SAMPLE_ROWS)]
+    top = "\n".join(line[:10_000] for line in islice(content, SAMPLE_ROWS))
+    # Separators within quotes and comments say nothing.
+    top = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])', "_", top)
+    sample = re.sub(r" #[ \t][^,;\n]*", "", top).split("\n")
 
     def evenness(separator: str) -> float:
         counts = Counter(line.count(separator) for line in sample if separator in line)
@@ -45,6 +48,9 @@ def find_separator(text: Text) -> str:
     best = max("\t;|,", key=evenness)
     if best == "\t" and all(re.search(r",\s*\t|\t\s*,", line) for line in sample):
         return ","
+    same_words = len({len(line.split()) for line in sample}) == 1
+    if best == "\t" and same_words and not all("\t" in line for line in sample):
+        return SPACES
     if best in ",\t" and 2 * sum(map(_spaced, sample)) > max(evenness(best), len(sample)):
         return SPACES
     return best if evenness(best) and 3 * evenness(best) >= _with_spaces(sample) else SPACES
@@ -60,7 +66,7 @@ def _spaced(line: str) -> bool:
     if len(words) < 3 or "," in words[0] + words[1]:
         return False
     if "\t" in line:
-        return " " in line and all(map(is_number, words))
+        return " " in "".join(line.split("\t")[:2]) and all(map(is_number, words))
     return words[2].startswith("{") or all(map(is_number, words[2:]))
 
 

@@ -4,6 +4,7 @@ It knows nothing of graphs. `read_grid` gives the cells; the caller, who knows w
 kind of table looks like, says where the data begins, and `Grid.table` cuts there.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,8 @@ from manyways.io.rows import (
 from manyways.io.text import Text
 
 MAX_COLUMNS = 20_000
+# A first cell like this makes a comment of its row, however many cells follow.
+COMMENT = r"^[#%] "
 
 
 @dataclass(frozen=True)
@@ -73,14 +76,18 @@ class Grid:
         """
         lines, widths = self.lines[start:], self.widths[start:]
         body = [column[start:] for column in self.cells]
+        if body and (comment := body[0].str.contains(COMMENT)).any():
+            lines, widths, *body = (part.filter(~comment) for part in (lines, widths, *body))
         if names is None:
             width = Counter(widths.head(SAMPLE_ROWS)).most_common(1)[0][0] if len(lines) else 0
-            kept = [column for column in body[:width] if (column != "").any()]
+            used = [i for i, column in enumerate(body[:width]) if (column != "").any()]
+            # An empty column further right keeps its place, or the next would take its meaning.
+            kept = [body[i] for i in used[:2]] + (
+                body[used[1] + 1 : used[-1] + 1] if used[2:] else []
+            )
             columns = {f"column{i}": column for i, column in enumerate(kept, 1)}
         else:
             width = self.widths[start - 1] if start else len(names)
-            if not start and len(lines):
-                width = max(width, widths[0])
             if self._lacks_corner(names[:width], body, widths):
                 names, width = ["", *names[:width]], width + 1
             columns = self._named([*names, *[""] * width][:width], body, start)
@@ -98,8 +105,8 @@ class Grid:
     def _named(self, names: list[str], body: list[pl.Series], start: int) -> dict[str, pl.Series]:
         columns: dict[str, pl.Series] = {}
         for position, (name, column) in enumerate(zip(names, body, strict=False)):
-            is_index = name.startswith("Unnamed: ") or (not name and not columns)
-            if (is_index and not columns) or (not name and not (column != "").any()):
+            name = "" if re.fullmatch(r"Unnamed: [0-9.]+", name) else name
+            if not name and ((column == "").all() or (not columns and _is_index(column))):
                 continue
             name = name or f"column{position + 1}"
             if name in columns:
@@ -129,6 +136,10 @@ class Grid:
             else:
                 remedy = f"put a cell that contains {quoted(self.separator)} in double quotes"
             raise table.error(row, f"expected {width} cells and found {widths[row]}; {remedy}.")
+
+
+def _is_index(column: pl.Series) -> bool:
+    return column.str.contains("^[0-9]+$").all() and column.n_unique() == len(column)
 
 
 def read_grid(text: Text, separator: str | None = None) -> Grid:

@@ -21,10 +21,10 @@ MAX_TEXT_BYTES = 2**31
 # Readers work a block at a time, so that their temporary columns stay small.
 BLOCK_BYTES = 2**22
 
-_COMPRESSIONS: tuple[tuple[bytes, Callable[[BufferedIOBase], BufferedIOBase]], ...] = (
+_COMPRESSIONS: tuple[tuple[bytes, Callable[[BytesIO], BufferedIOBase]], ...] = (
     (rb"\x1f\x8b", lambda file: gzip.GzipFile(fileobj=file)),
-    (rb"BZh[1-9](1AY|\x17rE)", lambda file: bz2.BZ2File(file)),
-    (rb"\xfd7zXZ", lambda file: lzma.LZMAFile(file)),  # type: ignore[arg-type]
+    (rb"BZh[1-9](1AY|\x17rE)", bz2.BZ2File),
+    (rb"\xfd7zXZ", lzma.LZMAFile),
 )
 # The mark of UTF-32 begins with that of UTF-16, so it goes first.
 _MARKS = (
