@@ -56,6 +56,9 @@ def edges(network, weight=None):
         "Roads, as of 2024\nDraft\n\n" + CSV,
         "# made by hand, twice\n" + BODY + "# Bern,Thun,3\n",
         "# " + CSV,
+        "start_time,end_time,start_stop,end_stop,cost\n"
+        + "".join(f"8,9,{row}\n" for row in BODY.splitlines()),
+        '"from" "to" "cost"\n"1" "Zürich" "Bern" 1125.5\n"2" "Bern"  "St. Gallen" 2 \n',
         *(f"{names},COST\n{BODY}" for names in ("U,V", "Origin,Destination", "city1,city2", "p,q")),
         "id,to_stop,Weight,from_stop\n1,Bern,1125.5,Zürich\n2,St. Gallen,2,Bern\n",
         ",p,q,weight\n0,Zürich,Bern,1125.5\n1,Bern,St. Gallen,2\n",
@@ -80,6 +83,7 @@ def test_tables_as_people_save_them(read, content):
         ("g.txt", "src dst weight\n1 2 1125.5\n2 3 2\n", False),
         ("g.txt", "# Directed graph: g\n# Nodes: 3 Edges: 2\n1\t2\t1125.5\n2\t3\t2\n", True),
         ("g.txt", "1 2 {'weight': np.float64(1125.5)}\n2 3 {'weight': 2}\n", False),
+        ("g.csv", "Source,Target,Type,Weight\n1,2,Directed,1125.5\n2,3,Directed,2\n", True),
         ("out.g", "% asym positive\n1 2 1125.5\n2 3 2\n", True),
         ("g.tsv", "Roads\n\n1\t2\t1125.5\n2\t3\t2\n", False),
         ("g.gr", "c note\np sp 3 2\nc more\na 1 2 1125.5\n\na  2\t3 2 \n", True),
@@ -141,6 +145,11 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
     with pytest.raises(mw.InputError, match=message):
         read(content)
     assert edges(read(content, **options)) == expected
+
+
+@pytest.mark.parametrize("content", ["0,1,2\na,b,3\nb,c,4\n", ",0,1,2\n0,a,b,3\n1,b,c,4\n"])
+def test_columns_that_pandas_numbered(read, content):
+    assert edges(read(content), "2") == [("a", "b", 3), ("b", "c", 4)]
 
 
 def test_a_western_code_page_is_read_with_a_warning(read):

@@ -103,3 +103,13 @@ def test_what_the_csv_module_writes_comes_back(folder, rows, separator, quoting)
     network = network_of(mw.read_graph(folder / "g.csv"))
     ends = network.labels.at(network.tails), network.labels.at(network.heads)
     assert list(zip(*ends, network.columns["w"], strict=True)) == rows
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_joined_streams_are_read_whole_or_not_at_all(folder, pack):
+    first, second = pack(b"1 2\n"), pack(b"2 3\n")
+    (folder / "g.txt").write_bytes(first + second + bytes(4))
+    assert mw.read_graph(folder / "g.txt").num_edges == 2
+    (folder / "g.txt").write_bytes(first + b"?" + second[1:])
+    with pytest.raises(mw.InputError, match=r"line 2.*damaged"):
+        mw.read_graph(folder / "g.txt")

@@ -115,6 +115,8 @@ def _usual_mark(cells: pl.Series, separator: str) -> str | None:
 def _spelled(cells: pl.Series, decimal: str, lines: pl.Series) -> Array:
     valid = cells.str.contains(_NUMBER[decimal])
     filled = ~cells.str.contains("^(?i:|nan|na|n/a|null)$")
+    if (cells == "").all():
+        return cells.to_numpy()
     if not valid.any() and filled.any() and not cells.str.contains(_ANY_NUMBER.pattern).any():
         return cells.to_numpy()
     bare = cells.filter(valid).str.replace_all(f"[{_OTHER_MARK[decimal]}{_GAPS}]", "")

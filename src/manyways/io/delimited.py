@@ -90,5 +90,14 @@ def _require_weights(network: Network, table: Table) -> None:
 
 
 def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:
-    """The graph, and False: a table does not say whether it is directed."""
-    return table_network(read_table(text, options, expect_header=True), options), False
+    """The graph, and whether the table says if it is directed, as Gephi's column `Type` does."""
+    table = read_table(text, options, expect_header=True)
+    types = (cells for name, cells in table.columns.items() if name.casefold() == "type")
+    kinds = {kind.casefold() for cells in types for kind in cells.unique()}
+    if kinds == {"directed", "undirected"}:
+        raise InputError(
+            f'{text.name} mixes directed and undirected edges in its column "Type"; write each '
+            "undirected edge as two directed ones."
+        )
+    directed = kinds == {"directed"}
+    return table_network(table, options, directed), directed or kinds == {"undirected"}

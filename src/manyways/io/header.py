@@ -19,9 +19,11 @@ _END_NAMES = (
     *("tail head", "start end", "init term", "parent child", "von nach", "u v"),
 )
 # Nodes often have such names, so they choose columns but never mark a row as the header.
-_SHORT_END_NAMES = ("i j", "a b", "s t", "1 2", "o d")
+_SHORT_END_NAMES = ("i j", "a b", "s t", "0 1", "1 2", "o d")
 _NO_END = {"", "edge", "link", "index", "no", "nr", "row", "name", "key", "distance", "time"}
 _NO_END.update(DEFAULT_COLUMNS, ["column1"])
+# A pair such as "start_time" and "end_time" describes the ends but does not name them.
+_MEASURE = re.compile("(?:lat|lon|lng|itude|time|date|year)[0-9]?$|^(?:lat|lon|lng)")
 _NO_NAME = ("", "nan", "na", "n/a", "null", "none", "-", "?")
 
 
@@ -37,7 +39,9 @@ def _usual_ends(names: list[str], pairs: tuple[str, ...]) -> tuple[str, str] | N
             return bare[source], bare[target]
     # "from_stop" and "to_stop", or "city1" and "city2".
     for source, target in map(str.split, pairs):
-        for name in bare if len(source) > 1 or source == "1" else ():
+        for name in bare if len(source) > 1 or source.isdigit() else ():
+            if _MEASURE.search(name):
+                continue
             for twin in (
                 target + name.removeprefix(source) if name.startswith(source) else None,
                 name.removesuffix(source) + target if name.endswith(source) else None,
@@ -110,11 +114,12 @@ def _header_row(grid: Grid, options: ReadOptions, expect_header: bool) -> int | 
     if row is None or options.header:
         return row
     cells, below = grid.top[row], grid.top[row + 1 :]
+    counts = [cell for cell in cells if cell] == [str(i) for i in range(len(filled[row]))]
+    if counts and cells[0] and below and not any(any(_shape(other[:2])) for other in below):
+        return row  # pandas numbers the columns that have no names.
     if not cells[0] and below and all(other[0] for other in below):
-        # Above an index; pandas numbers the columns that have no names.
-        numbered = cells[1:] == [str(i) for i in range(len(cells) - 1)]
         matrix = cells[1:] == [other[0] for other in below]
-        return row if numbered or matrix or not any(_shape(cells)) else None
+        return row if counts or matrix or not any(_shape(cells)) else None
     if any(_shape(cells)) or _recurs(grid, row):
         return None
     if _stands_out(cells, below):

@@ -12,7 +12,7 @@ import polars as pl
 from manyways.io.cells import is_number
 from manyways.io.text import Text
 
-# As a separator, it stands for any run of spaces and tabs. Such files know no quotes.
+# As a separator, it stands for any run of spaces and tabs.
 SPACES = " "
 COMMENT_MARKS = ("#", "%")
 SAMPLE_ROWS = 60
@@ -72,7 +72,7 @@ def _spaced(line: str) -> bool:
 
 def split_rows(text: Text, separator: str) -> Iterator[pl.DataFrame]:
     """Blocks with the columns `line` and `cells`. Cells are not yet trimmed."""
-    if separator != SPACES and b'"' in text.data:
+    if _has_quotes(text, separator):
         rows = _quoted_rows(text, separator)
         while batch := list(islice(rows, _BATCH_ROWS)):
             # One string a row reaches Polars far faster than one list; no text has a zero byte.
@@ -85,6 +85,12 @@ def split_rows(text: Text, separator: str) -> Iterator[pl.DataFrame]:
             yield split_words(frame, "#%")
         else:
             yield frame.select("line", cells=pl.col("text").str.split(separator))
+
+
+def _has_quotes(text: Text, separator: str) -> bool:
+    if separator != SPACES or b'"' not in text.data:
+        return b'"' in text.data
+    return re.search(rb'(?m)^(?:[^#%\n]*[ \t])?"', text.data) is not None
 
 
 def split_words(frame: pl.DataFrame, marks: str) -> pl.DataFrame:
@@ -104,6 +110,9 @@ def _quoted_rows(text: Text, separator: str) -> Iterator[tuple[int, str]]:
     def lines() -> Iterator[str]:
         # The added line joins a row whose quote is still open, which the check below notices.
         for line in chain(chain.from_iterable(StringIO(b) for _, b in text.blocks()), ["\n"]):
+            if separator == SPACES and not taken:
+                line = line.strip().replace("\t", " ") + "\n"
+                line = "\n" if line.startswith(COMMENT_MARKS) else line
             is_comment = not taken and line.startswith("# ") and line.count('"') % 2
             taken.append(line.replace('"', "") if is_comment else line)
             yield taken[-1]

@@ -21,10 +21,10 @@ MAX_TEXT_BYTES = 2**31
 # Readers work a block at a time, so that their temporary columns stay small.
 BLOCK_BYTES = 2**22
 
-_COMPRESSIONS: tuple[tuple[bytes, Callable[[BytesIO], BufferedIOBase]], ...] = (
-    (rb"\x1f\x8b", lambda file: gzip.GzipFile(fileobj=file)),
-    (rb"BZh[1-9](1AY|\x17rE)", bz2.BZ2File),
-    (rb"\xfd7zXZ", lzma.LZMAFile),
+_COMPRESSIONS: tuple[tuple[bytes, Callable[[bytes], Iterator[bytes]]], ...] = (
+    (rb"\x1f\x8b", lambda data: _chunks(gzip.GzipFile(fileobj=BytesIO(data)))),
+    (rb"BZh[1-9](1AY|\x17rE)", lambda data: _streams(data, bz2.BZ2Decompressor)),
+    (rb"\xfd7zXZ", lambda data: _streams(data, lzma.LZMADecompressor)),
 )
 # The mark of UTF-32 begins with that of UTF-16, so it goes first.
 _MARKS = (
@@ -104,7 +104,7 @@ def read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
     shown = repr(os.fspath(path))[1:-1]
     try:
         with open(os.path.expanduser(path), "rb") as file:
-            data = _drain(file, name)
+            data = _drain(_chunks(file), name)
     except FileNotFoundError:
         raise InputError(f'There is no file "{shown}"; check the name and the folder.') from None
     except InputError:
@@ -117,7 +117,7 @@ def read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
     for _ in range(2):
         for magic, unpack in _COMPRESSIONS:
             if re.match(magic, data):
-                data = _drain(unpack(BytesIO(data)), name, packed=True)
+                data = _drain(unpack(data), name, packed=True)
                 break
     if data.startswith((b"PK\x03\x04", b"\x28\xb5\x2f\xfd")) or data[257:263] == b"ustar\0":
         raise InputError(
@@ -127,10 +127,34 @@ def read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
     return data
 
 
-def _drain(stream: BufferedIOBase, name: str, packed: bool = False) -> bytes:
+def _chunks(file: BufferedIOBase) -> Iterator[bytes]:
+    while chunk := file.read1(BLOCK_BYTES):
+        yield chunk
+
+
+def _streams(
+    data: bytes, start: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
+) -> Iterator[bytes]:
+    """All streams of a file. `BZ2File` and `LZMAFile` stop without a word at a damaged one."""
+    source, rest = BytesIO(data), b""
+    while rest := rest or source.read(2**16):
+        rest = rest.lstrip(b"\0")
+        if not rest:
+            continue
+        stream = start()
+        yield stream.decompress(rest, BLOCK_BYTES)
+        while not stream.eof:
+            packed = source.read(2**16) if stream.needs_input else b""
+            if stream.needs_input and not packed:
+                raise EOFError
+            yield stream.decompress(packed, BLOCK_BYTES)
+        rest = stream.unused_data
+
+
+def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
     content = BytesIO()
     try:
-        while chunk := stream.read1(BLOCK_BYTES):
+        for chunk in chunks:
             if content.tell() + len(chunk) > MAX_TEXT_BYTES:
                 raise InputError(
                     f"{name} holds more than {MAX_TEXT_BYTES:,} bytes, which is the limit; cut "
