@@ -106,7 +106,7 @@ def test_parallel_edges_look_different(run):
         (f"{QUERY} --weight -1", "-1"),
         (f"{QUERY} --weight nan", "nan"),
         (f"{QUERY} -k 0", "0"),
-        (f"{QUERY} -k many", "many"),
+        (f"{QUERY} -k many", '"many"'),
         (f"{QUERY} -k 99999999999999999999999", "10,000"),
         (f"{QUERY} -o ./roads.csv", "is the input"),
         (f"{QUERY} -o .", "folder"),

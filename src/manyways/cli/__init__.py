@@ -5,19 +5,21 @@ Modules that `--help` loads import NumPy and Numba only inside functions.
 
 import gc
 
+INTERRUPTED = 130
+
 
 def main() -> None:
     """Run the command line, and exit."""
-    from manyways.cli.interrupt import INTERRUPTED, exit_on_signals
-
-    exit_on_signals()
     # Importing Numba creates many objects and no garbage, so frequent collections only cost time.
     gc.set_threshold(100_000)
     try:
+        from manyways.cli.interrupt import exit_on_signals
+
+        exit_on_signals()
         from manyways.cli.app import app
 
         app(prog_name="manyways")
-    except KeyboardInterrupt:
+    except KeyboardInterrupt:  # It came before the signals were ours.
         raise SystemExit(INTERRUPTED) from None
     finally:
         gc.freeze()

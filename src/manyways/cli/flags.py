@@ -10,11 +10,20 @@ from typing import Annotated, Any
 import typer
 
 import manyways as mw
+from manyways.errors import quoted
 
 
-def flag(names: str, text: str, metavar: str | None = None) -> Any:
+def flag(names: str, text: str, metavar: str | None = None, **settings: Any) -> Any:
     """A flag with its spellings, separated by spaces, and its help."""
-    return typer.Option(*names.split(), help=text, metavar=metavar)
+    return typer.Option(*names.split(), help=text, metavar=metavar, **settings)
+
+
+def whole_number(text: str) -> int:
+    """Like Typer's own parser, but its error names the value."""
+    try:
+        return int(text)
+    except ValueError:
+        raise typer.BadParameter(f"{quoted(text)} is not a whole number, such as 5.") from None
 
 
 Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
@@ -93,11 +102,13 @@ class Weighting:
 class Search:
     """The keywords that every solver takes."""
 
-    k: Annotated[int, flag("-k", "How many solutions.", "K")] = 3
+    k: Annotated[int, flag("-k", "How many solutions.", "K", parser=whole_number)] = 3
     distinct: Annotated[
         bool, flag("--distinct/--no-distinct", "No solution twice, or exactly k with repeats.")
     ] = True
-    seed: Annotated[int, flag("--seed", "Decides among equally good answers.", "N")] = 0
+    seed: Annotated[
+        int, flag("--seed", "Decides among equally good answers.", "N", parser=whole_number)
+    ] = 0
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ from contextlib import suppress
 
 from manyways.io.atomic import abandon_drafts
 
-INTERRUPTED = 128 + signal.SIGINT
-
 _ENDING = (signal.SIGINT, signal.SIGTERM)
 
 
