@@ -1,0 +1,37 @@
+"""Tiny multigraphs, and their solutions by brute force."""
+
+from typing import NamedTuple
+
+import manyways as mw
+
+
+class Tiny(NamedTuple):
+    """A multigraph on the nodes 0 to `nodes` - 1, each of which has an edge."""
+
+    nodes: int
+    edges: list[tuple[int, int]]
+    weights: list[float]
+    directed: bool
+
+    def graph(self):
+        tails, heads = zip(*self.edges, strict=True)
+        return mw.Graph.from_edges(tails, heads, weight=self.weights, directed=self.directed)
+
+
+def simple_paths(tiny, source, target):
+    """Every path that visits no node twice, as edge ids in travel order."""
+    leaving = [[] for _ in range(tiny.nodes)]
+    for edge, (tail, head) in enumerate(tiny.edges):
+        leaving[tail].append((edge, head))
+        if not tiny.directed:
+            leaving[head].append((edge, tail))
+
+    def extend(node, visited, path):
+        if node == target:
+            yield path
+            return
+        for edge, head in leaving[node]:
+            if head not in visited:
+                yield from extend(head, visited | {head}, (*path, edge))
+
+    return list(extend(source, {source}, ()))
