@@ -11,8 +11,6 @@ from manyways.kernels.jit import compiler_seconds
 
 _log = logging.getLogger("manyways")
 
-# Past the deadline, a set that is still short of k solutions gets this long to fill up.
-GRACE_SECONDS = 0.25
 _REPORT_EVERY_SECONDS = 1.0
 
 
@@ -52,7 +50,7 @@ class Clock:
     def __init__(self, time_limit: float | None = None) -> None:
         self.watcher = _watcher.get() or Watcher()
         self.limit = math.inf if time_limit is None else time_limit
-        self.grace = GRACE_SECONDS
+        self._heeds_interrupts = True
         self.stage, self.value, self.bound = "starting", 0.0, math.inf
         self._start = time.monotonic() - compiler_seconds()
         self._next_report = _REPORT_EVERY_SECONDS
@@ -63,22 +61,27 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.limit + self.grace - self.elapsed)
+        return max(0.0, self.limit - self.elapsed)
 
     def check(self) -> None:
         """Report progress if that is due, and raise `Stopped` if the run must end."""
         elapsed = self.elapsed
-        if self.watcher.interrupted or elapsed >= self.limit + self.grace:
+        if elapsed >= self.limit or (self.watcher.interrupted and self._heeds_interrupts):
             raise Stopped
         if elapsed >= self._next_report:
             self._next_report = elapsed + _REPORT_EVERY_SECONDS
             self.watcher.report(self.stage, self.value, self.bound)
 
+    def allow(self, seconds: float) -> None:
+        """Give a stopped run this much longer, to tidy up."""
+        self.limit = self.elapsed + seconds
+        self._heeds_interrupts = False
+
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
         """Leave the block early once it has used this fraction of the remaining time."""
         limit = self.limit
-        self.limit = min(limit, self.elapsed + fraction * self.remaining)
+        self.limit = min(limit, self.elapsed + fraction * self.remaining) if fraction < 1 else limit
         try:
             yield
         except Stopped:

@@ -28,6 +28,8 @@ class Network:
     keys: Array | None = None
     # Where each edge stood in the user's input, when this network is a part of that input.
     input_ids: Ints | None = None
+    # The nodes below this number are zones: paths may start and end there, but not pass through.
+    zones: int = 0
     # What messages call it.
     name: str = "the graph"
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
@@ -35,7 +37,7 @@ class Network:
     def __post_init__(self) -> None:
         require_size(self.num_nodes, self.num_edges, self.name)
         for ends in ("tails", "heads"):
-            object.__setattr__(self, ends, np.require(getattr(self, ends), np.int64, "CW"))
+            object.__setattr__(self, ends, np.require(getattr(self, ends), np.int64, ["C", "W"]))
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "columns": dict(self.columns), "_cache": {}}
@@ -113,6 +115,7 @@ class Network:
             labels=self.labels.subset(np.flatnonzero(kept)),
             tails=position[part.tails],
             heads=position[part.heads],
+            zones=int(kept[: self.zones].sum()),
         )
 
 

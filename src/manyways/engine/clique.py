@@ -1,0 +1,99 @@
+"""Branch and bound for the best few rows of a matrix of pair scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.kernels.jit import helper, kernel
+
+
+class Tree(NamedTuple):
+    """The state of the search, one row or entry a level, so that it can pause and go on."""
+
+    candidates: Ints  # those that may still join, in a fixed order
+    gain: Floats  # of each: its sum of scores with the chosen, or under "min" the least
+    hope: Floats  # of each: the most that it or a later candidate can add to the sum
+    width: Ints  # of candidates
+    cursor: Ints  # the next candidate to try
+    value: Floats  # of the chosen
+    chosen: Ints
+    level: Ints  # one entry
+
+
+def new_tree(size: int, candidates: Ints, gain: Floats, value: float) -> Tree:
+    """A search for `size` more of the candidates, on top of a partial set of this value."""
+    shape = (size, len(candidates))
+    tree = Tree(
+        np.empty(shape, np.int64), np.empty(shape), np.empty(shape),
+        ints(size), ints(size), np.zeros(size), ints(size), ints(1),
+    )  # fmt: skip
+    tree.candidates[0], tree.gain[0], tree.hope[0] = candidates, gain, np.inf
+    tree.width[0], tree.value[0] = len(candidates), value
+    return tree
+
+
+FINISHED, PAUSED, IMPROVED = 0, 1, 2
+
+
+@kernel
+def advance(
+    tree: Tree, scores: Floats, top: Floats, closest: bool, floor: float, work: Ints
+) -> int:
+    """Go on until `tree.chosen` beats `floor`, `work[0]` is used up, or nothing is left.
+
+    A score of minus infinity forbids a pair, or on the diagonal a repeat. `top` holds the greatest
+    score of each row.
+    """
+    size, level = len(tree.chosen), tree.level[0]
+    while level >= 0:
+        place, left = tree.cursor[level], size - level
+        value = tree.value[level]
+        if place >= tree.width[level] or (
+            value <= floor if closest else value + left * tree.hope[level, place] <= floor
+        ):
+            level -= 1
+            continue
+        tree.level[0] = level
+        if work[0] <= 0:
+            return PAUSED
+        work[0] -= 1
+        tree.cursor[level] += 1
+        tree.chosen[level] = tree.candidates[level, place]
+        gain = tree.gain[level, place]
+        value = min(value, gain) if closest else value + gain
+        if left == 1:
+            if value > floor:
+                return IMPROVED
+        elif value > floor or not closest:
+            work[0] -= tree.width[level] - place
+            tree.value[level + 1] = value
+            if _descend(tree, scores, top, closest, floor, level, place):
+                level += 1
+    return FINISHED
+
+
+@helper
+def _descend(
+    tree: Tree, scores: Floats, top: Floats, closest: bool, floor: float, level: int, place: int
+) -> bool:
+    """Fill in the next level, and say whether it has enough candidates."""
+    newest, below, left = tree.chosen[level], level + 1, len(tree.chosen) - level - 1
+    count, repeatable = 0, False
+    for later in range(place, tree.width[level]):
+        candidate = tree.candidates[level, later]
+        score, gain = scores[newest, candidate], tree.gain[level, later]
+        gain = min(gain, score) if closest else gain + score
+        if gain > (floor if closest else -np.inf):
+            tree.candidates[below, count] = candidate
+            tree.gain[below, count] = gain
+            repeatable |= scores[candidate, candidate] > (floor if closest else -np.inf)
+            count += 1
+    hope = -np.inf
+    for later in range(count - 1, -1, -1):
+        # Each pair among those still to come is charged half to either end.
+        ahead = 0.5 * (left - 1) * top[tree.candidates[below, later]] if left > 1 else 0.0
+        hope = max(hope, tree.gain[below, later] + ahead)
+        tree.hope[below, later] = hope
+    tree.width[below], tree.cursor[below] = count, 0
+    return count >= left or repeatable

@@ -1,0 +1,175 @@
+"""The space of a family: every solution seen, kept once."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints
+from manyways.engine.family import Depth, Family, Query
+from manyways.engine.lawler import Lawler, Ranking
+from manyways.engine.measure import OVERLAP
+from manyways.engine.overlap import Overlaps
+from manyways.engine.space import Answer, Members, Space, Wish
+from manyways.kernels.adjacency import owners, ragged
+
+# Oracle calls after which a quick search settles for a solution at hand, or gives up.
+_PATIENCE = 30
+# Solutions that break the rules which a search passes over before it gives up.
+_MISFITS = 3
+
+
+class Pool(Space):
+    """Solutions that are sets of elements."""
+
+    def __init__(self, family: Family) -> None:
+        super().__init__(family.options, family.limits, family.clock)
+        self.family = family
+        self.effort = family.effort
+        self.overlap = family.measure == OVERLAP
+        self.metric = not self.overlap
+        self.ruled = family.rules is not None
+        self.solutions: list[Ints] = []
+        self._numbers: dict[bytes, int] = {}
+        self._follows: dict[tuple[int, int], bool] = {}
+        self.add(family.best)
+
+    @cached_property
+    def grain(self) -> int:  # type: ignore[override]
+        family = self.family
+        if not family.whole_spread:
+            return 0
+        highest = float(family.spread.max(initial=0))
+        if highest == 0 or highest != family.spread.min():
+            return 1
+        return int(highest) * (2 if family.same_size and not self.overlap else 1)
+
+    def add(self, solution: Ints) -> int:
+        """The number of the solution, which is new if the solution is."""
+        number = self._numbers.setdefault(np.sort(solution).tobytes(), len(self.solutions))
+        if number == len(self.solutions):
+            self.solutions.append(solution)
+            self.costs.append(self.family.cost_of(solution))
+        return number
+
+    def add_admissible(self, solutions: list[Ints]) -> Members:
+        """The numbers of those of the solutions that are within the limit."""
+        family = self.family
+        return [self.add(one) for one in solutions if family.cost_of(one) <= family.limits.any]
+
+    def list_all(self, most: int) -> bool:
+        """Take in every admissible solution if there are at most `most`, and say whether so."""
+        if not self.complete and (solutions := self.family.listing(most)) is not None:
+            for solution in solutions:
+                self.add(solution)
+            self.complete = True
+        return self.complete
+
+    def of(self, members: Sequence[int]) -> list[Ints]:
+        return [self.solutions[member] for member in members]
+
+    def counts(self, members: Members, emphasis: Floats | None = None) -> Ints:
+        """How many of the members have each element, or how much emphasis they have together."""
+        table = ragged(self.of(members))
+        weights = None if emphasis is None else emphasis[owners(table)]
+        return np.bincount(table.items, weights, self.family.size)
+
+    def sizes(self, members: Sequence[int], weight: Floats) -> Floats:
+        """The weight of each of the members."""
+        table = ragged(self.of(members))
+        return np.bincount(owners(table), weight[table.items], len(members)).astype(np.float64)
+
+    def scores(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
+        own, shared = self.family.measure
+        index = Overlaps(self.of(columns), self.family.spread)
+        scores = index.shared(self.of(rows))
+        scores *= -shared
+        if own:
+            scores += self.sizes(rows, self.family.spread)[:, None] + index.sizes
+            scores[np.equal.outer(rows, columns)] = 0
+            np.maximum(scores, 0, out=scores)
+        return scores
+
+    def total(self, members: Members) -> float:
+        uses = self.family.measure.total(len(members), self.counts(members))
+        return float((self.family.spread * uses).sum())
+
+    def clashes(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
+        if self.family.rules is None:
+            return super().clashes(rows, columns)
+        return self.family.rules.clashes(self.of(rows), self.of(columns))
+
+    def follows(self, first: int, other: int) -> bool:
+        rules = self.family.rules
+        if rules is not None and (first, other) not in self._follows:
+            self._follows[first, other] = rules.follows(*self.of([first, other]))
+        return self._follows.get((first, other), True)
+
+    def ranking(self, query: Query) -> Ranking:
+        """The solutions of the query, those of greater gain first."""
+        return _Sorted(self, query) if self.complete else Lawler(self.family, query)
+
+    def furthest(self, wish: Wish) -> Answer:
+        family, others = self.family, wish.others
+        own, shared = family.measure
+        emphasis = np.ones(len(others)) if wish.emphasis is None else wish.emphasis
+        uses = self.counts(others, wish.emphasis)
+        gain = family.spread * (own * emphasis.sum() - shared * uses)
+        base = own * float((family.spread * uses).sum())  # what the empty set would score
+        limit = self.limits.best if wish.optimal_only else self.limits.any
+        first = min(others, key=self.costs.__getitem__, default=None)
+        led = self.ruled and first is not None and not wish.optimal_only
+        ranking = self.ranking(
+            Query(
+                gain,
+                limit,
+                wish.depth,
+                floor=wish.floor - base,
+                first=self.solutions[first] if led and first is not None else None,
+            )
+        )
+        taken = set(others) if self.options.distinct else set()
+        # Without a floor a solution is needed, and the search goes on until it has one.
+        needed = wish.floor == -math.inf and not self.ruled
+        patience = math.inf if wish.depth == Depth.EXACT else _PATIENCE
+        if self.ruled and wish.depth == Depth.DEEP:
+            patience = 1
+        found: Members = []
+        ceiling, misfits = -math.inf, 0
+        while len(found) < wish.wanted and (misfits <= _MISFITS or self.complete):
+            solution = ranking.take(patience)
+            while solution is None and needed and not found and ranking.hopeful:
+                solution = ranking.take(patience)
+            if solution is None:
+                break
+            member = self.add(solution)
+            if member in taken:
+                continue
+            ceiling = max(ceiling, float(gain[solution].sum()))
+            if self.fits(others + found, member):
+                found.append(member)
+            else:
+                misfits += 1
+        return Answer(found, base + max(ceiling, ranking.ceiling))
+
+
+class _Sorted:
+    """The ranking of a pool that has every solution."""
+
+    def __init__(self, pool: Pool, query: Query) -> None:
+        gains = pool.sizes(range(len(pool)), query.gain)
+        within = np.flatnonzero(np.array(pool.costs) <= query.limit)
+        self._order = within[np.argsort(gains[within], kind="stable")].tolist()
+        self._gains, self._pool, self._floor = gains, pool, query.floor
+
+    @property
+    def ceiling(self) -> float:
+        return float(self._gains[self._order[-1]]) if self._order else -math.inf
+
+    @property
+    def hopeful(self) -> bool:
+        return self.ceiling > self._floor
+
+    def take(self, patience: float = math.inf) -> Ints | None:
+        return self._pool.solutions[self._order.pop()] if self.hopeful else None

@@ -1,0 +1,209 @@
+"""Among the ways to split given counts into solutions, one whose closest pair is far apart.
+
+Where two solutions differ, the difference falls into pieces that they can trade one at a time: the
+stretches between the nodes that two paths share, or the alternating components of two matchings.
+A trade changes no count, and so not the sum of distances.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.engine.family import Family
+from manyways.kernels.adjacency import owners, ragged
+from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.unionfind import find, unite
+
+# Roughly the number of (element, solution) entries that all trades together may look at.
+_WORK = 150_000_000
+# With more solutions than this, a random split is about as good as the work allows.
+_MOST = 300
+
+
+class _Split(NamedTuple):
+    rows: Ints  # the elements of each solution, at the start of its row
+    length: Ints
+    has: Ints  # by element and solution: 0 or 1, as bytes
+    distance: Floats
+    room: Floats  # how much more each solution may cost
+    spread: Floats
+    cost: Floats
+    # Two of each element. Elements of a difference are in one piece if they share a port; a port
+    # that only one of them has joins its twin, the number that differs in the last bit.
+    ports: Ints
+    same_size: bool
+
+
+class _Pieces(NamedTuple):
+    elements: Ints  # the difference of two solutions
+    parent: Ints  # of each position in `elements`; a piece is a set
+    following: Ints  # the next position of the same piece, or -1
+    visitor: Ints  # of each port: 0 if unused, -1 if shared, else one more than its position
+    change: Floats  # of each solution: how the trade moves its distance from the first trader
+
+
+def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
+    """The solutions after trades that move close pairs apart. Their elements come in any order."""
+    k = len(solutions)
+    if not 2 < k <= _MOST or family.size == 0:
+        return solutions
+    table = ragged(solutions)
+    owner, length = owners(table), table.first[1:] - table.first[:-1]
+    rows = np.empty((k, 2 * int(length.max()) + 8), dtype=np.int64)
+    rows[owner, np.arange(len(owner)) - table.first[owner]] = table.items
+    has = np.zeros((family.size, k), dtype=np.int8)
+    has[table.items, owner] = 1
+    costs = np.bincount(owner, family.cost[table.items], k)
+    best, limit = family.limits
+    if family.options.include_best:
+        limit = np.where(costs <= best, best, limit)  # type: ignore[assignment]
+    split = _Split(
+        rows, length, has, np.zeros((k, k)), limit - costs,  # type: ignore[arg-type]
+        family.spread, family.cost, ports, family.same_size,
+    )  # fmt: skip
+    width = 2 * rows.shape[1]
+    pieces = _Pieces(ints(width), ints(width), ints(width), ints(int(ports.max()) + 2), np.zeros(k))
+    _trade_all(split, pieces, ints(k), _WORK)
+    return [rows[row, :size] for row, size in enumerate(length.tolist())]
+
+
+@kernel
+def _trade_all(split: _Split, pieces: _Pieces, done: Ints, work: int) -> None:
+    k = len(done)
+    _measure(split)
+    for sweep in range(1, 12):
+        traded = False
+        for _ in range(k):
+            one = _most_crowded(split.distance, done, sweep)
+            done[one] = sweep
+            for other in range(k):
+                if done[other] < sweep and work > 0:
+                    count = _cut_into_pieces(split, pieces, one, other)
+                    work -= (count + 4) * (k + 40)
+                    for root in range(count):
+                        if pieces.parent[root] == root and _helps(split, pieces, one, other, root):
+                            _trade(split, pieces, one, other, root)
+                            traded = True
+        if not traded:
+            return
+
+
+@helper
+def _measure(split: _Split) -> None:
+    k = len(split.length)
+    for one in range(k):
+        for place in range(split.length[one]):
+            element = split.rows[one, place]
+            for other in range(k):
+                split.distance[one, other] += split.spread[element] * (
+                    1 - split.has[element, other]
+                )
+    for one in range(k):
+        for other in range(one):
+            both = split.distance[one, other] + split.distance[other, one]
+            split.distance[one, other] = split.distance[other, one] = both
+        split.distance[one, one] = np.inf
+
+
+@helper
+def _most_crowded(distance: Floats, done: Ints, sweep: int) -> int:
+    """Of the solutions that this sweep has not done, the one with the closest neighbour."""
+    crowded, closest = -1, np.inf
+    for one in range(len(done)):
+        if done[one] < sweep:
+            for other in range(len(done)):
+                if distance[one, other] < closest:
+                    crowded, closest = one, distance[one, other]
+    return crowded
+
+
+@helper
+def _cut_into_pieces(split: _Split, pieces: _Pieces, one: int, other: int) -> int:
+    """Fill in the difference of two solutions and its pieces, and return its size."""
+    count, visitor = wide(0), pieces.visitor
+    for side in range(2):
+        owner, rival = (one, other) if side == 0 else (other, one)
+        for place in range(split.length[owner]):
+            element = split.rows[owner, place]
+            if not split.has[element, rival]:
+                pieces.elements[count], pieces.parent[count] = element, count
+                pieces.following[count] = -1
+                count += 1
+    for phase in range(3):
+        for end in range(2 * count):
+            place = end >> 1
+            port = split.ports[pieces.elements[place], end & 1]
+            if phase == 2:
+                visitor[port] = 0
+            elif phase == 0 and visitor[port] == 0:
+                visitor[port] = place + 1
+            elif visitor[port] > 0 and visitor[port ^ phase] > 0:
+                unite(pieces.parent, place, visitor[port ^ phase] - 1)
+                visitor[port] = visitor[port] if phase else -1
+    for place in range(count):
+        root = find(pieces.parent, place)
+        if root != place:
+            pieces.following[place], pieces.following[root] = pieces.following[root], place
+    return count
+
+
+@helper
+def _helps(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> bool:
+    """Whether trading the piece is allowed, and parts the closest pair or evens out the rest."""
+    k, change = len(split.length), pieces.change
+    for third in range(k):
+        change[third] = 0.0
+    cost, growth = 0.0, 0
+    while place >= 0:
+        element = pieces.elements[place]
+        sign = 1 - 2 * split.has[element, one]
+        cost += sign * split.cost[element]
+        growth += sign
+        weight = sign * split.spread[element]
+        for third in range(k):
+            change[third] += weight * (1 - 2 * split.has[element, third])
+        place = pieces.following[place]
+    longest = max(split.length[one] + growth, split.length[other] - growth)
+    if (growth != 0 and split.same_size) or longest > split.rows.shape[1]:
+        return False
+    if cost > max(0.0, split.room[one]) or -cost > max(0.0, split.room[other]):
+        return False
+    before, after, crowding = np.inf, np.inf, 0.0
+    for third in range(k):
+        if third != one and third != other:
+            near, far = split.distance[one, third], split.distance[other, third]
+            before = min(before, min(near, far))
+            after = min(after, min(near + change[third], far - change[third]))
+            crowding += change[third] * (near - far + change[third])
+    return after > before or (after == before and crowding < 0)
+
+
+@helper
+def _trade(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> None:
+    root = place
+    while place >= 0:
+        element = pieces.elements[place]
+        cost = (1 - 2 * split.has[element, one]) * split.cost[element]
+        split.room[one] -= cost
+        split.room[other] += cost
+        split.has[element, one] ^= 1
+        split.has[element, other] ^= 1
+        place = pieces.following[place]
+    for side in range(2):
+        owner = one if side == 0 else other
+        kept = 0
+        for place in range(split.length[owner]):
+            split.rows[owner, kept] = split.rows[owner, place]
+            kept += split.has[split.rows[owner, place], owner]
+        place = root
+        while place >= 0:
+            if split.has[pieces.elements[place], owner]:
+                split.rows[owner, kept] = pieces.elements[place]
+                kept += 1
+            place = pieces.following[place]
+        split.length[owner] = kept
+        for third in range(len(split.length)):
+            if third != one and third != other:
+                split.distance[owner, third] += (1 - 2 * side) * pieces.change[third]
+                split.distance[third, owner] = split.distance[owner, third]

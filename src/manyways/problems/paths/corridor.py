@@ -1,0 +1,159 @@
+"""A strip without its dead ends, and with each chain of pass-through nodes as one arc."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.kernels.adjacency import Adjacency, Ragged, adjacency
+from manyways.kernels.jit import helper, kernel, wide
+from manyways.problems.paths.search import Strip
+
+_DEAD, _PASSED = -1, -2
+
+
+class Corridor(NamedTuple):
+    """The graph that the solvers work on. The source is node 0.
+
+    The engine's elements are its arcs, except that the two directions of an undirected chain are
+    one element.
+    """
+
+    tails: Ints
+    heads: Ints
+    length: Floats
+    leaving: Adjacency
+    entering: Adjacency
+    from_source: Floats
+    to_target: Floats
+    target: int
+
+
+class Chains(NamedTuple):
+    """What each arc of a corridor stands for."""
+
+    edges: Ragged  # in travel order
+    tails: Ints
+    heads: Ints
+    length: Floats
+    spread: Floats
+
+
+def contract(strip: Strip, length: Floats, spread: Floats, limit: float) -> tuple[Corridor, Chains]:
+    """The corridor of a strip. `length` and `spread` have an entry for each edge of the graph."""
+    nodes, arcs = len(strip.to_target), len(strip.edges)
+    around = adjacency(nodes, strip.tails, strip.heads, both_ways=True)
+    whole, real, work = np.zeros((4, arcs + 1), np.int64), np.empty((2, arcs)), ints(3 * nodes)
+    number, lengths = work[:nodes], length[strip.edges]
+    _number_junctions(strip, around, lengths, number, work[nodes : 2 * nodes], work[2 * nodes :])
+    chains = Chains(Ragged(whole[0], whole[1]), whole[2], whole[3], real[0], real[1])
+    count = _follow_chains(strip, around, number, lengths, spread[strip.edges], limit, chains)
+    tails, heads = whole[2, :count], whole[3, :count]
+    chains = Chains(Ragged(whole[0, : count + 1], whole[1]), tails, heads, *real[:, :count])
+    kept = number >= 0
+    before, after = strip.from_source[kept], strip.to_target[kept]
+    slots = adjacency(len(after), tails, heads), adjacency(len(after), heads, tails)
+    target = int(number[strip.target])
+    return Corridor(tails, heads, chains.length, *slots, before, after, target), chains
+
+
+@kernel
+def _number_junctions(
+    strip: Strip, around: Adjacency, length: Floats, number: Ints, degree: Ints, stamp: Ints
+) -> None:
+    """Give each node its number in the corridor, or mark it as dead or passed."""
+    for node in range(len(number)):
+        degree[node] = 3 if node == 0 or node == strip.target else 0
+        for slot in range(around.first[node], around.first[node + 1]):
+            degree[node] += stamp[around.head[slot]] != node + 1
+            stamp[around.head[slot]] = node + 1
+    for start in range(len(number)):
+        node = wide(start)
+        while number[node] != _DEAD and degree[node] <= 1:
+            number[node], dead = _DEAD, node
+            for slot in range(around.first[dead], around.first[dead + 1]):
+                if number[around.head[slot]] != _DEAD:
+                    node = around.head[slot]
+            degree[node] -= 1
+    count = 0
+    for node in range(len(number)):
+        if number[node] != _DEAD:
+            passed = degree[node] == 2 and _is_plain(strip, around, length, number, node)
+            number[node] = _PASSED if passed else count
+            count += not passed
+
+
+@helper
+def _is_plain(strip: Strip, around: Adjacency, length: Floats, number: Ints, node: int) -> bool:
+    """Whether each neighbour has one arc to the node, or two opposite ones of equal length.
+
+    With unequal lengths, a chain could hide a piece that `max_detour` forbids.
+    """
+    for slot in range(around.first[node], around.first[node + 1]):
+        if number[around.head[slot]] != _DEAD:
+            for later in range(slot + 1, around.first[node + 1]):
+                one, other = around.link[slot], around.link[later]
+                if around.head[slot] == around.head[later] and (
+                    strip.tails[one] == strip.tails[other] or length[one] != length[other]
+                ):
+                    return False
+    return True
+
+
+@kernel
+def _follow_chains(
+    strip: Strip,
+    around: Adjacency,
+    number: Ints,
+    length: Floats,
+    spread: Floats,
+    limit: float,
+    chains: Chains,
+) -> int:
+    count = 0
+    for first in range(len(strip.edges)):
+        start, arc, end = strip.tails[first], wide(first), chains.edges.first[count]
+        if number[start] < 0:
+            continue
+        total, weight, node = 0.0, 0.0, start
+        while arc >= 0:
+            chains.edges.items[end], node = strip.edges[arc], strip.heads[arc]
+            end, total, weight = end + 1, total + length[arc], weight + spread[arc]
+            came_from, arc = strip.tails[arc], -1
+            if number[node] == _PASSED:
+                for slot in range(around.first[node], around.first[node + 1]):
+                    link, head = around.link[slot], around.head[slot]
+                    if strip.tails[link] == node and head != came_from and number[head] != _DEAD:
+                        arc = link
+        within = strip.from_source[start] + total + strip.to_target[node] <= limit
+        if number[node] >= 0 and node != start and within:
+            chains.tails[count], chains.heads[count] = number[start], number[node]
+            chains.length[count], chains.spread[count] = total, weight
+            count += 1
+            chains.edges.first[count] = end
+    return count
+
+
+def target_first(corridor: Corridor) -> Ints | None:
+    """The nodes in an order in which every arc points backwards; None if there is a cycle."""
+    first = corridor.leaving.first
+    order, waiting = ints(len(first) - 1), first[1:] - first[:-1]
+    return order if _sort(corridor.entering, waiting, order) == len(order) else None
+
+
+@kernel
+def _sort(entering: Adjacency, waiting: Ints, order: Ints) -> int:
+    count = done = 0
+    for node in range(len(order)):
+        if waiting[node] == 0:
+            order[count] = node
+            count += 1
+    while done < count:
+        for slot in range(entering.first[order[done]], entering.first[order[done] + 1]):
+            tail = entering.head[slot]
+            waiting[tail] -= 1
+            if waiting[tail] == 0:
+                order[count] = tail
+                count += 1
+        done += 1
+    return count

@@ -1,0 +1,107 @@
+"""Paths as a family of the engine, scored by their distance."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.engine.clock import Clock
+from manyways.engine.family import Effort, Family, Found, Packing, Query
+from manyways.engine.options import Options
+from manyways.engine.separation import separate
+from manyways.kernels.flow import FlowGraph, flow_graph
+from manyways.problems.paths.depth_first import all_paths
+from manyways.problems.paths.instance import Instance
+from manyways.problems.paths.oracle import Oracle
+from manyways.problems.paths.packing import cheapest_flow, decompose
+from manyways.problems.paths.trees import Costs
+
+
+class Paths(Family):
+    """The simple paths of a corridor. A solution lists its elements in travel order."""
+
+    packing_name = "minimum cost flow"
+    lists_quickly = True
+
+    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+        self.instance, self.corridor = instance, instance.corridor
+        self.oracle = Oracle(instance, clock)
+        super().__init__(
+            instance.cost, instance.spread, instance.spreads.whole,
+            instance.element[self.oracle.shortest], instance.limits, options, clock,
+        )  # fmt: skip
+        self.effort = self._effort()
+
+    def _effort(self) -> Effort:
+        if self.instance.order is not None and self.limits.tight:
+            return Effort()
+        # Where cycles gain, the exact oracle can take exponential time.
+        gaining_cycles = self.instance.sweep_order is None
+        if gaining_cycles:
+            self.least_multiplier = self._multiplier_without_gains()
+        large = self.size > 2000
+        return Effort(
+            swaps=2 * self.options.k if large and gaining_cycles else 150,
+            deep_swaps=min(self.options.k, 20),
+            price_steps=3 if large and gaining_cycles else 30,
+            half=self.limits.tight and not gaining_cycles,
+        )
+
+    def _multiplier_without_gains(self) -> float:
+        """The least multiplier at which no arc gains, so that no flow gains by circling."""
+        counted = self.spread > 0
+        if not self.cost[counted].all():
+            return math.inf
+        rate = float((self.spread[counted] / self.cost[counted]).max(initial=0))
+        return (self.options.k - 1) * rate * (1 + 1e-15)
+
+    def search(self, query: Query) -> Found:
+        return self.oracle.search(query)
+
+    def listing(self, most: int) -> list[Ints] | None:
+        if self.corridor.target == 0:
+            return [self.best]
+        paths = all_paths(self.corridor, self.limits.any, most)
+        return None if paths is None else [self.instance.element[arcs] for arcs in paths]
+
+    @cached_property
+    def flow_graph(self) -> FlowGraph:
+        corridor = self.corridor
+        nodes = len(corridor.to_target)
+        return flow_graph(nodes, corridor.tails, corridor.heads, 0, corridor.target)
+
+    def pack(self, k: int, multiplier: float) -> Packing | None:
+        corridor, spread = self.corridor, self.instance.chains.spread
+        if corridor.target == 0 or multiplier == math.inf:
+            return None
+        loss = -self.measure.marginal(k, 0) * spread
+        if self.least_multiplier:
+            rest = (multiplier - self.least_multiplier) * corridor.to_target
+        else:
+            rest = self.oracle.tree(Costs(loss, corridor.length, multiplier), 0, signed=True).price
+        amount = self.flow(loss + multiplier * corridor.length, rest, k)
+        score = float((spread * self.measure.total(k, amount)).sum())
+        excess = float((corridor.length * amount).sum()) - self.total_budget(k)
+        return Packing(score, excess, lambda: self.split(amount, k))
+
+    def flow(self, base: Floats, rest: Floats, units: int) -> Ints:
+        """The best amounts on the arcs, when the first use of each costs `base`.
+
+        The two directions of an undirected edge count apart, which can only raise the score.
+        """
+        slope = self.measure.shared * self.instance.chains.spread
+        return cheapest_flow(self.flow_graph, base, slope, rest, units, self.clock)
+
+    def split(self, amount: Ints, units: int) -> list[Ints]:
+        """Paths that carry the flow, with close pairs moved apart."""
+        corridor, order = self.corridor, self.instance.order
+        paths = decompose(corridor, amount, units, self.options.seed)
+        if order is None:
+            return [self.instance.element[arcs] for arcs in paths]
+        ports = np.empty((self.size, 2), np.int64)
+        ports[:, 0], ports[:, 1] = 2 * corridor.tails + 1, 2 * corridor.heads
+        lateness = ints(len(order))
+        lateness[order] = np.arange(len(order), 0, -1)
+        lateness = lateness[corridor.tails]
+        return [path[lateness[path].argsort()] for path in separate(self, paths, ports)]

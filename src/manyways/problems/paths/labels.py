@@ -1,0 +1,130 @@
+"""The walk of least loss within a length, by label setting.
+
+Labels leave the heap in the order of their least final length, so one is worth extending only if
+its loss is below that of every earlier label at its node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.engine.clock import Clock
+from manyways.kernels.heap import Heap, new_heap, pop, push
+from manyways.kernels.jit import helper, kernel
+from manyways.problems.paths.corridor import Corridor
+from manyways.problems.paths.detours import Detours, allowed
+
+# Labels that one kernel call settles before Python looks at the clock.
+_SLICE = 500_000
+_FINISHED, _PAUSED, _FULL = 0, 1, 2
+
+
+class Terms(NamedTuple):
+    """A walk that has come to v ends with a loss of at least loss + toll * length + rest[v]."""
+
+    loss: Floats
+    room: float
+    toll: float
+    rest: Floats
+    least: float  # and its further loss is at least this
+    detours: Detours
+
+
+class _Labels(NamedTuple):
+    node: Ints
+    arc: Ints
+    parent: Ints
+    loss: Floats
+    length: Floats
+    left_at: Floats  # the milestone at which the walk last stood on the first route
+    piece: Floats  # its length since
+    heap: Heap
+    settled: Floats  # one entry a node: the least loss of a settled label
+    tally: Ints  # the size of the heap, the number of labels, the best label at the target
+    best: Floats  # the loss and length to beat
+
+
+def better_walk(
+    corridor: Corridor,
+    terms: Terms,
+    start: int,
+    to_beat: tuple[float, float],
+    capacity: int,
+    clock: Clock,
+) -> tuple[Ints | None, bool]:
+    """The arcs of the best walk that beats a loss and length, and whether the search ended."""
+    whole, real = np.empty((3, capacity), np.int64), np.empty((4, capacity))
+    whole[:, 0], real[:, 0] = start, 0.0
+    real[2, 0] = terms.detours.milestone[start]
+    labels = _Labels(
+        whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3], new_heap(capacity),
+        np.full(len(corridor.to_target), np.inf), np.array([1, 1, 0]), np.array(to_beat),
+    )  # fmt: skip
+    labels.heap.key[0], labels.heap.item[0] = 0.0, 0
+    while (outcome := _settle(corridor, terms, labels)) == _PAUSED:
+        clock.check()
+    arcs = ints(len(corridor.to_target))
+    count = _trace(labels.arc, labels.parent, int(labels.tally[2]), arcs)
+    return arcs[:count][::-1].copy() if count else None, outcome == _FINISHED
+
+
+@kernel
+def _settle(corridor: Corridor, terms: Terms, labels: _Labels) -> int:
+    slots, count = corridor.leaving, labels.tally
+    for _ in range(_SLICE):
+        if count[0] == 0:
+            return _FINISHED
+        label = labels.heap.item[0]
+        count[0] = pop(labels.heap, count[0])
+        node = labels.node[label]
+        if _promising(corridor, terms, labels, node, labels.loss[label], labels.length[label]):
+            labels.settled[node] = labels.loss[label]
+            for slot in range(slots.first[node], slots.first[node + 1]):
+                if count[1] == len(labels.node):
+                    return _FULL
+                _extend(corridor, terms, labels, label, slots.link[slot])
+    return _PAUSED
+
+
+@helper
+def _promising(
+    corridor: Corridor, terms: Terms, labels: _Labels, node: int, loss: float, length: float
+) -> bool:
+    shortest = length + corridor.to_target[node]
+    if loss >= labels.settled[node] or shortest > terms.room:
+        return False
+    least = loss + max(terms.least, terms.toll * length + terms.rest[node])
+    return least < labels.best[0] or (least == labels.best[0] and shortest < labels.best[1])
+
+
+@helper
+def _extend(corridor: Corridor, terms: Terms, labels: _Labels, parent: int, arc: int) -> None:
+    node, step = corridor.heads[arc], corridor.length[arc]
+    loss, length = labels.loss[parent] + terms.loss[arc], labels.length[parent] + step
+    if loss == np.inf or not _promising(corridor, terms, labels, node, loss, length):
+        return
+    left_at, piece = labels.left_at[parent], labels.piece[parent] + step
+    if terms.detours.milestone[node] >= 0:
+        if not allowed(terms.detours, left_at, node, piece):
+            return
+        left_at, piece = terms.detours.milestone[node], 0.0
+    label = labels.tally[1]
+    labels.tally[1] += 1
+    labels.node[label], labels.arc[label], labels.parent[label] = node, arc, parent
+    labels.loss[label], labels.length[label] = loss, length
+    labels.left_at[label], labels.piece[label] = left_at, piece
+    if node != corridor.target:
+        key = length + corridor.to_target[node]
+        labels.tally[0] = push(labels.heap, labels.tally[0], key, label)
+    elif loss < labels.best[0] or (loss == labels.best[0] and length < labels.best[1]):
+        labels.best[0], labels.best[1], labels.tally[2] = loss, length, label
+
+
+@kernel
+def _trace(arc: Ints, parent: Ints, label: int, arcs: Ints) -> int:
+    count = 0
+    while label > 0:
+        arcs[count], label = arc[label], parent[label]
+        count += 1
+    return count

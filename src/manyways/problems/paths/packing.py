@@ -1,0 +1,60 @@
+"""k paths at once, as a flow in which each further use of an arc gains less."""
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.engine.clock import Clock
+from manyways.kernels.adjacency import Ragged, rows_of
+from manyways.kernels.flow import Flow, FlowGraph, send
+from manyways.kernels.jit import helper, kernel, wide
+from manyways.problems.paths.corridor import Corridor
+
+
+def cheapest_flow(
+    graph: FlowGraph, base: Floats, slope: Floats, rest: Floats, units: int, clock: Clock
+) -> Ints:
+    """The amount on each arc. `rest` is a consistent lower bound on each node's way to the sink."""
+    potential = -np.where(rest < np.inf, rest, 0.0)
+    flow = Flow(base, slope, ints(len(base), units), ints(len(base)), potential)
+    send(graph, flow, units, clock.check)
+    return flow.amount
+
+
+def decompose(corridor: Corridor, amount: Ints, units: int, seed: int) -> list[Ints]:
+    """The arcs of paths that carry the flow, drawn at random. Its cycles are left out."""
+    paths = Ragged(ints(units + 1), ints(int(amount.sum())))
+    _decompose(corridor, amount.copy(), ints(len(corridor.to_target)), seed % 2**31, paths)
+    return rows_of(paths)
+
+
+@kernel
+def _decompose(corridor: Corridor, amount: Ints, visited: Ints, draw: int, paths: Ragged) -> None:
+    count = 0
+    for row in range(len(paths.first) - 1):
+        node, visited[0] = wide(0), row + 1
+        while node != corridor.target:
+            draw = (draw * 1103515245 + 12345) & 0x7FFFFFFF
+            arc = paths.items[count] = _draw_arc(corridor, amount, node, draw)
+            amount[arc] -= 1
+            node = corridor.heads[arc]
+            count += 1
+            if visited[node] == row + 1:
+                count -= 1
+                while corridor.tails[paths.items[count]] != node:
+                    visited[corridor.tails[paths.items[count]]] = 0
+                    count -= 1
+            visited[node] = row + 1
+        paths.first[row + 1] = count
+
+
+@helper
+def _draw_arc(corridor: Corridor, amount: Ints, node: int, draw: int) -> int:
+    """An arc that leaves the node, with a chance in proportion to its amount."""
+    slots, total = corridor.leaving, 0
+    for slot in range(slots.first[node], slots.first[node + 1]):
+        total += amount[slots.link[slot]]
+    slot, left = wide(slots.first[node]), (draw * total) >> 31
+    while left >= amount[slots.link[slot]]:
+        left -= amount[slots.link[slot]]
+        slot += 1
+    return slots.link[slot]

@@ -1,0 +1,228 @@
+"""The arcs on walks within the limit, found by a search from both ends.
+
+The arrays of a search are kept with the graph, one set a thread, so a query does no work in
+proportion to the whole graph.
+"""
+
+import sys
+import threading
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.graph.network import Network
+from manyways.graph.weights import Weights
+from manyways.kernels.adjacency import Adjacency, adjacency
+from manyways.kernels.heap import Heap, new_heap, pop, push
+from manyways.kernels.jit import helper, kernel, wide
+
+# Nodes that one kernel call settles, at most, before Python can see a Ctrl-C.
+_SLICE = 500_000
+
+
+class Strip(NamedTuple):
+    """Arcs, grouped by tail, among nodes that are numbered anew. The source is node 0."""
+
+    tails: Ints
+    heads: Ints
+    edges: Ints
+    from_source: Floats
+    to_target: Floats
+    target: int
+
+
+class Arcs(NamedTuple):
+    """The graph as one side of the search sees it."""
+
+    slots: Adjacency
+    length: Floats  # per slot
+
+
+class _Side(NamedTuple):
+    label: Floats  # infinite for a node that has not been reached
+    reached: Ints
+    heap: Heap
+    sizes: Ints  # the size of the heap, and the number of nodes reached
+
+
+class _Plan(NamedTuple):
+    source: int
+    target: int
+    zones: int
+    lightest: float
+    # A side keeps its turn for this many nodes, and then until its radius grows. With equal
+    # lengths that is a breadth-first search, level by level.
+    turn: int
+
+
+def arcs_of(network: Network, weights: Weights) -> tuple[Arcs, Arcs]:
+    """The arcs that leave each node, and those that enter it."""
+
+    def group(tails: Ints, heads: Ints) -> Arcs:
+        slots = network.cached(
+            ("slots", tails is network.tails),
+            lambda: adjacency(network.num_nodes, tails, heads, not network.directed),
+        )
+        return Arcs(slots, weights.values[slots.link])
+
+    known: WeakKeyDictionary[Weights, tuple[Arcs, Arcs]] = network.cached("arcs", WeakKeyDictionary)
+    if (pair := known.get(weights)) is None:
+        leaving = group(network.tails, network.heads)
+        entering = group(network.heads, network.tails) if network.directed else leaving
+        pair = known[weights] = leaving, entering
+    return pair
+
+
+class TwoSidedSearch:
+    """One query. `best` is the distance; `strip` then goes on to a limit."""
+
+    def __init__(self, network: Network, weights: Weights, source: int, target: int) -> None:
+        self._arcs = arcs_of(network, weights)
+        own = network.cached("search arrays", threading.local)
+        if not hasattr(own, "sides"):
+            nodes, slots = network.num_nodes, len(self._arcs[0].length)
+            own.found = np.empty((3, slots), dtype=np.int64)
+            own.nodes, own.number = ints(nodes), ints(nodes)
+            own.sides = tuple(
+                _Side(np.full(nodes, np.inf), ints(nodes), new_heap(slots + 1), ints(2))
+                for _ in range(2)
+            )
+        self._own = own
+        turn = 1 if weights.lowest == weights.highest else 32
+        self._plan = _Plan(source, target, network.zones, weights.lowest, turn)
+        self._best = np.array([0.0 if source == target else np.inf])
+        _start(own.sides, source, target)
+        self._advance(-1.0, narrow=False)
+        self.best = float(self._best[0])
+
+    def _advance(self, limit: float, narrow: bool) -> None:
+        while not _advance(self._arcs, self._own.sides, self._plan, self._best, limit, narrow):
+            pass
+
+    def strip(self, limit: float) -> Strip:
+        """The arcs (u, v) with d(source, u) + length + d(v, target) within the limit."""
+        own, limit = self._own, min(limit, sys.float_info.max)
+        if limit > self.best:
+            self._advance(limit, narrow=False)
+        # Each arc within the limit now has an end that one side has settled. So the other side
+        # need only go on where the labels add up to no more than the limit.
+        _drop_far(own.sides, limit)
+        self._advance(limit, narrow=True)
+        nodes, arcs = _collect(
+            self._arcs[0], own.sides, self._plan, limit, own.nodes, own.number, own.found
+        )
+        kept = own.nodes[:nodes]
+        tails, heads, edges = own.found[:, :arcs]
+        labels = own.sides[0].label[kept], own.sides[1].label[kept]
+        return Strip(tails, heads, edges, *labels, int(own.number[self._plan.target]))
+
+
+@kernel
+def _start(sides: tuple[_Side, _Side], source: int, target: int) -> None:
+    for which in range(2):
+        side, node = sides[which], target if which else source
+        for place in range(side.sizes[1]):
+            side.label[side.reached[place]] = np.inf
+        side.label[node] = side.heap.key[0] = 0.0
+        side.reached[0] = side.heap.item[0] = node
+        side.sizes[0] = side.sizes[1] = 1
+
+
+@kernel
+def _advance(
+    arcs: tuple[Arcs, Arcs],
+    sides: tuple[_Side, _Side],
+    plan: _Plan,
+    best: Floats,
+    limit: float,
+    narrow: bool,
+) -> bool:
+    """Settle nodes until the radii pass the limit and `best`, or with `narrow` until none is left.
+
+    Returns False if it only paused.
+    """
+    work = _SLICE
+    while work > 0:
+        ahead, behind = sides[0].sizes[0], sides[1].sizes[0]
+        if (max(ahead, behind) if narrow else min(ahead, behind)) == 0:
+            return True
+        which = int(ahead == 0 if narrow else behind < ahead)
+        side, other = sides[which], sides[1 - which]
+        goal = plan.source if which else plan.target
+        beyond = -np.inf if narrow else other.heap.key[0] + plan.lightest
+        radius, turn_ends = side.heap.key[0], work - plan.turn
+        while side.sizes[0] > 0 and work > 0 and (work > turn_ends or side.heap.key[0] == radius):
+            if side.heap.key[0] + beyond > max(limit, best[0]):
+                return True
+            within = limit if narrow else np.inf
+            _settle(arcs[which], side, other.label, goal, plan.zones, within, best)
+            work -= 1
+    return False
+
+
+@helper
+def _settle(
+    arcs: Arcs, side: _Side, rest: Floats, goal: int, zones: int, limit: float, best: Floats
+) -> None:
+    label, slots = side.label, arcs.slots
+    key, node = side.heap.key[0], side.heap.item[0]
+    size, reached = pop(side.heap, side.sizes[0]), side.sizes[1]
+    if key == label[node] and node != goal:
+        for slot in range(np.uint64(slots.first[node]), np.uint64(slots.first[node + 1])):
+            head, further = np.uint32(slots.head[slot]), key + arcs.length[slot]
+            if further < label[head] and (head >= zones or head == goal):
+                whole = further + rest[head]
+                if whole <= limit:
+                    if label[head] == np.inf:
+                        side.reached[reached] = head
+                        reached += 1
+                    label[head] = further
+                    size = push(side.heap, size, further, wide(head))
+                    best[0] = min(best[0], whole)
+    side.sizes[0], side.sizes[1] = size, reached
+
+
+@kernel
+def _drop_far(sides: tuple[_Side, _Side], limit: float) -> None:
+    for which in range(2):
+        heap, rest, size = sides[which].heap, sides[1 - which].label, wide(0)
+        for place in range(sides[which].sizes[0]):
+            if heap.key[place] + rest[heap.item[place]] <= limit:
+                size = push(heap, size, heap.key[place], heap.item[place])
+        sides[which].sizes[0] = size
+
+
+@kernel
+def _collect(
+    arcs: Arcs,
+    sides: tuple[_Side, _Side],
+    plan: _Plan,
+    limit: float,
+    nodes: Ints,
+    number: Ints,
+    found: Ints,
+) -> tuple[int, int]:
+    before, after, slots = sides[0].label, sides[1].label, arcs.slots
+    kept = count = 0
+    for place in range(sides[0].sizes[1]):
+        node = sides[0].reached[place]
+        if before[node] + after[node] <= limit:
+            nodes[kept], number[node] = node, kept
+            kept += 1
+    for tail in range(kept):
+        node = nodes[tail]
+        for slot in range(slots.first[node], slots.first[node + (node != plan.target)]):
+            head = slots.head[slot]
+            within = before[node] + arcs.length[slot] + after[head] <= limit
+            if (
+                within
+                and head != node
+                and head != plan.source
+                and before[head] + after[head] <= limit
+            ):
+                found[0, count], found[1, count] = tail, number[head]
+                found[2, count] = slots.link[slot]
+                count += 1
+    return kept, count
