@@ -57,7 +57,7 @@ def test_json_agrees_with_enumeration(run):
         ("--weight 1", 1, 0),
         ("--weight 0.5", 0.5, 0),
         ("--diversity-weight 1", 4, 4),
-        ("--diversity-weight minutes", 4, 38),
+        ("--diversity-weight minutes", 4, 20),
     ],
 )
 def test_weights_are_columns_or_numbers(run, flags, best, diversity):

@@ -1,0 +1,193 @@
+"""`mw.paths` against enumeration, closed formulas and the published optima."""
+
+import csv
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+
+import manyways as mw
+from benchmarks.graphs import grid, paper_graph
+from tests.support import draw
+from tests.support.checker import check
+from tests.support.graphs import Tiny, simple_paths
+from tests.support.optimum import Problem
+
+
+def query(rng, palettes=draw.PALETTES):
+    """A graph, k, diversity weights or None, and keywords. Paths run from 0 to the last node."""
+    recipe = rng.choice([draw.layered_multigraph, draw.layered_multigraph, draw.multigraph])
+    tiny = recipe(rng, palettes=palettes)
+    spread = draw.diversity_weights(rng, len(tiny.edges)) if rng.randrange(2) else None
+    return tiny, rng.randint(1, 5), spread, draw.keyword_mix(rng, only=("distinct", "seed"))
+
+
+def has_costly_zero_cycle(tiny, spread):
+    """Whether a cycle of length zero carries diversity weight, which lifts the promises."""
+    zero = [edge for edge, weight in enumerate(tiny.weights) if weight == 0]
+    links = nx.DiGraph(tiny.edges[edge] for edge in zero)
+    return any(
+        spread[edge] > 0 and tail != head and (not tiny.directed or nx.has_path(links, head, tail))
+        for edge in zero
+        for tail, head in [tiny.edges[edge]]
+    )
+
+
+def solve_and_check(tiny, k, spread, keywords):
+    target = tiny.nodes - 1
+    result = mw.paths(tiny.graph(), 0, target, k, diversity_weight=spread, **keywords)
+    universe = simple_paths(tiny, 0, target)
+    for path in result:
+        assert tuple(path.edge_ids) in universe
+        assert (path.nodes[0], path.nodes[-1]) == (0, target)
+        assert [edge[:2] for edge in path.edges] == list(pairwise(path.nodes))
+        assert [{*edge[:2]} for edge in path.edges] == [{*tiny.edges[e]} for e in path.edge_ids]
+    spread = spread or tiny.weights
+    hard = has_costly_zero_cycle(tiny, spread)
+    promises = {"promise_optimal": False, "promise_half": False} if hard else {}
+    return check(result, universe, k, tiny.weights, spread, keywords, **promises)
+
+
+@given(draw.cases(query, palettes=draw.POSITIVE))
+def test_agrees_with_enumeration(case):
+    solve_and_check(*case)
+
+
+@given(draw.cases(query, palettes=draw.WITH_ZEROS))
+def test_agrees_with_enumeration_on_zero_weights(case):
+    solve_and_check(*case)
+
+
+@given(draw.cases(query))
+def test_a_large_k_lists_every_shortest_path_once(case):
+    tiny, _, spread, _ = case
+    shortest = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).admissible
+    result = mw.paths(tiny.graph(), 0, tiny.nodes - 1, len(shortest) + 1, diversity_weight=spread)
+    assert sorted(sorted(path.edge_ids) for path in result) == sorted(map(sorted, shortest))
+    assert result.exhausted
+    assert result.optimal
+
+
+def test_distinct_paths_are_nearly_always_optimal():
+    def trial(rng):
+        tiny, k, spread, _ = query(rng)
+        paths = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).admissible
+        return solve_and_check(tiny, k, spread, {}) if 1 < k < len(paths) else None
+
+    assert draw.optimum_rate(trial) >= 0.95
+
+
+def expected(shared, name):
+    with (shared / "expected" / name).open(newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@pytest.mark.parametrize(
+    "name", ["wiki-Vote.txt.gz", "soc-Slashdot0902.txt.gz", "USA-road-d.NY.gr.gz"]
+)
+def test_the_papers_queries_reach_their_optima(shared, name):
+    graph = paper_graph(name).graph
+    rows = [row for row in expected(shared, "shortest-paths.csv") if row["graph"] == name]
+    assert len(rows) == 400
+    for row in rows:
+        result = mw.paths(graph, int(row["source"]), int(row["target"]), 10, distinct=False)
+        assert (len(result), result.optimal) == (10, True), row
+        assert result.diversity == result.distances.sum() // 2 == int(row["optimum"]), row
+
+
+def test_the_papers_grids_reach_their_optima(shared):
+    rows = expected(shared, "grids.csv")
+    assert len(rows) == 33
+    for row in rows:
+        side, k, optimum = (int(row[name]) for name in ("side", "k", "optimum"))
+        result = mw.paths(grid(side).graph, 0, side * side - 1, k, distinct=False)
+        assert (len(result), result.diversity, result.optimal) == (k, optimum, True), row
+
+
+def diamonds(count):
+    """A chain of pairs of parallel edges, which has 2**count shortest paths."""
+    return Tiny(count + 1, [(i // 2, i // 2 + 1) for i in range(2 * count)], [1] * 2 * count, True)
+
+
+@pytest.mark.parametrize("distinct", [False, True])
+def test_the_split_keeps_the_closest_pair_apart(distinct):
+    # Every split has the sum 48. Two pairs of twins is one; all six distances 8 is another.
+    result = mw.paths(diamonds(6).graph(), 0, 6, 4, distinct=distinct)
+    assert (result.diversity, result.min_distance) == (48, 8)
+
+
+@pytest.mark.parametrize("distinct", [False, True])
+def test_ten_thousand_paths(distinct):
+    result = mw.paths(diamonds(20).graph(), 0, 20, 10_000, distinct=distinct)
+    uses = np.bincount(np.concatenate([path.edge_ids for path in result]))
+    assert len(result) == 10_000
+    assert result.diversity == (uses * (10_000 - uses)).sum()
+    assert result.diversity <= result.bound == 40 * 5_000**2
+    if distinct:
+        assert len({tuple(path.edge_ids) for path in result}) == 10_000
+        assert 2 * result.value >= result.bound
+    else:
+        assert result.optimal
+
+
+def test_fewer_paths_than_k():
+    result = mw.paths(grid(5).graph, 0, 24, 10_000)
+    assert len({tuple(path.nodes) for path in result}) == len(result) == math.comb(8, 4)
+    assert result.exhausted
+    assert "70" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("weights", "count"),
+    [
+        ([0.1, 0.2, 0.3], 2),
+        (np.array([0.1, 0.2, 0.3], dtype=np.float32), 2),
+        ([1e-31, 2e-31, 3e-31], 2),
+        ([0.1, 0.2, 0.3000001], 1),
+        ([10**15, 10**15, 2 * 10**15], 2),
+        ([10**15, 10**15, 2 * 10**15 + 1], 1),
+        ([1, math.inf, 5], 1),
+    ],
+)
+def test_what_ties(weights, count):
+    assert len(mw.paths(mw.Graph.from_edges("aba", "bcc", weight=weights), "a", "c", 3)) == count
+
+
+@pytest.mark.parametrize(("distinct", "count"), [(True, 1), (False, 3)])
+def test_source_equal_to_target_gives_the_empty_path(distinct, count):
+    graph = mw.Graph.from_edges("aab", "aba", weight=0)
+    result = mw.paths(graph, "a", "a", 3, distinct=distinct)
+    assert [(path.nodes, path.edges, path.weight) for path in result] == [(["a"], [], 0)] * count
+    assert (result.value, result.bound, result.optimal) == (0, 0, True)
+
+
+def answer(graph, target, seed=0):
+    return [path.edge_ids.tolist() for path in mw.paths(graph, 0, target, 6, seed=seed)]
+
+
+def test_an_answer_does_not_depend_on_earlier_queries():
+    graph = grid(9).graph
+    for target in (80, 13, 44, 80):
+        assert answer(graph, target, seed=5) == answer(grid(9).graph, target, seed=5)
+
+
+def test_threads_share_a_graph():
+    targets = list(range(300, 900, 7))
+    graph = grid(30).graph
+    with ThreadPoolExecutor(4) as threads:
+        together = list(threads.map(lambda target: answer(graph, target), targets))
+    assert together == [answer(graph, target) for target in targets]
+
+
+def test_used_graphs_and_results_pickle():
+    graph = grid(5).graph
+    result = mw.paths(graph, 0, 24, 3)
+    copy = pickle.loads(pickle.dumps(result))
+    assert [path.edges for path in copy] == [path.edges for path in result]
+    assert (copy.distances == result.distances).all()
+    assert answer(pickle.loads(pickle.dumps(graph)), 24) == answer(graph, 24)
