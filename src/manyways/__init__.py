@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from manyways.engine.result import Result, Solution
     from manyways.graph.graph import Graph
     from manyways.io.read import read_graph
-    from manyways.problems.paths.api import paths
+    from manyways.problems.paths.api import paths, routes
 
 __all__ = [
     "Graph",
@@ -20,6 +20,7 @@ __all__ = [
     "Solution",
     "paths",
     "read_graph",
+    "routes",
 ]
 
 # Names load on first use, so that `manyways --help` imports neither NumPy nor Numba.
@@ -29,6 +30,7 @@ _HOMES = {
     "Solution": "engine.result",
     "paths": "problems.paths.api",
     "read_graph": "io.read",
+    "routes": "problems.paths.api",
 }
 
 if not TYPE_CHECKING:

@@ -61,6 +61,12 @@ class Options:
         """Whether solutions other than optimal ones may be admissible."""
         return self.budget is not None or self.stretch not in (None, 1)
 
+    def remedy(self, *rules: str) -> str:
+        """What to relax when too few solutions come back, given the further keywords in force."""
+        limit = ("stretch", self.stretch or 1) if self.budget is None else ("budget", self.budget)
+        names = [*rules, *[limit[0]] * (abs(limit[1]) < math.inf)]
+        return f"Relax {' or '.join(names)} to admit more." if names else ""
+
     def limits(
         self, best: float, whole: bool, scale: float | None = None, maximize: bool = False
     ) -> Limits:
@@ -90,9 +96,8 @@ class Options:
             limit = Fraction(best) * Fraction(self.stretch) ** sign
         if abs(limit) != math.inf:
             if whole:  # So that 1.15 * 100, which is 114.99999999999999, admits 115.
-                limit = math.floor(
-                    Fraction(limit) + Fraction(min(TOLERANCE * abs(float(limit)), 1e-3))
-                )
+                rounding = min(TOLERANCE * abs(float(limit)), 1e-3)
+                limit = math.floor(Fraction(limit) + Fraction(rounding))
             else:
                 limit = float(limit) + TOLERANCE * max(scale, abs(float(limit)))
         if limit < best:

@@ -21,8 +21,9 @@ from manyways.engine.swaps import swap
 _GRACE_SECONDS = 0.25
 # The work that branch and bound gets by default: some hundredths of a second.
 _BRANCHING = 10_000_000
-# With more possible sets than this, it is not even tried.
-_HOPELESS = 10**12
+# Its bounds are weak for larger k, so it is tried on ever fewer possible sets.
+_HOPELESS = {True: 10**12, False: 10**6}
+_FEW = 6
 
 
 def search(family: Family) -> tuple[Run, Pool]:
@@ -76,7 +77,8 @@ def _search(run: Run, pool: Pool) -> None:
         improve(run, starts)
     if not (run.proven or pool.complete or family.lists_quickly):
         _choose_from_all(run, pool, family.effort.listing)
-    if family.effort.price_steps and not run.proven:
+    # Without slack, the packing is what the best prices would give.
+    if family.effort.price_steps and not (run.proven or (starts and family.limits.tight)):
         bound_by_prices(run, pool, family.effort.price_steps)
         choose_well(run)
     if options.exact and not run.proven:
@@ -112,7 +114,8 @@ def _choose_from_all(run: Run, pool: Pool, most: int) -> None:
         run.take_all(everyone)
     elif len(pool) <= MATRIX_MOST:
         choose_well(run, starts=2)
-        hopeful = run.k <= 200 and math.comb(len(pool) + run.k - 1, run.k) < _HOPELESS
+        choices = len(pool) + (0 if run.options.distinct else run.k - 1)
+        hopeful = run.k <= 200 and math.comb(choices, run.k) < _HOPELESS[run.k <= _FEW]
         if (hopeful or pool.ruled) and choose_exactly(run, everyone, _BRANCHING):
             run.settled = True
             run.exhausted = not run.full or len(set(run.members)) == len(pool)

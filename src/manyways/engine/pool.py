@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from manyways.kernels.adjacency import owners, ragged
 _PATIENCE = 30
 # Solutions that break the rules which a search passes over before it gives up.
 _MISFITS = 3
+# Under rules, how often it renews its patience when it needs a solution and has none.
+_RETRIES = 5
 
 
 class Pool(Space):
@@ -131,15 +134,16 @@ class Pool(Space):
         )
         taken = set(others) if self.options.distinct else set()
         # Without a floor a solution is needed, and the search goes on until it has one.
-        needed = wish.floor == -math.inf and not self.ruled
-        patience = math.inf if wish.depth == Depth.EXACT else _PATIENCE
-        if self.ruled and wish.depth == Depth.DEEP:
-            patience = 1
+        needed = wish.floor == -math.inf
+        patience = math.inf if wish.depth == Depth.EXACT else _PATIENCE if needed else 3
+        retries = iter(range(_RETRIES)) if self.ruled else count()
         found: Members = []
         ceiling, misfits = -math.inf, 0
         while len(found) < wish.wanted and (misfits <= _MISFITS or self.complete):
             solution = ranking.take(patience)
             while solution is None and needed and not found and ranking.hopeful:
+                if next(retries, None) is None:
+                    break
                 solution = ranking.take(patience)
             if solution is None:
                 break

@@ -19,7 +19,7 @@ class Wording(NamedTuple):
     """How notes speak of a family."""
 
     plural: str  # such as "paths"
-    remedy: str = "Raise stretch or budget to admit more."
+    remedy: str  # for too few solutions; see `Options.remedy`
 
 
 class _SetDistances:

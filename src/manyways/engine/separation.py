@@ -16,7 +16,7 @@ from manyways.kernels.jit import helper, kernel, wide
 from manyways.kernels.unionfind import find, unite
 
 # Roughly the number of (element, solution) entries that all trades together may look at.
-_WORK = 150_000_000
+_WORK = 50_000_000
 # With more solutions than this, a random split is about as good as the work allows.
 _MOST = 300
 

@@ -1,16 +1,20 @@
-"""`paths`."""
+"""`paths` and `routes`."""
 
+import math
 from collections.abc import Hashable
 from typing import Any
 
 from manyways.engine.clock import Clock
-from manyways.engine.options import Options
+from manyways.engine.options import Objective, Options, require_number
 from manyways.engine.pipeline import search
 from manyways.engine.report import Wording, report_sets
 from manyways.engine.result import Origin, Result
 from manyways.graph.weights import WeightSpec
 from manyways.problems.paths.family import Paths
 from manyways.problems.paths.instance import Instance
+from manyways.problems.paths.routes import Routes
+
+ROUTE_STRETCH = 1.25
 
 
 def paths(
@@ -21,26 +25,39 @@ def paths(
     *,
     weight: WeightSpec = None,
     diversity_weight: WeightSpec = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    objective: Objective = "sum",
     distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
     seed: int = 0,
 ) -> Result:
-    """The k most different shortest paths from `source` to `target`.
+    """The k most different shortest, or short, simple paths from `source` to `target`.
 
-    With `distinct=False` the sum of the distances of all pairs is the greatest possible. Otherwise
-    it is at least half of `result.bound`, and usually reaches it. Neither holds if a cycle of
-    length zero has diversity weight; the bound still does.
+    For shortest paths with `distinct=False`, the sum of the distances of all pairs is the greatest
+    possible; with `distinct=True` it is at least half of `result.bound`, and usually reaches it.
+    With slack, or if a cycle of length zero has diversity weight, the problem is NP-hard and the
+    result reports the gap that it has. Distance rewards long paths; for travellers, see `routes`.
 
     Args:
-        graph: A `Graph`, a NetworkX graph or a SciPy sparse array.
+        graph: A `Graph`, or the graph of another library.
         source: The label of the first node.
         target: The label of the last node.
         k: How many paths.
         weight: The lengths: a column name, an array or one number.
         diversity_weight: How much each edge counts in a distance; by default, its length.
+        stretch: No path is longer than this many times the shortest. By default 1.
+        budget: The same limit as a length, in place of `stretch`.
+        objective: "sum" for the total over all pairs, "min" for the closest pair.
         distinct: No path twice; when fewer than k exist, all of them.
+        include_best: The first path is a shortest one.
+        exact: Go on until the set is proven optimal, which can take exponential time.
+        time_limit: Seconds after which the best set so far comes back, with a true bound.
         seed: Decides among equally good sets.
 
-    It costs one search from both ends, and k searches among the edges on shortest paths.
+    Shortest paths cost one search from both ends, and k searches among the edges on them.
 
     >>> import manyways as mw
     >>> square = mw.Graph.from_edges("abad", "bcdc")
@@ -50,13 +67,83 @@ def paths(
 
     Hanaka, Kobayashi, Kurita, Lee, Otachi: Computing Diverse Shortest Paths Efficiently, Theorem 2.
     """
-    options = Options(k, distinct=distinct, seed=seed)
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
     clock = Clock(options.time_limit)
     instance = Instance(graph, (source, target), weight, diversity_weight, options)
-    return solve(Paths(instance, options, clock), "paths", Wording("paths", ""))
+    wording = Wording("paths", _remedy(instance, options))
+    return _solve(Paths(instance, options, clock), "paths", wording)
 
 
-def solve(family: Paths, problem: str, wording: Wording) -> Result:
+def routes(
+    graph: Any,
+    source: Hashable,
+    target: Hashable,
+    k: int,
+    *,
+    weight: WeightSpec = None,
+    diversity_weight: WeightSpec = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    max_share: float | None = None,
+    max_detour: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """k alternative routes from `source` to `target` that overlap least.
+
+    `result.value` is the weight that pairs of routes share, and `result.bound` a proven lower
+    bound on it. With `stretch=math.inf, include_best=False` the routes are the least shared ones
+    of least total length, exactly so when repeats are allowed or none arise.
+
+    The arguments are those of `paths`, and:
+
+    Args:
+        stretch: By default 1.25.
+        max_share: No two routes share more than this fraction of the shorter one's length.
+        max_detour: No piece that leaves the first route and rejoins it is longer than this many
+            times the piece that it replaces. By default 2, or the stretch if that is greater;
+            `math.inf` turns it off.
+
+    It costs a few searches for each route, among the edges that are within the limit.
+
+    >>> import manyways as mw
+    >>> roads = mw.Graph.from_edges("abad", "bcdc", length=[5, 5, 6, 6])
+    >>> result = mw.routes(roads, "a", "c", k=2)
+    >>> [(route.weight, route.nodes) for route in result], result.value
+    ([(10, ['a', 'b', 'c']), (12, ['a', 'd', 'c'])], 0)
+
+    Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse Solutions
+    via Dispersion, Lemma 2 and Corollary 1.
+    """
+    if stretch is None and budget is None:
+        stretch = ROUTE_STRETCH
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    if max_share is not None:
+        max_share = require_number("max_share", max_share, 0, 1)
+    if max_detour is not None:
+        max_detour = require_number("max_detour", max_detour, 1)
+    clock = Clock(options.time_limit)
+    instance = Instance(graph, (source, target), weight, diversity_weight, options)
+    family = Routes(instance, options, clock, max_share, max_detour)
+    rules = ["max_share"] * (max_share is not None) + ["max_detour"] * (
+        family.max_detour < math.inf
+    )
+    return _solve(family, "routes", Wording("routes", _remedy(instance, options, *rules)))
+
+
+def _remedy(instance: Instance, options: Options, *rules: str) -> str:
+    return "" if instance.source == instance.target else options.remedy(*rules)
+
+
+def _solve(family: Paths, problem: str, wording: Wording) -> Result:
     """Run the engine on paths or routes."""
     instance = family.instance
     run, pool = search(family)

@@ -1,0 +1,132 @@
+"""Routes as a family of the engine: paths that are scored by their overlap."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.engine.clock import Clock
+from manyways.engine.family import Depth, Effort, Found, Packing, Query
+from manyways.engine.measure import OVERLAP, pairs
+from manyways.engine.options import Options
+from manyways.limits import TOLERANCE
+from manyways.problems.paths.family import Paths
+from manyways.problems.paths.instance import Instance
+from manyways.problems.paths.rules import RouteRules
+
+# In a corridor of more elements than this, quick searches keep to the arcs of the routes seen.
+_SMALL = 300
+
+
+class Routes(Paths):
+    """Gains are never positive here, so cycles do no harm."""
+
+    measure = OVERLAP
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        clock: Clock,
+        max_share: float | None,
+        max_detour: float | None,
+    ) -> None:
+        super().__init__(instance, options, clock)
+        if max_detour is None:
+            best = self.cost_of(self.best)
+            stretch = options.stretch or (self.limits.any / best if best else math.inf)
+            max_detour = max(2.0, stretch)
+        self.max_detour = math.inf if self.limits.tight else max_detour
+        if max_share is not None or self.max_detour < math.inf:
+            self.rules = RouteRules(instance, max_share, self.max_detour)
+        self._seen = flags(len(instance.element), self.oracle.shortest)
+
+    def _effort(self) -> Effort:
+        k, small = self.options.k, self.size <= _SMALL
+        return Effort(
+            packings=12 if small else 6,
+            deep_swaps=0 if small else min(k - 1, 12),
+            price_steps=20 if small else 0,
+            enough=0.0 if small else 0.002 * pairs(k) * float(self.spread[self.best].sum()),
+            split_all=True,
+            half=False,
+        )
+
+    def search(self, query: Query) -> Found:
+        if query.depth == Depth.QUICK and self.size > _SMALL:
+            solution, _ = self.oracle.search(query, self._seen, self.max_detour)
+            return Found(solution, float(query.gain[query.cell.inside].sum()))
+        found = self.oracle.search(query, None, self.max_detour)
+        if found.solution is not None:
+            self._seen[self.instance.arcs(found.solution)] = True
+        return found
+
+    def first_multiplier(self, k: int) -> float:
+        length, spread = self.cost_of(self.best), float(self.spread[self.best].sum())
+        rate = spread / length if spread and length else super().first_multiplier(1)
+        # The less room there is, the higher the toll at which routes fit into it.
+        room = self.limits.any / length - 1 if length else 1.0
+        return rate * (k - 1) * min(2.0, 0.1 / max(room, 0.01))
+
+    @cached_property
+    def _forced(self) -> Flags | None:
+        """The arcs that every shortest route has, if the first must be one and they are most of it.
+
+        Every route passes each distance from the source. An arc is forced if no other arc on a
+        shortest route spans the distance at its head.
+        """
+        corridor, arcs = self.corridor, self.oracle.shortest
+        if self.limits.tight or not self.options.include_best:
+            return None
+        begins, ends = corridor.from_source[corridor.tails], corridor.from_source[corridor.heads]
+        tight = begins + corridor.length + corridor.to_target[corridor.heads] <= self.limits.best
+        tight &= begins < ends
+        spanning = np.sort(begins[tight]).searchsorted(ends[arcs])
+        spanning -= np.sort(ends[tight]).searchsorted(ends[arcs])
+        forced, spread = arcs[tight[arcs] & (spanning == 1)], self.instance.chains.spread
+        if 2 * spread[forced].sum() < spread[arcs].sum():
+            return None
+        return flags(self.size, self.instance.element[forced])[self.instance.element]
+
+    def pack(self, k: int, multiplier: float) -> Packing | None:
+        if self.corridor.target == 0:
+            return None
+        spread, forced = self.instance.chains.spread, self._forced
+        base = np.zeros(len(spread)) if forced is None else spread * forced
+        units, first = (k, []) if forced is None else (k - 1, [self.best])
+        if multiplier:
+            amount = self._flow_at(multiplier, base, units)
+        else:
+            amount = self._shortest_of_the_least(base, units)
+        self._seen |= amount > 0
+        budget = self.total_budget(k) if forced is None else units * self.limits.any
+        excess = float(self.corridor.length @ amount) - budget
+        score = -self._overlap(base, amount)
+        return Packing(score, excess, lambda: first + self.split(amount, units))
+
+    def _flow_at(self, multiplier: float, base: Floats, units: int) -> Ints:
+        corridor = self.corridor
+        return self.flow(
+            base + multiplier * corridor.length, multiplier * corridor.to_target, units
+        )
+
+    def _overlap(self, base: Floats, amount: Ints) -> float:
+        used = np.flatnonzero(amount)
+        spread, count = self.instance.chains.spread[used], amount[used]
+        return float((base[used] * count + spread * (count * (count - 1) // 2)).sum())
+
+    def _shortest_of_the_least(self, base: Floats, units: int) -> Ints:
+        """The flow of least length among those of least overlap.
+
+        That is the flow at any positive multiplier at which the overlap is still the least.
+        """
+        amount = self._flow_at(0.0, base, units)
+        least = self._overlap(base, amount) * (1 + (0 if self.whole_spread else TOLERANCE / 10))
+        multiplier = super().first_multiplier(1)
+        for _ in range(0 if self.limits.tight else 8):
+            multiplier /= 100
+            shorter = self._flow_at(multiplier, base, units)
+            if self._overlap(base, shorter) <= least:
+                return shorter
+        return amount
