@@ -21,12 +21,12 @@ class Instance(NamedTuple):
     matrix: csr_array
 
 
-def paper_graph(name: str) -> Instance:
+def paper_graph(name: str, rounded: bool = True) -> Instance:
     """Without loops and parallel arcs, and New York's lengths rounded to hundreds."""
     network = network_of(mw.read_graph(data_file(name)).simplified())
     labels = np.array(network.labels.at(np.arange(network.num_nodes)))
     lengths = edge_weights(network, None).values.astype(np.int64)
-    if name == NEW_YORK:
+    if rounded and name == NEW_YORK:
         lengths = np.maximum(100, (lengths + 50) // 100 * 100)
     return _instance(labels[network.tails], labels[network.heads], lengths)
 

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
@@ -40,6 +40,10 @@ class Series:
         seconds, value = timed(function, *arguments, **keywords)
         self.times.append(seconds)
         self.values.append(value)
+
+    def at(self, places: Sequence[int]) -> "Series":
+        """The series on only these inputs."""
+        return Series([self.times[i] for i in places], [self.values[i] for i in places])
 
     @property
     def seconds(self) -> float:

@@ -82,7 +82,7 @@ def rewrite_section(page: Path, name: str, text: str) -> None:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:,.{2 if abs(value) < 10 else 1}f}"
+        return f"{value:,.{3 if abs(value) < 1 else 2 if abs(value) < 10 else 1}f}"
     if isinstance(value, int):
         return f"{value:,}"
     return "not run" if value is None else str(value)

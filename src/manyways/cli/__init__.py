@@ -10,9 +10,10 @@ INTERRUPTED = 130
 
 def main() -> None:
     """Run the command line, and exit."""
-    # Importing Numba creates many objects and no garbage, so frequent collections only cost time.
-    gc.set_threshold(100_000)
     try:
+        from manyways.cli.startup import claim_process
+
+        claim_process()
         from manyways.cli.interrupt import exit_on_signals
 
         exit_on_signals()

@@ -7,6 +7,7 @@ import typer
 from manyways.cli.command import command
 from manyways.cli.commands.info import info
 from manyways.cli.commands.paths import paths
+from manyways.cli.commands.routes import routes
 
 app = typer.Typer(
     add_completion=False,
@@ -16,7 +17,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (paths, info):
+for function in (routes, paths, info):
     app.command()(command(function))
 
 

@@ -54,6 +54,8 @@ def _reporting() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Note: {message}")
             yield
+    except typer.Exit:
+        raise
     except NoSolutionError as error:
         _fail(f"No solution: {error}", NO_SOLUTION)
     except (ManywaysError, OSError) as error:

@@ -3,6 +3,7 @@
 A command takes a group as one parameter. A field has the name of the library's keyword.
 """
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,6 +25,19 @@ def whole_number(text: str) -> int:
         return int(text)
     except ValueError:
         raise typer.BadParameter(f"{quoted(text)} is not a whole number, such as 5.") from None
+
+
+def real_number(text: str) -> float:
+    """A number, or `inf`. A whole one stays whole, so that a large budget stays exact."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    raise typer.BadParameter(f"{quoted(text)} is not a number, such as 0.5, 2 or inf.")
+
+
+def number_flag(name: str, text: str, metavar: str) -> Any:
+    """A flag that takes any number."""
+    return flag(name, text, metavar, parser=real_number)
 
 
 Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
@@ -92,7 +106,7 @@ class Weighting:
         flag(
             "--diversity-weight",
             "How much an edge counts when solutions are compared: a column or a number. "
-            "Default for paths: the weight.",
+            "Default for routes and paths: the weight.",
             "COLUMN",
         ),
     ] = None
@@ -103,12 +117,62 @@ class Search:
     """The keywords that every solver takes."""
 
     k: Annotated[int, flag("-k", "How many solutions.", "K", parser=whole_number)] = 3
+    stretch: Annotated[
+        float | None,
+        number_flag(
+            "--stretch",
+            "Admit solutions up to this factor worse than the best; inf admits all. "
+            "Default: 1.25 for routes, else 1.",
+            "FACTOR",
+        ),
+    ] = None
+    budget: Annotated[
+        float | None,
+        number_flag("--budget", "The same limit as a weight, in place of --stretch.", "WEIGHT"),
+    ] = None
+    objective: Annotated[
+        str,
+        flag("--objective", "sum: all pairs count. min: the most alike pair decides.", "sum|min"),
+    ] = "sum"
     distinct: Annotated[
         bool, flag("--distinct/--no-distinct", "No solution twice, or exactly k with repeats.")
     ] = True
+    include_best: Annotated[
+        bool, flag("--include-best/--no-include-best", "The first solution is an optimal one.")
+    ] = True
+    exact: Annotated[
+        bool, flag("--exact", "Go on until the set is proven optimal, which can take very long.")
+    ] = False
+    time_limit: Annotated[
+        float | None,
+        number_flag("--time-limit", "Then stop with the best set so far, as on Ctrl-C.", "SECONDS"),
+    ] = None
     seed: Annotated[
         int, flag("--seed", "Decides among equally good answers.", "N", parser=whole_number)
     ] = 0
+
+
+@dataclass(frozen=True)
+class RouteLimits:
+    """The keywords that only routes take."""
+
+    max_share: Annotated[
+        float | None,
+        number_flag(
+            "--max-share",
+            "No two routes share more than this fraction, from 0 to 1, of the shorter one.",
+            "FRACTION",
+        ),
+    ] = None
+    max_detour: Annotated[
+        float | None,
+        number_flag(
+            "--max-detour",
+            "No piece off the first route is longer than this many times the piece it replaces; "
+            "inf turns it off. Default: 2, or the stretch if that is greater.",
+            "FACTOR",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)

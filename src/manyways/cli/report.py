@@ -3,14 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from math import isclose
 from typing import Any, TypeAlias
 
+import numpy as np
 from rich.table import Table
 
+from manyways.arrays import Array
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.engine.result import Result, Solution, origin_of
 from manyways.errors import quoted
 from manyways.graph.network import Network
+from manyways.graph.weights import edge_weights
 
 _MOST_ROWS = 20
 _MOST_NODES = 12
@@ -21,20 +25,22 @@ _MOST_LETTERS = 40
 Sketch: TypeAlias = Callable[[Sequence[Solution]], list[str]]
 
 
-def show_result(result: Result, noun: str, sketch: Sketch, weights: str) -> None:
+def show_result(result: Result, noun: str, sketch: Sketch, keywords: dict[str, Any]) -> None:
     """Print what was solved, the first solutions, and what is proven about the set."""
     shown = result[:_MOST_ROWS]
     table = Table(box=None, pad_edge=False)
-    for title in ("#", "Weight", "Edges"):
+    figures = _figures(result, shown, keywords.get("weight"))
+    for title in figures:
         table.add_column(title, justify="right", no_wrap=True)
     table.add_column(noun.capitalize(), overflow="fold")
-    for row, (solution, text) in enumerate(zip(shown, sketch(shown), strict=True), 1):
-        table.add_row(str(row), number(solution.weight), number(len(solution.edge_ids)), text)
+    for row in zip(*figures.values(), sketch(shown), strict=True):
+        table.add_row(*row)
     network = origin_of(result).network
     heading = [] if network is None else [describe(network)]
     hidden = len(result) - len(shown)
     rest = [f"... and {hidden:,} more; --json and -o give them all."] if hidden else []
-    show(*heading, printable(weights), "", table, *rest, "", *_verdict(result, noun))
+    weights = printable(describe_weights(result, keywords))
+    show(*heading, weights, "", table, *rest, "", *_verdict(result, noun))
 
 
 def describe(network: Network) -> str:
@@ -92,10 +98,49 @@ def _weight_source(weight: str | float) -> str:
     return f"column {quoted(weight)}" if isinstance(weight, str) else f"{number(weight)} per edge"
 
 
+def _figures(result: Result, shown: Sequence[Solution], weight: Any) -> dict[str, list[str]]:
+    """The columns of numbers, by title."""
+    origin, best = origin_of(result), result.best_weight
+    weights = [solution.weight for solution in shown]
+    columns = {"#": [str(row + 1) for row in range(len(shown))]}
+    columns["Weight"] = [number(own) for own in weights]
+    if min(best, *weights) > 0 and (origin.overlap or not all(isclose(w, best) for w in weights)):
+        columns["Stretch"] = [f"{max(own / best, best / own):.3f}" for own in weights]
+    if origin.overlap and origin.network is not None and len(shown) > 1:
+        lengths = edge_weights(origin.network, weight).values
+        shares = (
+            max(_share(shown[row], above, lengths) for above in shown[:row])
+            for row in range(1, len(shown))
+        )
+        columns["Shared"] = ["-", *(f"{share:.0%}" for share in shares)]
+    columns["Edges"] = [number(len(solution.edge_ids)) for solution in shown]
+    return columns
+
+
+def _share(one: Solution, other: Solution, lengths: Array) -> float:
+    """The fraction of the shorter route that both use, which `max_share` limits."""
+    both = np.intersect1d(one.edge_ids, other.edge_ids, assume_unique=True)
+    shorter = min(one.weight, other.weight)
+    return float(lengths[both].sum()) / shorter if shorter else 0.0
+
+
 def _verdict(result: Result, noun: str) -> list[str]:
-    found = counted(len(result), noun) + (", and no other exists" if result.exhausted else "")
-    proof = "optimal" if result.optimal else f"bound {number(result.bound)}, gap {result.gap:.2%}"
-    lines = [f"{found}. Diversity {number(result.diversity)} ({proof})."]
-    if len(result) > 1:
-        lines.append(f"The closest two differ by {number(result.min_distance)}.")
-    return lines
+    origin = origin_of(result)
+    rest = ", and no more exist within the limits" if result.exhausted else ""
+    found = f"{counted(len(result), noun)}{rest}."
+    if len(result) == 1:
+        return [found]
+    bound = f"{'lower' if origin.overlap else 'upper'} bound {number(result.bound)}"
+    proof = "optimal" if result.optimal else f"{bound}, gap {result.gap:.2%}"
+    if not result.optimal and result.value == result.bound:
+        proof = f"the best for {counted(len(result), noun)}"
+    value = f"{number(result.value)} ({proof})"
+    if origin.overlap and origin.objective == "min":
+        return [f"{found} The two that overlap most share {value}."]
+    if origin.overlap:
+        return [f"{found} Overlap, summed over all pairs: {value}."]
+    if origin.objective == "min":
+        diversity = f"Diversity {number(result.diversity)}."
+        return [f"{found} The closest two differ by {value}.", diversity]
+    closest = f"The closest two differ by {number(result.min_distance)}."
+    return [f"{found} Diversity {value}.", closest]

@@ -5,13 +5,20 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import typer
+
 import manyways as mw
-from manyways.cli import terminal
+from manyways.cli import INTERRUPTED, terminal
 from manyways.cli.flags import Output, Reading, Search, Weighting
-from manyways.cli.report import Sketch, describe_weights, show_result
+from manyways.cli.interrupt import interruptible
+from manyways.cli.progress import Progress
+from manyways.cli.report import Sketch, show_result
+from manyways.cli.startup import load_kernels_directly
+from manyways.engine.clock import watched
 from manyways.graph.graph import network_of
 from manyways.io.result_json import write_json
 from manyways.io.write import check_output, write_result
+from manyways.kernels.jit import on_first_compile
 
 
 class Job:
@@ -19,6 +26,7 @@ class Job:
 
     def __init__(self, output: Output, *inputs: Path) -> None:
         self.output = output
+        self.progress = Progress()
         self.keywords: dict[str, Any] = {}
         if output.output is not None:
             check_output(output.output, inputs)
@@ -27,11 +35,14 @@ class Job:
         self, solver: Callable[..., mw.Result], search: Search, *arguments: Any, **keywords: Any
     ) -> mw.Result:
         """Call the solver, with the flags as its keywords."""
-        from manyways.kernels.jit import on_first_compile
-
-        on_first_compile(lambda: terminal.tell("Compiling the solver; later runs skip this step."))
+        load_kernels_directly()
+        on_first_compile(self.progress.announce_compiling)
         self.keywords = {**self.keywords, **asdict(search), **keywords}
-        return solver(*arguments, **self.keywords)
+        try:
+            with watched(self.progress), interruptible(self.progress):
+                return solver(*arguments, **self.keywords)
+        finally:
+            terminal.status("")
 
     def deliver(self, result: mw.Result, noun: str, sketch: Sketch) -> None:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
@@ -41,11 +52,13 @@ class Job:
             with terminal.standard_output() as stream:
                 write_json(result, stream)
         else:
-            show_result(result, noun, sketch, describe_weights(result, self.keywords))
+            show_result(result, noun, sketch, self.keywords)
         for note in result.notes:
             terminal.tell(f"Note: {note}")
         if self.output.output is not None:
             terminal.tell(f"Wrote {self.output.output}")
+        if self.progress.interrupted:
+            raise typer.Exit(INTERRUPTED)
 
 
 class GraphJob(Job):

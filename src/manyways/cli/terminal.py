@@ -16,6 +16,8 @@ _JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji are spelt with the
 # Nobody sees the right edge of a pipe, and a row on one line is easier to search.
 _PIPE_WIDTH = 240
 
+_status_width = 0
+
 
 def printable(value: object) -> str:
     r"""The value's text with its control characters spelt out, as in `\x1b`."""
@@ -39,9 +41,27 @@ def counted(count: int, noun: str) -> str:
 
 def tell(message: str) -> None:
     """Print one line on standard error."""
+    status("")
+    _to_standard_error(printable(as_flags(message)) + "\n")
+
+
+def status(line: str) -> None:
+    """Replace the live line of a terminal. An empty one erases it."""
+    global _status_width
+    if line or _status_width:
+        columns = 0
+        with suppress(OSError):
+            columns = os.get_terminal_size(2).columns
+        # A line that wraps cannot be overwritten, and the terminal's "^C" takes two columns.
+        line = printable(line)[: max(1, (columns or 80) - 3)]
+        _to_standard_error(f"\r{' ' * (_status_width + 2)}\r{line}")
+        _status_width = len(line)
+
+
+def _to_standard_error(text: str) -> None:
     if sys.stderr is not None:
         try:
-            print(printable(as_flags(message)), file=sys.stderr, flush=True)
+            print(text, end="", file=sys.stderr, flush=True)
         except OSError:
             _disconnect(sys.stderr)
 

@@ -12,6 +12,8 @@ _SETTING = (
     rf"(?:=(?P<value>{_QUOTED}|[\w-]+(?:\.\w+)*|))?(?![\w=/])"
     r"(?: \(--[^()]+\))?"
 )
+# Without an article, these words name their keyword.
+_TERMS = ("stretch", "budget", "objective")
 
 _vocabulary: ContextVar[tuple[Sequence[str], Sequence[str]]] = ContextVar("words", default=((), ()))
 
@@ -42,7 +44,8 @@ def as_flags(message: str) -> str:
             return match[0]
         flag = f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
         if value is None:  # Alone, "weight" is a word of English, and "diversity_weight" is not.
-            return flag if "_" in keyword else match[0]
+            article = message.endswith((" the ", " a "), 0, match.start())
+            return flag if "_" in keyword or (keyword in _TERMS and not article) else match[0]
         if value == "False":
             return "--undirected" if keyword == "directed" else f"--no-{flag[2:]}"
         return flag if value in ("True", "") else f"{flag} {value}"

@@ -7,7 +7,7 @@ from manyways.cli.flags import Ends, Output, Reading, Search, Weighting
 def paths(
     ends: Ends, search: Search, weighting: Weighting, reading: Reading, output: Output
 ) -> None:
-    """Find the k most different shortest paths between two nodes."""
+    """Find the k most different shortest, or short, paths between two nodes."""
     from manyways.cli.report import sketch_paths
     from manyways.cli.solving import GraphJob
 

@@ -1,0 +1,40 @@
+"""The progress of a long run, on standard error."""
+
+import math
+import sys
+import time
+
+from manyways.cli import terminal
+from manyways.engine.clock import Watcher
+
+# In a log, the pause between two lines doubles from the first of these to the second.
+_FIRST_PAUSE_SECONDS = 2.0
+_LONGEST_PAUSE_SECONDS = 60.0
+
+
+class Progress(Watcher):
+    """One live line on a terminal; elsewhere, a plain line now and then."""
+
+    # Kernels had to be compiled, and no long search has followed: there is little to lose.
+    compiling = False
+
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+        self._pause = _FIRST_PAUSE_SECONDS
+        self._due = self._start + self._pause
+
+    def announce_compiling(self) -> None:
+        self.compiling = True
+        terminal.tell("Compiling the solver; later runs skip this step.")
+
+    def report(self, stage: str, value: float, bound: float) -> None:
+        self.compiling = False
+        now = time.monotonic()
+        proof = f"bound {terminal.number(bound)}" if math.isfinite(bound) else "no bound yet"
+        line = f"{now - self._start:,.0f} s: value {terminal.number(value)}, {proof} ({stage})"
+        if sys.stderr is not None and sys.stderr.isatty():
+            terminal.status(line)
+        elif now >= self._due:
+            self._due = now + self._pause
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+            terminal.tell(line)
