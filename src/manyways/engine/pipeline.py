@@ -72,7 +72,7 @@ def _search(run: Run, pool: Pool) -> None:
         with run.clock.share(1.0 if family.limits.tight else 0.6):
             _pack(run, pool, starts)
     if family.lists_quickly and not (run.proven or pool.overlap):
-        _choose_from_all(run, pool, family.effort.listing)
+        _choose_from_all(run, pool, max(family.effort.listing, 4 * run.k))
     if not run.proven:
         improve(run, starts)
     if not (run.proven or pool.complete or family.lists_quickly):

@@ -138,7 +138,7 @@ class Pool(Space):
         patience = math.inf if wish.depth == Depth.EXACT else _PATIENCE if needed else 3
         retries = iter(range(_RETRIES)) if self.ruled else count()
         found: Members = []
-        ceiling, misfits = -math.inf, 0
+        ceiling, misfits, repeats = -math.inf, 0, 0
         while len(found) < wish.wanted and (misfits <= _MISFITS or self.complete):
             solution = ranking.take(patience)
             while solution is None and needed and not found and ranking.hopeful:
@@ -149,6 +149,9 @@ class Pool(Space):
                 break
             member = self.add(solution)
             if member in taken:
+                repeats += 1
+                if repeats > _PATIENCE and not (needed or self.complete or patience == math.inf):
+                    break
                 continue
             ceiling = max(ceiling, float(gain[solution].sum()))
             if self.fits(others + found, member):

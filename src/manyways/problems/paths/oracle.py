@@ -16,7 +16,8 @@ from manyways.problems.paths.long_paths import find_long_path
 from manyways.problems.paths.trees import Costs, Tree, backward_tree, swept_tree, way_from
 
 # The labels that a search may make; under `Depth.EXACT`, at first.
-_LABELS = {Depth.QUICK: 20_000, Depth.DEEP: 50_000, Depth.EXACT: 200_000}
+_LABELS = {Depth.QUICK: 5_000, Depth.DEEP: 30_000, Depth.EXACT: 200_000}
+_TOLLS = {Depth.QUICK: 3, Depth.DEEP: 4, Depth.EXACT: 8}
 
 
 class Oracle:
@@ -92,7 +93,7 @@ class Oracle:
         tight = self.instance.limits.tight
         tree_at = partial(self.tree, start=task.start, signed=signed)
         toll = 0.0 if tight else scale * self._toll
-        toll, task.bound = best_toll(task, task.loss, tree_at, shortest, toll, 8)
+        toll, task.bound = best_toll(task, task.loss, tree_at, shortest, toll, _TOLLS[depth])
         if task.solved and (signed or tight or toll):
             return
         if toll and scale:

@@ -45,10 +45,11 @@ class Routes(Paths):
     def _effort(self) -> Effort:
         k, small = self.options.k, self.size <= _SMALL
         return Effort(
-            packings=12 if small else 6,
-            deep_swaps=0 if small else min(k - 1, 12),
+            packings=12 if small else 5,
+            swaps=150 if small else min(150, 2 * k),
+            deep_swaps=0 if small else min(k // 2, 12),
             price_steps=20 if small else 0,
-            enough=0.0 if small else 0.002 * pairs(k) * float(self.spread[self.best].sum()),
+            enough=0.0 if small else 0.004 * pairs(k) * float(self.spread[self.best].sum()),
             split_all=True,
             half=False,
         )

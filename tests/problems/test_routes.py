@@ -1,0 +1,193 @@
+"""`mw.routes`, and `mw.paths` with slack, against enumeration and published heuristics."""
+
+import csv
+import math
+from itertools import combinations, pairwise
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import manyways as mw
+from benchmarks.graphs import grid
+from tests.support import draw
+from tests.support.checker import check
+from tests.support.engine import stopping_after, unlisted
+from tests.support.graphs import simple_paths
+from tests.support.optimum import Problem, exact, total
+
+
+def query(rng, rules=False):
+    """A graph, k, diversity weights or None, and keywords. Paths run from 0 to the last node."""
+    tiny = rng.choice([draw.layered_multigraph, draw.multigraph])(rng, most_nodes=7, most_edges=13)
+    spread = draw.diversity_weights(rng, len(tiny.edges)) if rng.randrange(2) else None
+    best = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).least
+    keywords = draw.keyword_mix(rng, float(best))
+    if rules:
+        keywords["max_share"] = rng.choice([None, None, 0, 0.3, 0.5, 0.8, 1])
+        keywords["max_detour"] = rng.choice([None, None, 1, 1.5, 3, math.inf, math.inf])
+    return tiny, rng.randint(1, 4), spread, keywords
+
+
+def route_rule(tiny, universe, keywords):
+    """The rule on whole sets that the keywords stand for, or None."""
+    lengths, order = list(map(exact, tiny.weights)), {frozenset(path): path for path in universe}
+    best = min(total(lengths, path) for path in universe)
+    share, ratio = keywords.get("max_share"), keywords.get("max_detour")
+    if ratio is None and "budget" in keywords:
+        ratio = max(2, exact(keywords["budget"]) / best) if best else math.inf
+    ratio = exact(ratio or max(2, keywords["stretch"]))
+
+    def stops(path):
+        node, length = 0, 0
+        yield node, length
+        for edge in order[path]:
+            node, length = sum(tiny.edges[edge]) - node, length + lengths[edge]
+            yield node, length
+
+    def follows(first, other):
+        milestone = dict(stops(first))
+        joins = [(milestone[node], length) for node, length in stops(other) if node in milestone]
+        return all(b[1] - a[1] <= ratio * abs(b[0] - a[0]) for a, b in pairwise(joins))
+
+    def apart(one, other):
+        shorter = min(total(lengths, one), total(lengths, other))
+        return total(lengths, one & other) <= exact(share) * shorter
+
+    def allowed(chosen):
+        return (share is None or all(apart(*pair) for pair in combinations(chosen, 2))) and (
+            ratio == math.inf or all(follows(chosen[0], other) for other in chosen[1:])
+        )
+
+    return None if share is None and ratio == math.inf else allowed
+
+
+def solve_and_check(solver, tiny, k, spread, keywords):
+    result = solver(tiny.graph(), 0, tiny.nodes - 1, k, diversity_weight=spread, **keywords)
+    universe = simple_paths(tiny, 0, tiny.nodes - 1)
+    assert all(tuple(path.edge_ids) in universe for path in result)
+    settings = {"promise_optimal": False, "promise_half": False}
+    if solver is mw.routes:
+        keywords = keywords if "budget" in keywords else {"stretch": 1.25, **keywords}
+        settings |= {"overlap": True, "allowed": route_rule(tiny, universe, keywords)}
+    return check(result, universe, k, tiny.weights, spread or tiny.weights, keywords, **settings)
+
+
+@given(draw.cases(query), st.booleans())
+def test_short_paths_agree_with_enumeration(case, by_oracle):
+    with unlisted(by_oracle):
+        solve_and_check(mw.paths, *case)
+
+
+@given(draw.cases(query, rules=True), st.booleans(), st.sampled_from([0, 300]))
+def test_routes_agree_with_enumeration(case, by_oracle, small):
+    with unlisted(by_oracle), patch("manyways.problems.paths.routes._SMALL", small):
+        solve_and_check(mw.routes, *case)
+
+
+@given(draw.cases(query, rules=True), st.integers(0, 40), st.booleans())
+def test_a_stopped_search_tells_the_truth(case, checks, as_routes):
+    tiny, k, spread, keywords = case
+    keywords = {name: value for name, value in keywords.items() if as_routes or "max" not in name}
+    with unlisted(), stopping_after(checks):
+        solver = mw.routes if as_routes else mw.paths
+        solve_and_check(solver, tiny, k, spread, keywords | {"time_limit": 1000})
+
+
+@pytest.mark.parametrize("solver", [mw.paths, mw.routes])
+def test_the_default_effort_nearly_always_finds_the_optimum(solver):
+    def trial(rng):
+        tiny, k, spread, keywords = query(rng, rules=solver is mw.routes)
+        return solve_and_check(solver, tiny, k + 1, spread, keywords | {"exact": False})
+
+    assert draw.optimum_rate(trial) >= 0.95
+
+
+@given(draw.cases(query))
+def test_without_limits_the_least_shared_routes_are_the_shortest_such(case):
+    tiny, k, spread, _ = case
+    keywords = {"stretch": math.inf, "include_best": False, "distinct": False}
+    with unlisted():
+        result = mw.routes(tiny.graph(), 0, tiny.nodes - 1, k, diversity_weight=spread, **keywords)
+    universe = simple_paths(tiny, 0, tiny.nodes - 1)
+    problem = Problem(universe, tiny.weights, spread or tiny.weights, keywords, overlap=True)
+    pair_scores = problem._scores(sets := problem._sets(k))
+    lengths = np.array([float(problem.costs[one]) for one in problem.admissible])[sets].sum(axis=1)
+    assert result.optimal
+    assert result.value == pytest.approx(float(problem.optimum(k)))
+    least = lengths[pair_scores == pair_scores.max()].min()
+    assert sum(route.weight for route in result) == pytest.approx(least)
+
+
+def test_disjoint_routes_are_found_when_the_shortest_path_blocks_them():
+    trap = mw.Graph.from_edges("sabsa", "abtbt", weight=[1, 1, 1, 5, 5], directed=True)
+    result = mw.routes(trap, "s", "t", 2, stretch=math.inf, include_best=False)
+    assert sorted("".join(route.nodes) for route in result) == ["sat", "sbt"]
+    assert (result.value, result.optimal) == (0, True)
+
+
+def test_paths_maximise_distance_where_routes_minimise_overlap():
+    tails, heads = ["s", "a", "s", "b", "a", *range(99)], ["a", "t", "b", "t", *range(99), "t"]
+    graph = mw.Graph.from_edges(tails, heads, weight=[1, 1, 1, 2, *[1] * 100])
+    assert mw.paths(graph, "s", "t", 2, stretch=math.inf).diversity == 101
+    assert mw.routes(graph, "s", "t", 2, stretch=math.inf).diversity == 5
+
+
+def test_a_pointless_loop_is_refused_and_the_note_says_what_to_relax():
+    road = mw.Graph.from_edges("sabac", "abtcb", weight=[50, 1, 50, 2, 2])
+    result = mw.routes(road, "s", "t", 2)
+    assert (len(result), result.exhausted) == (1, True)
+    assert "max_detour" in result.notes[0]
+    assert len(mw.routes(road, "s", "t", 2, max_detour=4)) == 2
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"stretch": 0.9},
+        {"stretch": math.nan},
+        {"stretch": 1.25, "budget": 9},
+        {"max_share": 1.5},
+        {"max_share": -0.1},
+        {"max_detour": 0.5},
+        {"objective": "max"},
+        {"time_limit": -1},
+        {"exact": "no"},
+    ],
+)
+def test_bad_keywords_are_named(keywords):
+    with pytest.raises(mw.InputError, match=next(iter(keywords))):
+        mw.routes(mw.Graph.from_edges("a", "b"), "a", "b", 2, **keywords)
+
+
+def test_a_budget_below_the_best_weight_gives_that_weight():
+    with pytest.raises(mw.NoSolutionError, match="best weight is 7"):
+        mw.routes(mw.Graph.from_edges("a", "b", weight=7), "a", "b", 2, budget=6)
+
+
+@pytest.mark.parametrize("solver", [mw.paths, mw.routes])
+@pytest.mark.parametrize("keywords", [{}, {"objective": "min"}, {"time_limit": 0}])
+def test_a_grid_with_slack_gives_k_simple_paths(solver, keywords):
+    result = solver(grid(25).graph, 0, 25 * 25 - 1, 6, stretch=1.3, **keywords)
+    assert len({tuple(path.nodes) for path in result}) == 6
+    assert all(len(set(path.nodes)) == path.weight + 1 <= 63 for path in result)
+
+
+def test_new_york_routes_overlap_less_than_the_published_heuristics(shared):
+    graph = mw.read_graph(shared / "data" / "USA-road-d.NY.gr.gz").simplified()
+    with (shared / "expected" / "routes.csv").open(newline="") as stream:
+        rows = [{key: int(row[key]) for key in list(row)[1:]} for row in csv.DictReader(stream)]
+    shares, gaps, wins = [], [], 0
+    for row in rows:
+        ends, k = (row["source"], row["target"]), row["k"]
+        result = mw.routes(graph, *ends, k, budget=row["longest"], max_detour=math.inf)
+        assert (len(result), result.best_weight) == (k, row["shortest"])
+        assert result.bound <= row["overlap"]
+        wins += result.value <= row["overlap"]
+        shares.append(result.value / (row["shortest"] * math.comb(k, 2)))
+        gaps.append(result.gap)
+    assert wins >= 0.99 * len(rows)
+    assert np.mean(shares) <= 0.12
+    assert np.mean(gaps) <= 0.03
