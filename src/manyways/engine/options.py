@@ -109,6 +109,8 @@ class Options:
 
 def require_integer(name: str, value: Any, least: float, most: float) -> int:
     """The value as an `int`, if it is one within the range."""
+    if type(value) is int and least <= value <= most:  # Asking `Integral` is slow.
+        return value
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)
@@ -130,6 +132,8 @@ def require_number(name: str, value: Any, least: float, most: float = math.inf) 
 
 def require_flag(name: str, value: Any) -> bool:
     """The value as a `bool`. Text such as "no" is refused, since it would count as true."""
+    if type(value) is bool:
+        return value
     if not isinstance(value, bool | np.bool_ | Integral) or value not in (0, 1):
         raise InputError(f"{name} must be True or False, not {quoted(value)}.")
     return bool(value)

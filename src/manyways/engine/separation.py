@@ -11,8 +11,8 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, ints
 from manyways.engine.family import Family
-from manyways.kernels.adjacency import owners, ragged
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.adjacency import Ragged, ragged
+from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.kernels.unionfind import find, unite
 
 # Roughly the number of (element, solution) entries that all trades together may look at.
@@ -48,27 +48,36 @@ def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     k = len(solutions)
     if not 2 < k <= _MOST or family.size == 0:
         return solutions
-    table = ragged(solutions)
-    owner, length = owners(table), table.first[1:] - table.first[:-1]
-    rows = np.empty((k, 2 * int(length.max()) + 8), dtype=np.int64)
-    rows[owner, np.arange(len(owner)) - table.first[owner]] = table.items
-    has = np.zeros((family.size, k), dtype=np.int8)
-    has[table.items, owner] = 1
-    costs = np.bincount(owner, family.cost[table.items], k)
-    best, limit = family.limits
-    if family.options.include_best:
-        limit = np.where(costs <= best, best, limit)  # type: ignore[assignment]
+    rows, length = np.empty((k, 2 * max(map(len, solutions)) + 8), np.int64), ints(k)
     split = _Split(
-        rows, length, has, np.zeros((k, k)), limit - costs,  # type: ignore[arg-type]
-        family.spread, family.cost, ports, family.same_size,
+        rows, length, np.zeros((family.size, k), np.int8), np.zeros((k, k)), np.empty(k),
+        np.ascontiguousarray(family.spread, np.float64),
+        np.ascontiguousarray(family.cost, np.float64),
+        np.ascontiguousarray(ports, np.int64), family.same_size,
     )  # fmt: skip
+    first, items = ragged(solutions)
+    best, limit = map(float, family.limits)
+    # With `include_best`, an optimal solution must stay so.
+    best = best if family.options.include_best else -np.inf
+    _load(split, Ragged(first, items.astype(np.int64, copy=False)), best, limit)
     width = 2 * rows.shape[1]
     pieces = _Pieces(ints(width), ints(width), ints(width), ints(int(ports.max()) + 2), np.zeros(k))
     _trade_all(split, pieces, ints(k), _WORK)
     return [rows[row, :size] for row, size in enumerate(length.tolist())]
 
 
-@kernel
+@fixed_kernel
+def _load(split: _Split, table: Ragged, best: float, limit: float) -> None:
+    for row in range(len(split.length)):
+        split.length[row], cost = table.first[row + 1] - table.first[row], 0.0
+        for place in range(split.length[row]):
+            element = split.rows[row, place] = table.items[table.first[row] + place]
+            split.has[element, row] = 1
+            cost += split.cost[element]
+        split.room[row] = (best if cost <= best else limit) - cost
+
+
+@fixed_kernel
 def _trade_all(split: _Split, pieces: _Pieces, done: Ints, work: int) -> None:
     k = len(done)
     _measure(split)

@@ -1,5 +1,6 @@
 """From a column name, an array or a number to one checked weight for each element."""
 
+import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class Weights:
 
     def number(self, value: float) -> Number:
         """A sum of these weights in the type that users get."""
-        return int(value) if self.whole and abs(value) != np.inf else float(value)
+        return int(value) if self.whole and not math.isinf(value) else float(value)
 
     def refuse(self, wrong: Flags, remedy: str) -> None:
         """Raise an `InputError` for the first marked element, if there is one."""

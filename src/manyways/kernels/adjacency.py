@@ -1,5 +1,6 @@
 """Arcs grouped by the node that they leave."""
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +20,16 @@ class Adjacency(NamedTuple):
 def adjacency(nodes: int, tails: Ints, heads: Ints, both_ways: bool = False) -> Adjacency:
     """Group links by tail, or by either end."""
     slots = len(tails) * (2 if both_ways else 1)
-    arcs = Adjacency(
-        np.zeros(nodes + 1, np.int32), np.empty(slots, np.int32), np.empty(slots, np.int32)
-    )
-    _fill(arcs, tails, heads, both_ways)
-    return arcs
+    first = np.zeros(nodes + 1, np.int32)
+    head, link = np.empty(slots, np.int32), np.empty(slots, np.int32)
+    _fill(first, head, link, tails, heads, both_ways)
+    return Adjacency(first, head, link)
 
 
 @kernel
-def _fill(arcs: Adjacency, tails: Ints, heads: Ints, both_ways: bool) -> None:
-    first = arcs.first
+def _fill(
+    first: SmallInts, ends: SmallInts, links: SmallInts, tails: Ints, heads: Ints, both_ways: bool
+) -> None:
     for link in range(len(tails)):
         first[tails[link]] += 1
         if both_ways:
@@ -38,12 +39,12 @@ def _fill(arcs: Adjacency, tails: Ints, heads: Ints, both_ways: bool) -> None:
     for link in range(len(tails) - 1, -1, -1):
         tail, head = tails[link], heads[link]
         first[tail] -= 1
-        arcs.head[first[tail]] = head
-        arcs.link[first[tail]] = link
+        ends[first[tail]] = head
+        links[first[tail]] = link
         if both_ways:
             first[head] -= 1
-            arcs.head[first[head]] = tail
-            arcs.link[first[head]] = link
+            ends[first[head]] = tail
+            links[first[head]] = link
 
 
 class Ragged(NamedTuple):
@@ -55,15 +56,14 @@ class Ragged(NamedTuple):
 
 def ragged(rows: list[Ints]) -> Ragged:
     """The rows in one flat array."""
-    first = ints(len(rows) + 1)
-    first[1:] = [len(row) for row in rows]
-    return Ragged(first.cumsum(), np.concatenate(rows) if rows else ints(0))
+    first = np.array([0, *accumulate(map(len, rows))], np.int64)
+    return Ragged(first, np.concatenate(rows) if rows else ints(0))
 
 
 def rows_of(table: Ragged, count: int | None = None) -> list[Ints]:
     """The rows, or the first `count` of them, as views."""
     first = table.first[: None if count is None else count + 1].tolist()
-    return [table.items[first[row] : first[row + 1]] for row in range(len(first) - 1)]
+    return [table.items[start:stop] for start, stop in pairwise(first)]
 
 
 def owners(table: Ragged) -> Ints:

@@ -7,10 +7,11 @@ reference counting, which otherwise costs two atomic operations for each array i
 import threading
 import time
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import njit, typeof
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,6 +21,10 @@ _SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapp
 # Numba compiles a helper anew for each constant and each width of integer that it is called with.
 wide = cast(Callable[[Any], int], np.int64)
 
+# Tests turn the check on, to see that no `fixed_kernel` is ever called with a second set of types.
+checking_types = False
+fixed_kernels: list[Any] = []
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. The machine code is cached on disk."""
@@ -27,6 +32,31 @@ def kernel(function: Function) -> Function:
         return njit(cache=True, **_SHARED)(function)
     except RuntimeError:  # No folder is writable, so every process compiles for itself.
         return njit(**_SHARED)(function)
+
+
+def fixed_kernel(function: Function) -> Function:
+    """A `kernel` that takes the types of its first call for those of all later ones.
+
+    Numba takes twenty times as long to tell the types of named tuples as to pass them. Nothing
+    checks them here, so this is only for a private kernel whose arrays the package has allocated
+    itself, with one dtype and no strides, and whose floats are never given as integers.
+    """
+    dispatcher: Any = kernel(function)
+    if not hasattr(dispatcher, "compile"):  # NUMBA_DISABLE_JIT is set.
+        return function
+    entry = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if checking_types:
+            return dispatcher(*arguments)
+        if entry is None:
+            entry = dispatcher.compile(tuple(map(typeof, arguments)))
+        return entry(*arguments)
+
+    fixed_kernels.append(dispatcher)
+    return cast(Function, call)
 
 
 def helper(function: Function) -> Function:

@@ -6,7 +6,7 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, ints
 from manyways.kernels.adjacency import Adjacency, Ragged, adjacency
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.problems.paths.search import Strip
 
 _DEAD, _PASSED = -1, -2
@@ -47,9 +47,11 @@ def contract(strip: Strip, length: Floats, spread: Floats, limit: float) -> tupl
     number, lengths = work[:nodes], length[strip.edges]
     _number_junctions(strip, around, lengths, number, work[nodes : 2 * nodes], work[2 * nodes :])
     chains = Chains(Ragged(whole[0], whole[1]), whole[2], whole[3], real[0], real[1])
-    count = _follow_chains(strip, around, number, lengths, spread[strip.edges], limit, chains)
+    spreads = lengths if spread is length else spread[strip.edges]
+    count = _follow_chains(strip, around, number, lengths, spreads, float(limit), chains)
     tails, heads = whole[2, :count], whole[3, :count]
-    chains = Chains(Ragged(whole[0, : count + 1], whole[1]), tails, heads, *real[:, :count])
+    edges = Ragged(whole[0, : count + 1], chains.edges.items)
+    chains = Chains(edges, tails, heads, real[0, :count], real[1, :count])
     kept = number >= 0
     before, after = strip.from_source[kept], strip.to_target[kept]
     slots = adjacency(len(after), tails, heads), adjacency(len(after), heads, tails)
@@ -57,7 +59,7 @@ def contract(strip: Strip, length: Floats, spread: Floats, limit: float) -> tupl
     return Corridor(tails, heads, chains.length, *slots, before, after, target), chains
 
 
-@kernel
+@fixed_kernel
 def _number_junctions(
     strip: Strip, around: Adjacency, length: Floats, number: Ints, degree: Ints, stamp: Ints
 ) -> None:
@@ -100,7 +102,7 @@ def _is_plain(strip: Strip, around: Adjacency, length: Floats, number: Ints, nod
     return True
 
 
-@kernel
+@fixed_kernel
 def _follow_chains(
     strip: Strip,
     around: Adjacency,
@@ -141,7 +143,7 @@ def target_first(corridor: Corridor) -> Ints | None:
     return order if _sort(corridor.entering, waiting, order) == len(order) else None
 
 
-@kernel
+@fixed_kernel
 def _sort(entering: Adjacency, waiting: Ints, order: Ints) -> int:
     count = done = 0
     for node in range(len(order)):

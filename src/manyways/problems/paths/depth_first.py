@@ -6,7 +6,7 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, ints
 from manyways.kernels.adjacency import Ragged, rows_of
-from manyways.kernels.jit import helper, kernel
+from manyways.kernels.jit import fixed_kernel, helper, kernel
 from manyways.problems.paths.corridor import Corridor
 
 FINISHED, PAUSED, FOUND = 0, 1, 2
@@ -51,7 +51,7 @@ def new_walk(corridor: Corridor, start: int, work: int) -> Walk:
 def all_paths(corridor: Corridor, limit: float, most: int) -> list[Ints] | None:
     """The arcs of every path within the limit; None if they are too many, or too slow to find."""
     nothing = np.zeros(max(len(corridor.tails), len(corridor.to_target)))
-    outlook = Outlook(limit, nothing, 0.0, nothing, nothing)
+    outlook = Outlook(float(limit), nothing, 0.0, nothing, nothing)
     work = min(50_000_000, 20_000 + 4 * len(nothing) + 200 * most)
     # Pages that are never written cost nothing.
     items = np.empty(min(work, (most + 1) * len(corridor.to_target)), np.int64)
@@ -60,7 +60,7 @@ def all_paths(corridor: Corridor, limit: float, most: int) -> list[Ints] | None:
     return None if count < 0 else rows_of(table, count)
 
 
-@kernel
+@fixed_kernel
 def _list(corridor: Corridor, outlook: Outlook, walk: Walk, table: Ragged) -> int:
     for count in range(len(table.first) - 1):
         outcome = _next_path(corridor, outlook, walk, np.inf)

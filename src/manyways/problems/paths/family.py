@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints, ints
+from manyways.arrays import Floats, Ints
 from manyways.engine.clock import Clock
 from manyways.engine.family import Effort, Family, Found, Packing, Query
 from manyways.engine.options import Options
@@ -14,7 +14,7 @@ from manyways.kernels.flow import FlowGraph, flow_graph
 from manyways.problems.paths.depth_first import all_paths
 from manyways.problems.paths.instance import Instance
 from manyways.problems.paths.oracle import Oracle
-from manyways.problems.paths.packing import cheapest_flow, decompose
+from manyways.problems.paths.packing import cheapest_flow, decompose, in_travel_order
 from manyways.problems.paths.trees import Costs
 
 
@@ -80,7 +80,7 @@ class Paths(Family):
             rest = (multiplier - self.least_multiplier) * corridor.to_target
         else:
             rest = self.oracle.tree(Costs(loss, corridor.length, multiplier), 0, signed=True).price
-        amount = self.flow(loss + multiplier * corridor.length, rest, k)
+        amount = self.flow(loss + multiplier * corridor.length if multiplier else loss, rest, k)
         score = float((spread * self.measure.total(k, amount)).sum())
         excess = float((corridor.length * amount).sum()) - self.total_budget(k)
         return Packing(score, excess, lambda: self.split(amount, k))
@@ -95,13 +95,10 @@ class Paths(Family):
 
     def split(self, amount: Ints, units: int) -> list[Ints]:
         """Paths that carry the flow, with close pairs moved apart."""
-        corridor, order = self.corridor, self.instance.order
+        corridor = self.corridor
         paths = decompose(corridor, amount, units, self.options.seed)
-        if order is None:
+        if self.instance.order is None:
             return [self.instance.element[arcs] for arcs in paths]
         ports = np.empty((self.size, 2), np.int64)
         ports[:, 0], ports[:, 1] = 2 * corridor.tails + 1, 2 * corridor.heads
-        lateness = ints(len(order))
-        lateness[order] = np.arange(len(order), 0, -1)
-        lateness = lateness[corridor.tails]
-        return [path[lateness[path].argsort()] for path in separate(self, paths, ports)]
+        return in_travel_order(corridor, separate(self, paths, ports))

@@ -14,7 +14,7 @@ from manyways.graph.network import Network
 from manyways.graph.reshape import components
 from manyways.graph.weights import WeightSpec, edge_weights, require_diversity
 from manyways.kernels.adjacency import Ragged, ragged, rows_of
-from manyways.kernels.jit import kernel
+from manyways.kernels.jit import fixed_kernel, kernel
 from manyways.limits import require_exact
 from manyways.problems.paths.corridor import Chains, contract, target_first
 from manyways.problems.paths.search import TwoSidedSearch
@@ -85,7 +85,7 @@ class Instance:
 
     def arcs(self, path: Ints) -> Ints:
         """The arcs of a path, or of the beginning of one, that is given by its elements."""
-        if len(self.cost) == len(self.element) and self._one_arc is self._other_arc:
+        if self._one_arc is self._other_arc:
             return path
         arcs = self._one_arc[path]
         _orient(self.chains, arcs, self._other_arc[path])
@@ -95,7 +95,7 @@ class Instance:
         """The paths as users get them, each checked against the graph."""
         network, first = self.network, self.chains.edges.first
         arcs = ragged([self.arcs(path) for path in paths])
-        size = int((first[arcs.items + 1] - first[arcs.items]).sum())
+        size = int(np.add.reduce(first[1:][arcs.items] - first[arcs.items]))
         edges, totals = Ragged(ints(len(paths) + 1), ints(size)), np.zeros(len(paths))
         graph = _Graph(
             network.tails, network.heads, self.weights.values, network.directed,
@@ -103,12 +103,13 @@ class Instance:
         )  # fmt: skip
         if not _expand(graph, self.chains, arcs, ints(len(self.corridor.to_target)), edges, totals):
             raise AssertionError("manyways built a walk that is no path; please report this.")
+        weights = totals.tolist()
         if self.weights.whole:
-            require_exact(float(totals.max()), "The weights of a path")
+            require_exact(max(weights), "The weights of a path")
         naming = _PathNaming(network, self.source)
         return [
             Solution(network.user_ids(row), self.weights.number(total), row, naming)
-            for row, total in zip(rows_of(edges), totals.tolist(), strict=True)
+            for row, total in zip(rows_of(edges), weights, strict=True)
         ]
 
 
@@ -147,7 +148,7 @@ def _orient(chains: Chains, arcs: Ints, twins: Ints) -> None:
         node = chains.heads[arcs[place]]
 
 
-@kernel
+@fixed_kernel
 def _expand(
     graph: _Graph, chains: Chains, arcs: Ragged, visitor: Ints, edges: Ragged, totals: Floats
 ) -> bool:

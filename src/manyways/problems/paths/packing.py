@@ -4,9 +4,9 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, ints
 from manyways.engine.clock import Clock
-from manyways.kernels.adjacency import Ragged, rows_of
+from manyways.kernels.adjacency import Ragged, ragged, rows_of
 from manyways.kernels.flow import Flow, FlowGraph, send
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.problems.paths.corridor import Corridor
 
 
@@ -27,7 +27,25 @@ def decompose(corridor: Corridor, amount: Ints, units: int, seed: int) -> list[I
     return rows_of(paths)
 
 
-@kernel
+def in_travel_order(corridor: Corridor, paths: list[Ints]) -> list[Ints]:
+    """The paths, whose arcs come in any order."""
+    table = ragged(paths)
+    _line_up(corridor.tails, corridor.heads, ints(len(corridor.to_target)), table)
+    return rows_of(table)
+
+
+@fixed_kernel
+def _line_up(tails: Ints, heads: Ints, way_out: Ints, paths: Ragged) -> None:
+    for row in range(len(paths.first) - 1):
+        for place in range(paths.first[row], paths.first[row + 1]):
+            way_out[tails[paths.items[place]]] = paths.items[place]
+        node = 0
+        for place in range(paths.first[row], paths.first[row + 1]):
+            paths.items[place] = way_out[node]
+            node = heads[way_out[node]]
+
+
+@fixed_kernel
 def _decompose(corridor: Corridor, amount: Ints, visited: Ints, draw: int, paths: Ragged) -> None:
     count = 0
     for row in range(len(paths.first) - 1):

@@ -16,7 +16,7 @@ from manyways.graph.network import Network
 from manyways.graph.weights import Weights
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.heap import Heap, new_heap, pop, push
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.jit import fixed_kernel, helper, wide
 
 # Nodes that one kernel call settles, at most, before Python can see a Ctrl-C.
 _SLICE = 500_000
@@ -103,7 +103,7 @@ class TwoSidedSearch:
 
     def strip(self, limit: float) -> Strip:
         """The arcs (u, v) with d(source, u) + length + d(v, target) within the limit."""
-        own, limit = self._own, min(limit, sys.float_info.max)
+        own, limit = self._own, min(float(limit), sys.float_info.max)
         if limit > self.best:
             self._advance(limit, narrow=False)
         # Each arc within the limit now has an end that one side has settled. So the other side
@@ -114,12 +114,13 @@ class TwoSidedSearch:
             self._arcs[0], own.sides, self._plan, limit, own.nodes, own.number, own.found
         )
         kept = own.nodes[:nodes]
-        tails, heads, edges = own.found[:, :arcs]
+        # Unpacking an array ends with an IndexError, which costs more than three slices.
+        tails, heads, edges = own.found[0, :arcs], own.found[1, :arcs], own.found[2, :arcs]
         labels = own.sides[0].label[kept], own.sides[1].label[kept]
         return Strip(tails, heads, edges, *labels, int(own.number[self._plan.target]))
 
 
-@kernel
+@fixed_kernel
 def _start(sides: tuple[_Side, _Side], source: int, target: int) -> None:
     for which in range(2):
         side, node = sides[which], target if which else source
@@ -130,7 +131,7 @@ def _start(sides: tuple[_Side, _Side], source: int, target: int) -> None:
         side.sizes[0] = side.sizes[1] = 1
 
 
-@kernel
+@fixed_kernel
 def _advance(
     arcs: tuple[Arcs, Arcs],
     sides: tuple[_Side, _Side],
@@ -184,7 +185,7 @@ def _settle(
     side.sizes[0], side.sizes[1] = size, reached
 
 
-@kernel
+@fixed_kernel
 def _drop_far(sides: tuple[_Side, _Side], limit: float) -> None:
     for which in range(2):
         heap, rest, size = sides[which].heap, sides[1 - which].label, wide(0)
@@ -194,7 +195,7 @@ def _drop_far(sides: tuple[_Side, _Side], limit: float) -> None:
         sides[which].sizes[0] = size
 
 
-@kernel
+@fixed_kernel
 def _collect(
     arcs: Arcs,
     sides: tuple[_Side, _Side],
