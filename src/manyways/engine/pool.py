@@ -1,13 +1,13 @@
 """The space of a family: every solution seen, kept once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import count
 
 import numpy as np
 
-from manyways.arrays import Flags, Floats, Ints
+from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.family import Depth, Family, Query
 from manyways.engine.lawler import Lawler, Ranking
 from manyways.engine.measure import OVERLAP
@@ -21,6 +21,10 @@ _PATIENCE = 30
 _MISFITS = 3
 # Under rules, how often it renews its patience when it needs a solution and has none.
 _RETRIES = 5
+# Under rules, the oracle calls that it spends on alternatives, times the size of the family.
+_RULED_WORK = 20_000
+# The counts of a set of more solutions than this are updated from those of the last such set.
+_MANY = 200
 
 
 class Pool(Space):
@@ -36,6 +40,7 @@ class Pool(Space):
         self.solutions: list[Ints] = []
         self._numbers: dict[bytes, int] = {}
         self._follows: dict[tuple[int, int], bool] = {}
+        self._counted: tuple[Ints, Ints] | None = None  # a large set, and its counts
         self.add(family.best)
 
     @cached_property
@@ -48,18 +53,20 @@ class Pool(Space):
             return 1
         return int(highest) * (2 if family.same_size and not self.overlap else 1)
 
-    def add(self, solution: Ints) -> int:
+    def add(self, solution: Ints, cost: float | None = None) -> int:
         """The number of the solution, which is new if the solution is."""
-        number = self._numbers.setdefault(np.sort(solution).tobytes(), len(self.solutions))
+        elements = solution.copy()
+        elements.sort()
+        number = self._numbers.setdefault(elements.tobytes(), len(self.solutions))
         if number == len(self.solutions):
             self.solutions.append(solution)
-            self.costs.append(self.family.cost_of(solution))
+            self.costs.append(self.family.cost_of(solution) if cost is None else cost)
         return number
 
     def add_admissible(self, solutions: list[Ints]) -> Members:
         """The numbers of those of the solutions that are within the limit."""
-        family = self.family
-        return [self.add(one) for one in solutions if family.cost_of(one) <= family.limits.any]
+        priced = zip(solutions, map(self.family.cost_of, solutions), strict=True)
+        return [self.add(one, cost) for one, cost in priced if cost <= self.family.limits.any]
 
     def list_all(self, most: int) -> bool:
         """Take in every admissible solution if there are at most `most`, and say whether so."""
@@ -74,9 +81,28 @@ class Pool(Space):
 
     def counts(self, members: Members, emphasis: Floats | None = None) -> Ints:
         """How many of the members have each element, or how much emphasis they have together."""
+        if emphasis is None and len(members) > _MANY:
+            return self._updated_counts(np.array(members))
+        if emphasis is None and members:
+            return np.bincount(np.concatenate(self.of(members)), None, self.family.size)
         table = ragged(self.of(members))
         weights = None if emphasis is None else emphasis[owners(table)]
         return np.bincount(table.items, weights, self.family.size)
+
+    def _updated_counts(self, members: Ints) -> Ints:
+        change = np.bincount(members, minlength=len(self))
+        counts = ints(self.family.size)
+        if self._counted is not None:
+            change -= np.bincount(self._counted[0], minlength=len(self))
+            counts += self._counted[1]
+        changed = np.flatnonzero(change)
+        if len(changed):
+            table = ragged(self.of(changed.tolist()))
+            counts += np.bincount(table.items, change[changed][owners(table)], len(counts)).astype(
+                np.int64
+            )
+        self._counted = members, counts
+        return counts.copy()
 
     def sizes(self, members: Sequence[int], weight: Floats) -> Floats:
         """The weight of each of the members."""
@@ -93,6 +119,16 @@ class Pool(Space):
             scores[np.equal.outer(rows, columns)] = 0
             np.maximum(scores, 0, out=scores)
         return scores
+
+    def score_against(self, member: int, others: Members) -> float:
+        """The sum of the member's scores with the others, from their counts alone."""
+        own, shared = self.family.measure
+        uses, solution = self.counts(others), self.solutions[member]
+        if not own:
+            return -shared * float((self.family.spread[solution] * uses[solution]).sum())
+        has = flags(self.family.size, solution)
+        times = own * uses + has * (own * len(others) - shared * uses)
+        return float((self.family.spread * times).sum())
 
     def total(self, members: Members) -> float:
         uses = self.family.measure.total(len(members), self.counts(members))
@@ -118,8 +154,11 @@ class Pool(Space):
         own, shared = family.measure
         emphasis = np.ones(len(others)) if wish.emphasis is None else wish.emphasis
         uses = self.counts(others, wish.emphasis)
-        gain = family.spread * (own * emphasis.sum() - shared * uses)
-        base = own * float((family.spread * uses).sum())  # what the empty set would score
+        used = family.spread * uses
+        gain, base = used * -shared, 0.0  # `base` is what the empty set would score
+        if own:
+            gain = family.spread * (own * emphasis.sum() - shared * uses)
+            base = own * float(used.sum())
         limit = self.limits.best if wish.optimal_only else self.limits.any
         first = min(others, key=self.costs.__getitem__, default=None)
         led = self.ruled and first is not None and not wish.optimal_only
@@ -132,14 +171,27 @@ class Pool(Space):
                 first=self.solutions[first] if led and first is not None else None,
             )
         )
+        return self._draw(ranking, wish, gain, base)
+
+    def _draw(self, ranking: Ranking, wish: Wish, gain: Floats, base: float) -> Answer:
+        """The first solutions of the ranking that may join the others."""
+        others = wish.others
         taken = set(others) if self.options.distinct else set()
         # Without a floor a solution is needed, and the search goes on until it has one.
         needed = wish.floor == -math.inf
         patience = math.inf if wish.depth == Depth.EXACT else _PATIENCE if needed else 3
-        retries = iter(range(_RETRIES)) if self.ruled else count()
+        retries: Iterator[int] = count()
+        passes = _MISFITS
+        if self.ruled:
+            # In a large family the next solution is costly, and so like the last that it is as
+            # likely to break the rules.
+            calls = min(_PATIENCE, _RULED_WORK // max(1, self.family.size))
+            if wish.depth != Depth.EXACT:
+                patience, passes = min(patience, max(1, calls)), min(passes, calls // 2)
+            retries = iter(range(_RETRIES * _PATIENCE // max(1, calls)))
         found: Members = []
         ceiling, misfits, repeats = -math.inf, 0, 0
-        while len(found) < wish.wanted and (misfits <= _MISFITS or self.complete):
+        while len(found) < wish.wanted and (misfits <= passes or self.complete):
             solution = ranking.take(patience)
             while solution is None and needed and not found and ranking.hopeful:
                 if next(retries, None) is None:

@@ -4,8 +4,9 @@ import numpy as np
 
 from manyways.arrays import Floats
 from manyways.engine.family import Depth
+from manyways.engine.pool import Pool
 from manyways.engine.run import Run
-from manyways.engine.space import Members, Wish
+from manyways.engine.space import Members, Space, Wish
 
 # How often the emphasis moves towards the closest solutions, in one try under "min".
 _REWEIGHTINGS = 4
@@ -44,11 +45,17 @@ def _wish(run: Run, others: Members, depth: Depth, floor: float) -> Wish:
     return Wish(others, depth, floor=floor, optimal_only=run.space.lacks_best(others))
 
 
+def _score_against(space: Space, member: int, others: Members) -> float:
+    if isinstance(space, Pool):
+        return space.score_against(member, others)
+    return float(space.scores([member], others).sum())
+
+
 def _further(run: Run, others: Members, leaver: int, depth: Depth) -> int | None:
     space = run.space
-    before = float(space.scores([leaver], others).sum())
+    before = _score_against(space, leaver, others)
     for newcomer in space.furthest(_wish(run, others, depth, before)).found:
-        if space.scores([newcomer], others).sum() > before + run.noise(before):
+        if _score_against(space, newcomer, others) > before + run.noise(before):
             return newcomer
     return None
 

@@ -16,8 +16,8 @@ from manyways.problems.paths.long_paths import find_long_path
 from manyways.problems.paths.trees import Costs, Tree, backward_tree, swept_tree, way_from
 
 # The labels that a search may make; under `Depth.EXACT`, at first.
-_LABELS = {Depth.QUICK: 5_000, Depth.DEEP: 30_000, Depth.EXACT: 200_000}
-_TOLLS = {Depth.QUICK: 3, Depth.DEEP: 4, Depth.EXACT: 8}
+_LABELS = {Depth.QUICK: 5_000, Depth.DEEP: 50_000, Depth.EXACT: 200_000}
+_TOLLS = {Depth.QUICK: 3, Depth.DEEP: 8, Depth.EXACT: 8}
 
 
 class Oracle:

@@ -47,7 +47,7 @@ class Routes(Paths):
         return Effort(
             packings=12 if small else 5,
             swaps=150 if small else min(150, 2 * k),
-            deep_swaps=0 if small else min(k // 2, 12),
+            deep_swaps=0 if small else min(k - 1, 12),
             price_steps=20 if small else 0,
             enough=0.0 if small else 0.004 * pairs(k) * float(self.spread[self.best].sum()),
             split_all=True,
@@ -102,7 +102,7 @@ class Routes(Paths):
             amount = self._shortest_of_the_least(base, units)
         self._seen |= amount > 0
         budget = self.total_budget(k) if forced is None else units * self.limits.any
-        excess = float(self.corridor.length @ amount) - budget
+        excess = float((self.corridor.length * amount).sum()) - budget
         score = -self._overlap(base, amount)
         return Packing(score, excess, lambda: first + self.split(amount, units))
 
