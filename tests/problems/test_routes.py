@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import manyways as mw
 from benchmarks.graphs import grid
+from manyways.problems.paths.oracle import Oracle
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -173,6 +174,22 @@ def test_a_grid_with_slack_gives_k_simple_paths(solver, keywords):
     result = solver(grid(25).graph, 0, 25 * 25 - 1, 6, stretch=1.3, **keywords)
     assert len({tuple(path.nodes) for path in result}) == 6
     assert all(len(set(path.nodes)) == path.weight + 1 <= 63 for path in result)
+
+
+def test_a_share_that_few_routes_meet_ends_after_few_searches():
+    with patch.object(Oracle, "search", autospec=True, side_effect=Oracle.search) as search:
+        result = mw.routes(grid(110).graph, 0, 110 * 110 - 1, 8, max_share=0, stretch=1.1)
+    assert len(result) == 2  # A corner has two edges.
+    assert search.call_count < 100
+
+
+@pytest.mark.parametrize("solver", [mw.paths, mw.routes])
+def test_the_value_of_a_large_set_is_its_sum_over_pairs(solver):
+    result = solver(grid(8).graph, 0, 63, 300, stretch=1.3)
+    sets = [set(pairwise(path.nodes)) for path in result]
+    score = set.__xor__ if solver is mw.paths else set.__and__
+    assert len(result) == 300
+    assert result.value == sum(len(score(*pair)) for pair in combinations(sets, 2))
 
 
 def test_new_york_routes_overlap_less_than_the_published_heuristics(shared):

@@ -63,14 +63,14 @@ def _search(run: Run, pool: Pool) -> None:
     if family.lists_quickly and (pool.overlap or options.distinct):
         # Among equal overlaps the shortest set wins, which only a full choice can tell.
         _choose_from_all(run, pool, family.effort.listing if pool.overlap else run.k)
-    if options.time_limit is not None and not run.proven:
+    # Against a deadline, a full set comes first. For overlap, a packing is the quickest way to one.
+    if options.time_limit is not None and not (run.proven or pool.overlap):
         insert(run, [0], Depth.DEEP)
         if family.effort.price_steps and not run.proven:
             bound_by_prices(run, pool, 1)
     starts: list[Members] = []
     if not run.proven:
-        with run.clock.share(1.0 if family.limits.tight else 0.6):
-            _pack(run, pool, starts)
+        _pack(run, pool, starts)
     if family.lists_quickly and not (run.proven or pool.overlap):
         _choose_from_all(run, pool, max(family.effort.listing, 4 * run.k))
     if not run.proven:
@@ -92,10 +92,11 @@ def _pack(run: Run, pool: Pool, starts: list[Members]) -> None:
     """Bound the run by packings, and add the admissible parts of their splits to `starts`."""
     family = pool.family
     packings = {}
-    for turn, (packing, bound, scale) in enumerate(relaxations(family, run.k)):
-        run.step(family.packing_name)
-        run.tighten(bound, scale)
-        packings[turn if family.effort.split_all else packing.excess > 0] = packing
+    with run.clock.share(1.0 if family.limits.tight else 0.6):
+        for turn, (packing, bound, scale) in enumerate(relaxations(family, run.k)):
+            run.step(family.packing_name)
+            run.tighten(bound, scale)
+            packings[turn if family.effort.split_all else packing.excess > 0] = packing
     for packing in sorted(packings.values(), key=lambda packing: abs(packing.excess)):
         if not run.proven or pool.overlap:
             starts.append(admissible_part(pool, pool.add_admissible(packing.split())))

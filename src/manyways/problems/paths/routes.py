@@ -44,10 +44,12 @@ class Routes(Paths):
 
     def _effort(self) -> Effort:
         k, small = self.options.k, self.size <= _SMALL
+        # Only swaps work on the worst pair: packings aim at the sum.
+        turns = 3 if self.options.objective == "min" else 1
         return Effort(
             packings=12 if small else 5,
-            swaps=150 if small else min(150, 2 * k),
-            deep_swaps=0 if small else min(k - 1, 12),
+            swaps=150 if small else min(150, 2 * k * turns),
+            deep_swaps=0 if small else min(k - 1, 12) * turns,
             price_steps=20 if small else 0,
             enough=0.0 if small else 0.004 * pairs(k) * float(self.spread[self.best].sum()),
             split_all=True,
