@@ -59,6 +59,9 @@ class Paths(Family):
     def search(self, query: Query) -> Found:
         return self.oracle.search(query)
 
+    def cost_of(self, solution: Ints) -> float:
+        return self.limits.best if self.instance.all_shortest else super().cost_of(solution)
+
     def listing(self, most: int) -> list[Ints] | None:
         if self.corridor.target == 0:
             return [self.best]
@@ -75,9 +78,12 @@ class Paths(Family):
         corridor, spread = self.corridor, self.instance.chains.spread
         if corridor.target == 0 or multiplier == math.inf:
             return None
-        loss = -self.measure.marginal(k, 0) * spread
+        instance, gain = self.instance, self.measure.marginal(k, 0)
+        loss = -gain * spread
         if self.least_multiplier:
             rest = (multiplier - self.least_multiplier) * corridor.to_target
+        elif instance.all_shortest and instance.spreads is instance.weights:
+            rest = (multiplier - gain) * corridor.to_target
         else:
             rest = self.oracle.tree(Costs(loss, corridor.length, multiplier), 0, signed=True).price
         amount = self.flow(loss + multiplier * corridor.length if multiplier else loss, rest, k)

@@ -43,6 +43,8 @@ class Instance:
         if search.best == np.inf:
             raise NoSolutionError(self._no_path(ends))
         self.limits = options.limits(search.best, weights.whole)
+        # Then every arc is on a shortest path, with no rounding, and so every path is a shortest.
+        self.all_shortest = weights.whole and self.limits.tight
         strip = search.strip(self.limits.any)
         self.corridor, self.chains = contract(
             strip, weights.values, self.spreads.values, self.limits.any
@@ -106,6 +108,8 @@ class Instance:
         weights = totals.tolist()
         if self.weights.whole:
             require_exact(max(weights), "The weights of a path")
+            if max(weights) > self.limits.any:
+                raise AssertionError("manyways built a path over its limit; please report this.")
         naming = _PathNaming(network, self.source)
         return [
             Solution(network.user_ids(row), self.weights.number(total), row, naming)
