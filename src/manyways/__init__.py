@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from manyways.engine.result import Result, Solution
     from manyways.graph.graph import Graph
     from manyways.io.read import read_graph
+    from manyways.problems.bases.trees import spanning_trees
     from manyways.problems.paths.api import paths, routes
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "paths",
     "read_graph",
     "routes",
+    "spanning_trees",
 ]
 
 # Names load on first use, so that `manyways --help` imports neither NumPy nor Numba.
@@ -31,6 +33,7 @@ _HOMES = {
     "paths": "problems.paths.api",
     "read_graph": "io.read",
     "routes": "problems.paths.api",
+    "spanning_trees": "problems.bases.trees",
 }
 
 if not TYPE_CHECKING:

@@ -6,6 +6,8 @@ MAX_K = 10_000
 # Adjacency arrays hold 32-bit positions, and an undirected edge takes two.
 MAX_NODES = 100_000_000
 MAX_EDGES = 500_000_000
+# The elements of all k solutions together, where each solution has a fixed number of them.
+MAX_OUTPUT = 200_000_000
 
 # Two floats tie when they differ by at most this fraction of their size.
 TOLERANCE = 1e-10
@@ -23,6 +25,15 @@ def require_size(nodes: int, edges: int, name: str) -> None:
                 f"{name} has {count:,} {noun}, and the limit is {most:,}; cut out the part "
                 "that you need."
             )
+
+
+def require_output(k: int, size: int, plural: str) -> None:
+    """Refuse k solutions of this many elements each, if they could not be held."""
+    if k * size > MAX_OUTPUT:
+        raise InputError(
+            f"{k:,} {plural} of {size:,} elements each are past the limit of {MAX_OUTPUT:,} in "
+            f"all; ask for at most {MAX_OUTPUT // size:,}."
+        )
 
 
 def require_exact(total: float, what: str) -> None:

@@ -1,5 +1,6 @@
 """Tiny multigraphs, and their solutions by brute force."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import manyways as mw
@@ -35,3 +36,19 @@ def simple_paths(tiny, source, target):
                 yield from extend(head, visited | {head}, (*path, edge))
 
     return list(extend(source, {source}, ()))
+
+
+def spanning_forests(tiny):
+    """Every largest set of edges without a cycle, directions aside."""
+
+    def acyclic(edges):
+        piece = list(range(tiny.nodes))
+        for tail, head in (tiny.edges[edge] for edge in edges):
+            if piece[tail] == piece[head]:
+                return False
+            piece = [piece[tail] if own == piece[head] else own for own in piece]
+        return True
+
+    for size in range(tiny.nodes - 1, -1, -1):
+        if forests := [*filter(acyclic, combinations(range(len(tiny.edges)), size))]:
+            return forests

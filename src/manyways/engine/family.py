@@ -68,6 +68,10 @@ class Packing(NamedTuple):
     split: Callable[[], list[Ints]]  # solutions with these counts, some perhaps over the limit
 
 
+# The packing of k solutions at a multiplier; None where there is none.
+Packer = Callable[[int, float], Packing | None]
+
+
 class Rules(Protocol):
     """Conditions on a set beyond the limit. They only remove sets, so bounds may ignore them."""
 
@@ -143,6 +147,10 @@ class Family(ABC):
     def pack(self, k: int, multiplier: float) -> Packing | None:
         """The packing of k solutions, where the family has one."""
         return None
+
+    def packers(self) -> list[Packer]:
+        """The relaxations to try. Each gives a bound and a start."""
+        return [self.pack]
 
     def first_multiplier(self, k: int) -> float:
         """Where the search for the best multiplier starts, when the limit binds."""

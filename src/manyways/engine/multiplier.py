@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from manyways.engine.family import Family, Packing
+from manyways.engine.family import Family, Packer, Packing
 
 
 class Relaxation(NamedTuple):
@@ -15,7 +15,7 @@ class Relaxation(NamedTuple):
     scale: float  # the size of the rounded terms in the bound
 
 
-def relaxations(family: Family, k: int) -> Iterator[Relaxation]:
+def relaxations(family: Family, k: int, pack: Packer | None = None) -> Iterator[Relaxation]:
     """Packings on the way to the multiplier with the least bound.
 
     As a function of the multiplier the bound is convex, and each packing is a tangent to it. The
@@ -31,7 +31,7 @@ def relaxations(family: Family, k: int) -> Iterator[Relaxation]:
     best = math.inf
     for turn in range(family.effort.packings):
         family.clock.check()
-        packing = family.pack(k, multiplier)
+        packing = (pack or family.pack)(k, multiplier)
         if packing is None:
             return
         penalty = multiplier * packing.excess if multiplier else 0.0
@@ -53,5 +53,6 @@ def relaxations(family: Family, k: int) -> Iterator[Relaxation]:
         else:
             reachable = -math.inf
             multiplier = least + (4 * (multiplier - least) or family.first_multiplier(k))
-        if multiplier > least and best - reachable <= max(family.effort.enough, 1e-13 * scale):
+        close = best - reachable <= max(family.effort.enough, 1e-13 * scale)
+        if close and (multiplier > least or over):
             return

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from manyways.engine.choice import MATRIX_MOST, choose_exactly, choose_well
 from manyways.engine.clock import Stopped
 from manyways.engine.exact import finish_exactly
-from manyways.engine.family import Depth, Family
+from manyways.engine.family import Depth, Family, Packer
 from manyways.engine.insertion import admissible_part, insert
 from manyways.engine.measure import pairs
 from manyways.engine.multiplier import relaxations
@@ -69,8 +69,9 @@ def _search(run: Run, pool: Pool) -> None:
         if family.effort.price_steps and not run.proven:
             bound_by_prices(run, pool, 1)
     starts: list[Members] = []
-    if not run.proven:
-        _pack(run, pool, starts)
+    for packer in family.packers():
+        if not run.proven:
+            _pack(run, pool, packer, starts)
     if family.lists_quickly and not (run.proven or pool.overlap):
         _choose_from_all(run, pool, max(family.effort.listing, 4 * run.k))
     if not run.proven:
@@ -88,12 +89,12 @@ def _search(run: Run, pool: Pool) -> None:
         _bound_short_set(run, pool)
 
 
-def _pack(run: Run, pool: Pool, starts: list[Members]) -> None:
+def _pack(run: Run, pool: Pool, packer: Packer, starts: list[Members]) -> None:
     """Bound the run by packings, and add the admissible parts of their splits to `starts`."""
     family = pool.family
     packings = {}
     with run.clock.share(1.0 if family.limits.tight else 0.6):
-        for turn, (packing, bound, scale) in enumerate(relaxations(family, run.k)):
+        for turn, (packing, bound, scale) in enumerate(relaxations(family, run.k, packer)):
             run.step(family.packing_name)
             run.tighten(bound, scale)
             packings[turn if family.effort.split_all else packing.excess > 0] = packing

@@ -1,8 +1,9 @@
 """Among the ways to split given counts into solutions, one whose closest pair is far apart.
 
 Where two solutions differ, the difference falls into pieces that they can trade one at a time: the
-stretches between the nodes that two paths share, or the alternating components of two matchings.
-A trade changes no count, and so not the sum of distances.
+stretches between the nodes that two paths share, the alternating components of two matchings, or
+the parts of two bases within a set that both span. A trade changes no count, and so not the sum of
+distances. Trades also move cost from solutions over the limit to those with room.
 """
 
 from typing import NamedTuple
@@ -39,14 +40,14 @@ class _Pieces(NamedTuple):
     elements: Ints  # the difference of two solutions
     parent: Ints  # of each position in `elements`; a piece is a set
     following: Ints  # the next position of the same piece, or -1
-    visitor: Ints  # of each port: 0 if unused, -1 if shared, else one more than its position
+    visitor: Ints  # of each port: 0, or one more than a position there; negated if it is shared
     change: Floats  # of each solution: how the trade moves its distance from the first trader
 
 
 def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     """The solutions after trades that move close pairs apart. Their elements come in any order."""
     k = len(solutions)
-    if not 2 < k <= _MOST or family.size == 0:
+    if not (2 if family.limits.tight else 1) < k <= _MOST or family.size == 0:
         return solutions
     rows, length = np.empty((k, 2 * max(map(len, solutions)) + 8), np.int64), ints(k)
     split = _Split(
@@ -147,9 +148,11 @@ def _cut_into_pieces(split: _Split, pieces: _Pieces, one: int, other: int) -> in
                 visitor[port] = 0
             elif phase == 0 and visitor[port] == 0:
                 visitor[port] = place + 1
-            elif visitor[port] > 0 and visitor[port ^ phase] > 0:
-                unite(pieces.parent, place, visitor[port ^ phase] - 1)
-                visitor[port] = visitor[port] if phase else -1
+            elif phase == 0:
+                visitor[port] = -abs(visitor[port])
+                unite(pieces.parent, place, -visitor[port] - 1)
+            elif visitor[port] > 0 and visitor[port ^ 1] > 0:
+                unite(pieces.parent, place, visitor[port ^ 1] - 1)
     for place in range(count):
         root = find(pieces.parent, place)
         if root != place:
@@ -159,7 +162,7 @@ def _cut_into_pieces(split: _Split, pieces: _Pieces, one: int, other: int) -> in
 
 @helper
 def _helps(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> bool:
-    """Whether trading the piece is allowed, and parts the closest pair or evens out the rest."""
+    """Whether trading the piece lessens the excess cost, or parts the closest pairs."""
     k, change = len(split.length), pieces.change
     for third in range(k):
         change[third] = 0.0
@@ -176,8 +179,10 @@ def _helps(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> 
     longest = max(split.length[one] + growth, split.length[other] - growth)
     if (growth != 0 and split.same_size) or longest > split.rows.shape[1]:
         return False
-    if cost > max(0.0, split.room[one]) or -cost > max(0.0, split.room[other]):
-        return False
+    excess = min(0.0, split.room[one]) ** 2 + min(0.0, split.room[other]) ** 2
+    left = min(0.0, split.room[one] - cost) ** 2 + min(0.0, split.room[other] + cost) ** 2
+    if left != excess:
+        return left < excess
     before, after, crowding = np.inf, np.inf, 0.0
     for third in range(k):
         if third != one and third != other:

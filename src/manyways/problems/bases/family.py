@@ -1,0 +1,73 @@
+"""The bases of a matroid as a family of the engine."""
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, flags, ints
+from manyways.engine.family import Cell, Effort
+from manyways.engine.linear import Counts, Gains, LinearFamily
+from manyways.engine.separation import separate
+from manyways.problems.bases.structure import Structure
+from manyways.problems.bases.uses import new_uses
+
+
+class Bases(LinearFamily):
+    """Call `attach` before use."""
+
+    packing_name = "matroid union"
+    same_size = True
+
+    def attach(self, structure: Structure, level: Ints) -> None:
+        """`level` ranks the costs, and is equal where they tie."""
+        self.structure, self.level = structure, level
+        work, k = self.size * structure.dearness, self.options.k
+        self.effort = Effort(
+            swaps=max(min(2 * k, 150), min(150, 2_000_000 // (work + 1))),
+            deep_swaps=min(k, 10) if work <= 2000 and not self.limits.tight else 0,
+            # The packing is as good as any prices, but for the rounding that small instances feel.
+            price_steps=10 if work <= 200 else 0,
+        )
+
+    def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
+        return self._greedy((-gain).argsort(), cell)
+
+    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
+        return self._greedy(np.lexsort((-gain, self.level)), cell)
+
+    def _greedy(self, order: Ints, cell: Cell) -> Ints | None:
+        inside = cell.inside
+        if not cell.free:
+            fixed = flags(self.size, np.concatenate([inside, cell.outside]))
+            order = np.concatenate([inside, order[~fixed[order]]])
+        base = self.structure.greedy(order)
+        whole = len(base) == len(self.best) and np.array_equal(base[: len(inside)], inside)
+        return base if whole else None
+
+    def listing(self, most: int) -> list[Ints] | None:
+        # Single exchanges alone give a base for each element that the best one lacks.
+        if self.size - len(self.best) > most or self.size * self.structure.dearness > 10 * most:
+            return None
+        return super().listing(most)
+
+    def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]:
+        """Forcing in one more element of `within` is a single exchange that loses no merit."""
+        has_over, has_within = flags(self.size, over), flags(self.size, within)
+        common, entering = within[has_over[within]], within[~has_over[within]]
+        leaving = over[~has_within[over]]
+        leaving = leaving[(-merit[leaving]).argsort()]
+        entering = self.random.permutation(entering)
+        low, high = 0, len(entering)
+        while high - low > 1:
+            middle = (low + high) // 2
+            base = self.structure.greedy(np.concatenate([common, entering[:middle], leaving]))
+            if self.cost_of(base) > limit:
+                over, low = base, middle
+            else:
+                within, high = base, middle
+        return over, within
+
+    def best_counts(self, gains: Gains) -> Counts:
+        # Bases of the least total cost are each optimal, so levels come before gains.
+        level = self.level if gains.best_only else ints(self.size)
+        uses = new_uses(gains, level, self.options.seed)
+        bases, piece = self.structure.pack(uses, self.clock.check)
+        return Counts(uses.counts, lambda: separate(self, bases, 2 * piece[:, None].repeat(2, 1)))

@@ -1,0 +1,91 @@
+"""From a matroid and its weights to a result: reduce the instance, search, and check."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Floats, Ints, flags, ints
+from manyways.engine.clock import Clock
+from manyways.engine.conclude import conclude
+from manyways.engine.options import Limits, Options, require_number
+from manyways.engine.overshoot import search_with_overshoot, tolerated_cost
+from manyways.engine.pipeline import search
+from manyways.engine.pool import Pool
+from manyways.engine.report import Wording
+from manyways.engine.result import Origin, Result, Solution
+from manyways.engine.run import Run
+from manyways.graph.weights import Weights
+from manyways.kernels.jit import kernel
+from manyways.limits import TOLERANCE, require_output
+from manyways.problems.bases.family import Bases
+from manyways.problems.bases.structure import Structure
+
+
+class Problem(NamedTuple):
+    """A checked input."""
+
+    structure: Structure
+    usable: Ints  # the elements of finite cost, which hold a base
+    weights: Weights
+    spreads: Weights
+    solution_of: Callable[[Ints], Solution]
+    origin: Origin
+    plural: str
+
+
+def require_overshoot(overshoot: float | None) -> float:
+    return 0 if overshoot is None else require_number("overshoot", overshoot, 0)
+
+
+def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) -> Result:
+    """The most different bases."""
+    structure, usable, whole = problem.structure, problem.usable, problem.weights.whole
+    if len(usable) < structure.size:
+        structure = structure.minor(NOTHING, usable)
+    cost = problem.weights.values[usable]
+    order = cost.argsort(kind="stable")
+    level, best = ints(len(cost)), structure.greedy(order)
+    require_output(options.k, len(best), problem.plural)
+    least, scale = float(cost[best].sum()), float(np.abs(cost[best]).sum())
+    _number_levels(cost, order, 0.0 if whole else TOLERANCE / 2, scale / max(1, len(best)), level)
+    limits = options.limits(least, whole, scale)
+    tolerated = tolerated_cost(limits, overshoot, whole)
+    if tolerated <= limits.best:
+        settled = structure.settled(best, level.astype(np.float64), 0.0)
+    else:
+        settled = structure.settled(best, cost, tolerated - least)
+    forced, kept = best[settled[best]], np.flatnonzero(~settled)
+    offset = float(cost[forced].sum())
+    family = Bases(
+        cost[kept], problem.spreads.values[usable[kept]], problem.spreads.whole,
+        np.flatnonzero(flags(len(cost), best)[kept]),
+        Limits(limits.best - offset, limits.any - offset), options, clock,
+    )  # fmt: skip
+    if len(kept) == 0 or level[kept].min() == level[kept].max():  # All bases tie.
+        family.limits = Limits(family.limits.best, family.limits.best)
+    family.attach(structure.minor(forced, kept), level[kept])
+
+    def solution_of(base: Ints) -> Solution:
+        elements = np.concatenate([forced, kept[base]])
+        if not len(structure.greedy(elements)) == len(elements) == len(best):
+            raise AssertionError("manyways built a set that is no base; please report this.")
+        return problem.solution_of(usable[elements])
+
+    def report(run: Run, pool: Pool) -> Result:
+        remedy = options.remedy() if len(cost) and level.max() > 0 else ""
+        return conclude(run, pool, solution_of, problem.origin, Wording(problem.plural, remedy))
+
+    if overshoot:
+        return search_with_overshoot(family, tolerated - offset, report)
+    return report(*search(family))
+
+
+@kernel
+def _number_levels(cost: Floats, order: Ints, tolerance: float, mean: float, level: Ints) -> None:
+    """Costs tie with the least of their level, so that ties cannot chain or add up too far."""
+    number, least = -1, -np.inf
+    for element in order:
+        if number < 0 or cost[element] - least > tolerance * (abs(least) + mean):
+            number, least = number + 1, cost[element]
+        level[element] = number

@@ -1,0 +1,99 @@
+"""A graph and its weights, for the families whose solutions are plain sets of edges."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Flags, Ints
+from manyways.engine.options import Options
+from manyways.engine.result import Naming, Origin, Solution
+from manyways.errors import InputError
+from manyways.graph.convert import is_sparse
+from manyways.graph.graph import network_of
+from manyways.graph.network import Network
+from manyways.graph.weights import Weights, WeightSpec, edge_weights, require_diversity
+from manyways.limits import require_exact
+
+
+class Edges:
+    """The checked input of one call.
+
+    `undirected_for` names the solutions of a family that takes no directed graph. A symmetric
+    sparse array then counts as undirected, and its upper triangle stands for the edges.
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        weight: WeightSpec,
+        diversity_weight: WeightSpec,
+        undirected_for: str | None = None,
+    ) -> None:
+        self.network = network = network_of(graph)
+        self.weights = edge_weights(network, weight)
+        spec = 1 if diversity_weight is None else diversity_weight
+        self.spreads = edge_weights(network, spec, "diversity_weight")
+        if undirected_for is not None and network.directed:
+            if not (is_sparse(graph) and _is_symmetric(network, self.weights, self.spreads)):
+                raise InputError(
+                    f"{undirected_for} need an undirected graph, and {network.name} is directed; "
+                    "convert it with manyways.Graph(graph).to_undirected()."
+                )
+            self._keep_upper_triangle()
+
+    def _keep_upper_triangle(self) -> None:
+        kept = np.flatnonzero(self.network.tails <= self.network.heads)
+        self.network = replace(self.network.with_edges(kept), directed=False)
+        self.weights, self.spreads = (
+            replace(own, values=own.values[kept], describe=self.network.describe_edge)
+            for own in (self.weights, self.spreads)
+        )
+
+    def open_by_cost(self) -> Flags:
+        """The edges that an infinite cost does not close."""
+        return open_by_cost(self.weights, self.spreads)
+
+    def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
+        """These edges as users get them, in the input's order."""
+        edges = np.sort(edges)
+        if self.weights.whole:
+            require_exact(np.abs(self.weights.values[edges]).sum(), "The weights of a solution")
+        ids, naming = self.network.user_ids(edges), naming or EdgeNaming(self.network)
+        return Solution(ids, self.weights.total(edges), edges, naming)
+
+    def origin(self, problem: str, options: Options) -> Origin:
+        return Origin(problem, options.objective, False, self.network, self.weights.column)
+
+
+def open_by_cost(weights: Weights, spreads: Weights) -> Flags:
+    """The elements that an infinite cost does not close, once both weights are checked."""
+    closed = weights.values == np.inf
+    if weights.lowest == -np.inf:
+        weights.refuse(weights.values == -np.inf, "give a finite cost, or infinity to close it.")
+    require_diversity(spreads, lambda: closed)
+    return ~closed
+
+
+def _is_symmetric(network: Network, *columns: Weights) -> bool:
+    forth, back = network.pairs(ordered=True), network.heads * network.num_nodes + network.tails
+    one, other = forth.argsort(), back.argsort()
+    return np.array_equal(forth[one], back[other]) and all(
+        np.array_equal(column.values[one], column.values[other]) for column in columns
+    )
+
+
+class EdgeNaming(NamedTuple):
+    """The nodes of a solution are those that its edges touch, or with `spanning` all."""
+
+    network: Network
+    spanning: bool = False
+
+    def edges(self, elements: Ints) -> list[Any]:
+        return self.network.named_edges(elements)
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        network = self.network
+        if self.spanning:
+            return network.labels.at(np.arange(network.num_nodes))
+        return network.labels.at(np.union1d(network.tails[elements], network.heads[elements]))
