@@ -23,6 +23,8 @@ SAMPLES = [
     ("g.txt", b"a b {'weight': 1}\nb c {}\n"),
     ("g.csv", b'Roads\n,from,to,cost,name\n0,a,b,1.5,"x, y"\n1,b,c,2,z\n'),
     ("g.csv", b"sep=;\np;q;km\n1;2;1,5\n2;3;1.200,5\n"),
+    ("g.graph", b"% note\n3 2 11\n1 2 5\n1 1 5 3 2\n1 2 2\n"),
+    ("g.tntp", b"<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n~ tail head length\n1 2 5 ;\n2 3 1 ;\n"),
     ("g.tsv", b"a\tb\nb\tc\n"),
 ]
 PIECES = st.binary(max_size=3) | st.sampled_from(

@@ -51,7 +51,7 @@ class Reading:
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A CSV or TSV table, an edge list or a DIMACS file; also as gz, bz2 or xz.",
+            help="A CSV or TSV table, an edge list, DIMACS, METIS or TNTP; also as gz, bz2 or xz.",
             readable=False,  # The reader has the better message.
         ),
     ]

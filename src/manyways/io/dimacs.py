@@ -5,18 +5,14 @@ import re
 import numpy as np
 import polars as pl
 
-from manyways.arrays import Array, Ints
-from manyways.errors import InputError, quoted
+from manyways.arrays import Array
+from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
-from manyways.io.cells import typed_columns
+from manyways.io import numbered
 from manyways.io.options import ReadOptions
-from manyways.io.rows import SPACES, split_words
+from manyways.io.rows import split_words
 from manyways.io.text import Text
-from manyways.limits import require_size
-
-# Solvers allocate for every node, so a short file must not be able to claim a huge number.
-MAX_SPARE_NODES = 1_000_000
 
 _COMMENT_MARKS = "cC#%"
 _PROBLEM = re.compile(r"p\s+([a-z]\S*)\s+([0-9]{1,30})\s+([0-9]{1,30})", re.IGNORECASE)
@@ -35,21 +31,14 @@ def has_problem_line(text: Text) -> bool:
 
 def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files always say whether they are directed."""
-    if options.source_column or options.target_column:
-        raise InputError(f"{text.name} has no named columns; leave out the names of columns.")
+    numbered.refuse_column_names(text, options)
     start, statement = _first_statement(text)
     problem = _PROBLEM.fullmatch(statement)
     if problem is None:
         found = quoted(statement) if statement else "the end of the file"
         raise text.error(start, f'expected "p sp NODES EDGES" or "p tw NODES EDGES", not {found}.')
     nodes, edges = int(problem[2]), int(problem[3])
-    require_size(nodes, edges, f"{text.name}, line {start}: the header")
-    if nodes > 2 * edges + MAX_SPARE_NODES:
-        raise text.error(
-            start,
-            f"the header claims {nodes:,} nodes for {edges:,} edges, and the limit is two an edge "
-            f"plus {MAX_SPARE_NODES:,}; correct the count, or number the nodes without gaps.",
-        )
+    numbered.require_counts(text, start, nodes, edges)
     form = ["a", "FROM", "TO", "WEIGHT"] if problem[1].lower() == "sp" else []
     parts: list[list[Array]] = []
     for frame in text.frames():
@@ -59,12 +48,7 @@ def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
             parts.append(_edges(text, rows, form, nodes, options))
     arrays = [np.concatenate(part) for part in zip(*parts, strict=True)]
     tails, heads, *weights = arrays or [np.zeros(0, np.int64)] * 2
-    if len(tails) != edges:
-        raise text.error(
-            start,
-            f"the header counts {edges:,} edges, but there are {len(tails):,} up to line "
-            f"{text.last_line()}; fetch the whole file again, or correct the count.",
-        )
+    numbered.require_edges(text, start, edges, len(tails))
     columns = {"weight": weights[0]} if weights else {}
     labels = Labels(range(1, nodes + 1))
     return Network(labels, tails, heads, form[:1] == ["a"], columns, name=text.name), True
@@ -92,26 +76,8 @@ def _edges(
             f"expected {quoted(' '.join(form))}, not {quoted(' '.join(cells[row]))}; correct the "
             "line, or fetch the file again if it is cut off.",
         )
-    arrays: list[Array] = [_nodes(text, fields[end], lines, nodes) for end in ("FROM", "TO")]
+    ends = (fields["FROM"], fields["TO"])
+    arrays: list[Array] = [numbered.node_positions(text, end, lines, nodes) for end in ends]
     if "WEIGHT" in fields:
-        column = {"weight": fields["WEIGHT"]}
-        weights = typed_columns(column, text, lines, SPACES, options.decimal)["weight"]
-        if weights.dtype == object:
-            row = next(i for i, value in enumerate(weights) if not isinstance(value, int | float))
-            found = quoted(fields["WEIGHT"][row])
-            raise text.error(lines[row], f"the weight is {found}; fill in a number.")
-        arrays.append(weights)
+        arrays.append(numbered.weights_in(text, fields["WEIGHT"], lines, options))
     return arrays
-
-
-def _nodes(text: Text, cells: pl.Series, lines: pl.Series, nodes: int) -> Ints:
-    numbers = cells.cast(pl.Int64, strict=False).fill_null(0).to_numpy()
-    wrong = (numbers < 1) | (numbers > nodes)
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise text.error(
-            lines[row],
-            f"the node {quoted(cells[row])} is not a number from 1 to {nodes:,}; correct it, or "
-            "the count in the header.",
-        )
-    return numbers - 1
