@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from manyways.engine.result import Result, Solution
     from manyways.graph.graph import Graph
     from manyways.io.read import read_graph
+    from manyways.problems.arborescences.api import arborescences
     from manyways.problems.bases.trees import spanning_trees
     from manyways.problems.paths.api import paths, routes
 
@@ -19,6 +20,7 @@ __all__ = [
     "NoSolutionError",
     "Result",
     "Solution",
+    "arborescences",
     "paths",
     "read_graph",
     "routes",
@@ -30,6 +32,7 @@ _HOMES = {
     "Graph": "graph.graph",
     "Result": "engine.result",
     "Solution": "engine.result",
+    "arborescences": "problems.arborescences.api",
     "paths": "problems.paths.api",
     "read_graph": "io.read",
     "routes": "problems.paths.api",

@@ -1,0 +1,128 @@
+"""`arborescences`."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import Ints, flags
+from manyways.engine.clock import Clock
+from manyways.engine.conclude import conclude
+from manyways.engine.options import Limits, Objective, Options
+from manyways.engine.pipeline import search
+from manyways.engine.report import Wording
+from manyways.engine.result import Result, Solution
+from manyways.errors import InputError, NoSolutionError, quoted
+from manyways.graph.network import Network
+from manyways.graph.weights import WeightSpec
+from manyways.limits import TOLERANCE, require_output
+from manyways.problems.arborescences.digraph import Digraph
+from manyways.problems.arborescences.edmonds import cheapest_arborescence
+from manyways.problems.arborescences.face import face_of
+from manyways.problems.arborescences.family import Arborescences
+from manyways.problems.arborescences.reduction import reduced
+from manyways.problems.edges import EdgeNaming, Edges
+
+
+def arborescences(
+    graph: Any,
+    root: Hashable,
+    k: int,
+    *,
+    weight: WeightSpec = None,
+    diversity_weight: WeightSpec = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """The k most different arborescences of least cost, or of nearly the least.
+
+    An arborescence is a set of arcs with exactly one path from the root to each node.
+
+    With `stretch=1, distinct=False` the sum of the distances of all pairs is the greatest possible.
+    Otherwise it is at least half of `result.bound`.
+
+    The keywords are those of `paths`, but for:
+
+    Args:
+        graph: A directed graph. The zones of a TNTP network are plain nodes here.
+        root: The node that must reach all others.
+        weight: The costs, which may be negative. `weight=1` admits every arborescence.
+        diversity_weight: By default 1.
+
+    It costs k searches for each node, most of them short; with slack, a dozen times as many.
+
+    >>> import manyways as mw
+    >>> graph = mw.Graph.from_edges("rrab", "abba", directed=True)
+    >>> result = mw.arborescences(graph, "r", k=2)
+    >>> result.diversity, result.optimal
+    (4, True)
+
+    Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
+    3.
+    """
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    clock, edges = Clock(options.time_limit), Edges(graph, weight, diversity_weight)
+    network = edges.network
+    if not network.directed:
+        raise InputError(
+            f"Arborescences need a directed graph, and {network.name} is undirected; read it with "
+            "read_graph(..., directed=True) or --directed, or give each edge both directions with "
+            "NetworkX's to_directed()."
+        )
+    whole = Digraph(network.num_nodes, network.node(root, "root"), network.tails, network.heads)
+    is_open = edges.open_by_cost()
+    usable = np.flatnonzero(is_open & whole.proper())
+    digraph = whole.with_arcs(usable)
+    _require_reach(network, digraph, some_closed=not is_open.all())
+    require_output(options.k, digraph.nodes - 1, "arborescences")
+    return _solve(edges, digraph, usable, options, clock)
+
+
+def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: Clock) -> Result:
+    cost, whole = edges.weights.values[usable], edges.weights.whole
+    cheapest = cheapest_arborescence(graph, cost)
+    assert cheapest is not None
+    least, scale = float(cost[cheapest.arcs].sum()), float(np.abs(cost[cheapest.arcs]).sum())
+    limits = options.limits(least, whole, scale)
+    all_tie = len(cost) == 0 or cost.min() == cost.max()
+    if all_tie:
+        limits = Limits(limits.best, limits.best)
+    # A share for each arc and set, so that ties cannot add up to more than the tolerance.
+    tolerance = 0.0 if whole else TOLERANCE / 4 * scale / graph.nodes
+    smaller, kept, forced = reduced(graph, face_of(graph, cost, tolerance), limits, least)
+    face, offset = face_of(smaller, cost[kept], tolerance), float(cost[forced].sum())
+    family = Arborescences(
+        cost[kept], edges.spreads.values[usable[kept]], edges.spreads.whole, np.sort(face.best),
+        Limits(limits.best - offset, limits.any - offset), options, clock,
+    )  # fmt: skip
+    family.attach(smaller, face)
+    naming = EdgeNaming(edges.network, spanning=True)
+
+    def solution_of(chosen: Ints) -> Solution:
+        arcs = np.concatenate([forced, kept[chosen]])
+        if not graph.is_arborescence(arcs):
+            raise AssertionError("manyways built no arborescence; please report this.")
+        return edges.solution(usable[arcs], naming)
+
+    wording = Wording("arborescences", "" if all_tie else options.remedy())
+    return conclude(*search(family), solution_of, edges.origin("arborescences", options), wording)
+
+
+def _require_reach(network: Network, graph: Digraph, some_closed: bool) -> None:
+    strays = np.flatnonzero(~flags(graph.nodes, graph.reached()))
+    if len(strays):
+        count = "1 node," if len(strays) == 1 else f"{len(strays):,} nodes, such as"
+        closed = " An infinite cost closes an arc." if some_closed else ""
+        raise NoSolutionError(
+            f"No arborescence spans {network.name}: the root {quoted(network.labels[graph.root])} "
+            f"cannot reach {count} {quoted(network.labels[strays[0]])}.{closed} "
+            "Keep only the largest component."
+        )
