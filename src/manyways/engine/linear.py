@@ -116,7 +116,7 @@ class LinearFamily(Family):
         return np.bincount(np.concatenate([self.best[:0], *solutions]), minlength=self.size)
 
     def _mended(self, solutions: list[Ints]) -> list[Ints]:
-        """Each solution over the limit gives way to the one that is furthest from all the others."""
+        """Each solution over the limit gives way to the one furthest from all the others."""
         k, used = len(solutions), self._uses(solutions)
         for place, solution in enumerate(solutions[:] if k <= _MOST_MENDED else []):
             if self.cost_of(solution) > self.limits.any:

@@ -13,22 +13,19 @@ from manyways.engine.budgeted import BudgetedSearch
 from manyways.engine.family import Depth, Family, Found, Query
 from manyways.engine.insertion import insert
 from manyways.engine.linear import LinearFamily
-from manyways.engine.options import Limits
+from manyways.engine.options import Options
 from manyways.engine.pipeline import search, stoppable
 from manyways.engine.pool import Pool
 from manyways.engine.result import Result
 from manyways.engine.run import Run
-from manyways.limits import TOLERANCE
 
 
-def tolerated_cost(limits: Limits, overshoot: float, whole: bool) -> float:
-    """The most that a solution may cost with this overshoot."""
-    if not overshoot or limits.any in (0, math.inf):
-        return limits.any
-    widened = limits.any + overshoot * abs(limits.any)
-    if whole and widened < math.inf:
-        return math.floor(widened + min(TOLERANCE * abs(widened), 1e-3))
-    return widened
+def widened(options: Options, overshoot: float, best: float) -> Options:
+    """The options whose limit is the most that a solution may cost with this overshoot."""
+    if not overshoot or options.stretch == math.inf:
+        return options
+    limit = (options.stretch or 1) * best if options.budget is None else options.budget
+    return replace(options, stretch=None, budget=limit + overshoot * abs(limit) if limit else 0)
 
 
 class _Overshooting(Family):

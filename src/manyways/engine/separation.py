@@ -17,6 +17,7 @@ from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.kernels.unionfind import find, unite
 
 # Roughly the number of (element, solution) entries that all trades together may look at.
+# Very large solutions get up to ten times as much, so that each pair has a turn.
 _WORK = 50_000_000
 # With more solutions than this, a random split is about as good as the work allows.
 _MOST = 300
@@ -63,7 +64,7 @@ def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     _load(split, Ragged(first, items.astype(np.int64, copy=False)), best, limit)
     width = 2 * rows.shape[1]
     pieces = _Pieces(ints(width), ints(width), ints(width), ints(int(ports.max()) + 2), np.zeros(k))
-    _trade_all(split, pieces, ints(k), _WORK)
+    _trade_all(split, pieces, ints(k), max(_WORK, min(300 * len(items), 10 * _WORK)))
     return [rows[row, :size] for row, size in enumerate(length.tolist())]
 
 
@@ -89,14 +90,34 @@ def _trade_all(split: _Split, pieces: _Pieces, done: Ints, work: int) -> None:
             done[one] = sweep
             for other in range(k):
                 if done[other] < sweep and work > 0:
-                    count = _cut_into_pieces(split, pieces, one, other)
-                    work -= (count + 4) * (k + 40)
-                    for root in range(count):
-                        if pieces.parent[root] == root and _helps(split, pieces, one, other, root):
-                            _trade(split, pieces, one, other, root)
-                            traded = True
+                    count, changed = _trade_pair(split, pieces, one, other)
+                    work -= (count + 4) * (k + 40) + 4 * split.length[one]
+                    traded |= changed
         if not traded:
             return
+
+
+@helper
+def _trade_pair(split: _Split, pieces: _Pieces, one: int, other: int) -> tuple[int, bool]:
+    """Make the trades that help. Returns the size of the difference, and whether there was one."""
+    count, length, traded = _cut_into_pieces(split, pieces, one, other), split.length[one], False
+    for root in range(count):
+        if pieces.parent[root] == root and _helps(split, pieces, one, other, root):
+            _trade(split, pieces, one, other, root)
+            traded = True
+    if traded:
+        common = 0
+        for place in range(length):
+            element = split.rows[one, place]
+            if split.has[element, one] and split.has[element, other]:
+                split.rows[one, common] = split.rows[other, common] = element
+                common += 1
+        split.length[one] = split.length[other] = common
+        for place in range(count):
+            owner = one if split.has[pieces.elements[place], one] else other
+            split.rows[owner, split.length[owner]] = pieces.elements[place]
+            split.length[owner] += 1
+    return count, traded
 
 
 @helper
@@ -195,28 +216,19 @@ def _helps(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> 
 
 @helper
 def _trade(split: _Split, pieces: _Pieces, one: int, other: int, place: int) -> None:
-    root = place
+    """Change all but the rows."""
     while place >= 0:
         element = pieces.elements[place]
-        cost = (1 - 2 * split.has[element, one]) * split.cost[element]
-        split.room[one] -= cost
-        split.room[other] += cost
+        sign = 1 - 2 * split.has[element, one]
+        split.room[one] -= sign * split.cost[element]
+        split.room[other] += sign * split.cost[element]
+        split.length[one] += sign
+        split.length[other] -= sign
         split.has[element, one] ^= 1
         split.has[element, other] ^= 1
         place = pieces.following[place]
     for side in range(2):
         owner = one if side == 0 else other
-        kept = 0
-        for place in range(split.length[owner]):
-            split.rows[owner, kept] = split.rows[owner, place]
-            kept += split.has[split.rows[owner, place], owner]
-        place = root
-        while place >= 0:
-            if split.has[pieces.elements[place], owner]:
-                split.rows[owner, kept] = pieces.elements[place]
-                kept += 1
-            place = pieces.following[place]
-        split.length[owner] = kept
         for third in range(len(split.length)):
             if third != one and third != other:
                 split.distance[owner, third] += (1 - 2 * side) * pieces.change[third]

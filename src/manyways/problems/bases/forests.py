@@ -186,7 +186,7 @@ def _augment(forests: _Forests, search: _Search, entry: int) -> None:
 
 @helper
 def _hang(forests: _Forests, forest: int, edge: int, leaver: int) -> None:
-    """Put the edge in place of `leaver`, which is on its cycle; or with -1, join two trees by it."""
+    """Put the edge in place of `leaver`, which is on its cycle; with -1, join two trees by it."""
     up = forests.up
     node = climber = find(forests.clump, forests.tails[edge])
     other = rival = find(forests.clump, forests.heads[edge])

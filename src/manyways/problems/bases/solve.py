@@ -9,7 +9,7 @@ from manyways.arrays import NOTHING, Floats, Ints, flags, ints
 from manyways.engine.clock import Clock
 from manyways.engine.conclude import conclude
 from manyways.engine.options import Limits, Options, require_number
-from manyways.engine.overshoot import search_with_overshoot, tolerated_cost
+from manyways.engine.overshoot import search_with_overshoot, widened
 from manyways.engine.pipeline import search
 from manyways.engine.pool import Pool
 from manyways.engine.report import Wording
@@ -50,7 +50,7 @@ def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) ->
     least, scale = float(cost[best].sum()), float(np.abs(cost[best]).sum())
     _number_levels(cost, order, 0.0 if whole else TOLERANCE / 2, scale / max(1, len(best)), level)
     limits = options.limits(least, whole, scale)
-    tolerated = tolerated_cost(limits, overshoot, whole)
+    tolerated = widened(options, overshoot, least).limits(least, whole, scale).any
     if tolerated <= limits.best:
         settled = structure.settled(best, level.astype(np.float64), 0.0)
     else:
