@@ -5,9 +5,11 @@ from typing import Annotated
 import typer
 
 from manyways.cli.command import command
+from manyways.cli.commands.arborescences import arborescences
 from manyways.cli.commands.info import info
 from manyways.cli.commands.paths import paths
 from manyways.cli.commands.routes import routes
+from manyways.cli.commands.trees import trees
 
 app = typer.Typer(
     add_completion=False,
@@ -17,7 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (routes, paths, info):
+for function in (routes, paths, trees, arborescences, info):
     app.command()(command(function))
 
 

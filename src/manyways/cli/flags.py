@@ -41,6 +41,9 @@ def number_flag(name: str, text: str, metavar: str) -> Any:
 
 
 Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
+LargestComponent = Annotated[
+    bool, flag("--largest-component", "Drop the nodes outside the largest connected piece.")
+]
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ class Weighting:
         flag(
             "--diversity-weight",
             "How much an edge counts when solutions are compared: a column or a number. "
-            "Default for routes and paths: the weight.",
+            "Default: the weight for routes and paths, else 1.",
             "COLUMN",
         ),
     ] = None

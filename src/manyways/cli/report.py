@@ -25,14 +25,21 @@ _MOST_LETTERS = 40
 Sketch: TypeAlias = Callable[[Sequence[Solution]], list[str]]
 
 
-def show_result(result: Result, noun: str, sketch: Sketch, keywords: dict[str, Any]) -> None:
+def show_result(
+    result: Result,
+    noun: str,
+    sketch: Sketch,
+    keywords: dict[str, Any],
+    sketch_title: str | None = None,
+    closing: Sequence[str] = (),
+) -> None:
     """Print what was solved, the first solutions, and what is proven about the set."""
     shown = result[:_MOST_ROWS]
     table = Table(box=None, pad_edge=False)
     figures = _figures(result, shown, keywords.get("weight"))
     for title in figures:
         table.add_column(title, justify="right", no_wrap=True)
-    table.add_column(noun.capitalize(), overflow="fold")
+    table.add_column(sketch_title or noun.capitalize(), overflow="fold")
     for row in zip(*figures.values(), sketch(shown), strict=True):
         table.add_row(*row)
     network = origin_of(result).network
@@ -40,7 +47,7 @@ def show_result(result: Result, noun: str, sketch: Sketch, keywords: dict[str, A
     hidden = len(result) - len(shown)
     rest = [f"... and {hidden:,} more; --json and -o give them all."] if hidden else []
     weights = printable(describe_weights(result, keywords))
-    show(*heading, weights, "", table, *rest, "", *_verdict(result, noun))
+    show(*heading, weights, "", table, *rest, "", *_verdict(result, noun), *closing)
 
 
 def describe(network: Network) -> str:
@@ -68,14 +75,14 @@ def sketch_paths(paths: Sequence[Solution]) -> list[str]:
     texts = []
     for path in paths:
         stops = _waypoints([visits[node] for node in path.nodes])
-        text = _label(path.nodes[0])
+        text = short_label(path.nodes[0])
         for before, stop in pairwise(stops):
             if stop > before + 1:
                 text += " ... "
             else:
                 edge = path.edges[before]
-                text += f" [{_label(edge[2])}]> " if len(edge) > 2 and edge[2] != 0 else " > "
-            text += _label(path.nodes[stop])
+                text += f" [{short_label(edge[2])}]> " if len(edge) > 2 and edge[2] != 0 else " > "
+            text += short_label(path.nodes[stop])
         texts.append(text)
     return texts
 
@@ -89,7 +96,8 @@ def _waypoints(visits: list[int]) -> Sequence[int]:
     return [0, *rarest, len(visits) - 1]
 
 
-def _label(label: object) -> str:
+def short_label(label: object) -> str:
+    """A label as a table shows it."""
     text = printable(label)
     return text if len(text) <= _MOST_LETTERS else text[: _MOST_LETTERS - 3] + "..."
 

@@ -1,21 +1,27 @@
 """The steps that all solver commands share: check the output, read, solve, write, print."""
 
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import typer
 
 import manyways as mw
+from manyways.arrays import Flags, Ints
 from manyways.cli import INTERRUPTED, terminal
+from manyways.cli.edge_sets import EdgeSets
 from manyways.cli.flags import Output, Reading, Search, Weighting
 from manyways.cli.interrupt import interruptible
 from manyways.cli.progress import Progress
 from manyways.cli.report import Sketch, show_result
 from manyways.cli.startup import load_kernels_directly
 from manyways.engine.clock import watched
+from manyways.errors import InputError, listed
+from manyways.graph import reshape
 from manyways.graph.graph import network_of
+from manyways.graph.weights import edge_weights
 from manyways.io.result_json import write_json
 from manyways.io.write import check_output, write_result
 from manyways.kernels.jit import on_first_compile
@@ -28,8 +34,14 @@ class Job:
         self.output = output
         self.progress = Progress()
         self.keywords: dict[str, Any] = {}
+        self._notes: list[str] = []
         if output.output is not None:
             check_output(output.output, inputs)
+
+    def note(self, text: str) -> None:
+        """Say at once what was done to the input, and keep it for the result's notes."""
+        terminal.tell(f"Note: {text}")
+        self._notes.append(text)
 
     def solve(
         self, solver: Callable[..., mw.Result], search: Search, *arguments: Any, **keywords: Any
@@ -44,15 +56,28 @@ class Job:
         finally:
             terminal.status("")
 
-    def deliver(self, result: mw.Result, noun: str, sketch: Sketch) -> None:
+    def deliver_edge_sets(self, result: mw.Result, noun: str) -> None:
+        """`deliver`, for solutions that are sets of edges in no order."""
+        sets = EdgeSets(result)
+        self.deliver(result, noun, sets.sketch, f"Only in this {noun}", sets.shared())
+
+    def deliver(
+        self,
+        result: mw.Result,
+        noun: str,
+        sketch: Sketch,
+        sketch_title: str | None = None,
+        closing: Sequence[str] = (),
+    ) -> None:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
+        noted = replace(result, notes=(*self._notes, *result.notes))
         if self.output.output is not None:
-            write_result(result, self.output.output)
+            write_result(noted, self.output.output)
         if self.output.json:
             with terminal.standard_output() as stream:
-                write_json(result, stream)
+                write_json(noted, stream)
         else:
-            show_result(result, noun, sketch, self.keywords)
+            show_result(result, noun, sketch, self.keywords, sketch_title, closing)
         for note in result.notes:
             terminal.tell(f"Note: {note}")
         if self.output.output is not None:
@@ -62,12 +87,69 @@ class Job:
 
 
 class GraphJob(Job):
-    """A job whose input is a graph."""
+    """A job whose input is a graph. Whatever it drops, edges keep their positions in the file."""
 
-    def __init__(self, reading: Reading, weighting: Weighting, output: Output) -> None:
+    def __init__(
+        self, reading: Reading, weighting: Weighting, output: Output, undirected: bool = False
+    ) -> None:
+        """`undirected` is for a solver that takes no directed graph."""
         super().__init__(output, reading.file)
+        if undirected and reading.directed is False:
+            # The reader would pair arcs by the default weight, and number the edges anew.
+            reading = replace(reading, directed=None)
         self.graph = reading.read()
         self.keywords = {name: self._weight(text) for name, text in asdict(weighting).items()}
+        if undirected and self.graph.directed:
+            self._drop_directions()
+
+    def _drop_directions(self) -> None:
+        arcs = network_of(self.graph)
+        self.graph = mw.Graph(reshape.undirected(arcs, self.keywords["weight"]))
+        self.note(
+            f"{arcs.name} is directed, so its {terminal.counted(arcs.num_edges, 'arc')} became "
+            f"{terminal.counted(self.graph.num_edges, 'undirected edge')}; of two opposite arcs, "
+            "the lighter stays."
+        )
+
+    def require_directed(self) -> None:
+        """Refuse an undirected graph, whose directions only the user can choose."""
+        if not self.graph.directed:
+            raise InputError(
+                f"{network_of(self.graph).name} was read as undirected, and this command needs "
+                "arcs; give --directed. Each row is then an arc, or two opposite ones if the file "
+                "says that it is undirected."
+            )
+
+    def keep_largest_component(self, infinity_closes: bool = True) -> None:
+        """Drop all but the component with the most nodes. An infinite capacity closes no edge."""
+        component = reshape.components(self.graph.num_nodes, *self._ends(infinity_closes))
+        largest = np.bincount(component, minlength=1).argmax()
+        self._keep(component == largest, "outside the largest component")
+
+    def keep_reached(self, root: Any) -> None:
+        """Drop the nodes to which no arcs lead from the node with this label."""
+        network = network_of(self.graph)
+        start, ends = network.node(root, "root"), self._ends(infinity_closes=True)
+        kept = reshape.reached(network.num_nodes, *ends, start)
+        self._keep(kept, "that the root does not reach")
+
+    def _ends(self, infinity_closes: bool) -> tuple[Ints, Ints]:
+        network = network_of(self.graph)
+        if not infinity_closes:
+            return network.tails, network.heads
+        usable = edge_weights(network, self.keywords["weight"]).values != np.inf
+        return network.tails[usable], network.heads[usable]
+
+    def _keep(self, kept: Flags, others: str) -> None:
+        if kept.all():
+            return
+        whole, dropped = network_of(self.graph), np.flatnonzero(~kept)
+        self.graph = mw.Graph(whole.with_nodes(kept))
+        edges = terminal.counted(whole.num_edges - self.graph.num_edges, "edge")
+        self.note(
+            f"Dropped {terminal.counted(len(dropped), 'node')} {others} "
+            f"({listed(whole.labels.at(dropped[:4]), 3)}), and with that {edges}."
+        )
 
     def node(self, text: str) -> Any:
         """The label of the node that the user typed."""

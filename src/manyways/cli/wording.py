@@ -13,7 +13,9 @@ _SETTING = (
     r"(?: \(--[^()]+\))?"
 )
 # Without an article, these words name their keyword.
-_TERMS = ("stretch", "budget", "objective")
+_TERMS = ("stretch", "budget", "objective", "overshoot")
+# The library's last sentence when no solution spans the graph.
+_KEEP_ONLY = r"Keep only the largest component\.$"
 
 _vocabulary: ContextVar[tuple[Sequence[str], Sequence[str]]] = ContextVar("words", default=((), ()))
 
@@ -36,6 +38,8 @@ def as_flags(message: str) -> str:
     'No "k=1" in k=3.csv; try --no-distinct or -k 2.'
     """
     keywords, files = _vocabulary.get()
+    if "largest_component" in keywords:
+        message = re.sub(_KEEP_ONLY, "Add --largest-component to drop such nodes.", message)
     names = [re.escape(name) for file in files for name in (file, re.split(r"[/\\]", file)[-1])]
 
     def rewrite(match: re.Match[str]) -> str:

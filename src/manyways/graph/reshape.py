@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from manyways.arrays import Ints
+from manyways.arrays import Flags, Ints
 from manyways.graph.network import Network, rank_in_group
 from manyways.graph.weights import WeightSpec, edge_weights
 
@@ -35,3 +35,14 @@ def components(nodes: int, tails: Ints, heads: Ints, strong: bool = False) -> In
 
     links = csr_array((np.ones(len(tails), dtype=np.bool_), (tails, heads)), (nodes, nodes))
     return connected_components(links, directed=strong, connection="strong")[1].astype(np.int64)
+
+
+def reached(nodes: int, tails: Ints, heads: Ints, start: int) -> Flags:
+    """The nodes to which some directed path leads from `start`."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    links = csr_array((np.ones(len(tails), dtype=np.bool_), (tails, heads)), (nodes, nodes))
+    found = np.zeros(nodes, dtype=np.bool_)
+    found[breadth_first_order(links, start, return_predecessors=False)] = True
+    return found
