@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from manyways.graph.graph import Graph
     from manyways.io.read import read_graph
     from manyways.problems.arborescences.api import arborescences
+    from manyways.problems.bases.api import bases
+    from manyways.problems.bases.matroid import Matroid
     from manyways.problems.bases.trees import spanning_trees
     from manyways.problems.paths.api import paths, routes
 
@@ -17,10 +19,12 @@ __all__ = [
     "Graph",
     "InputError",
     "ManywaysError",
+    "Matroid",
     "NoSolutionError",
     "Result",
     "Solution",
     "arborescences",
+    "bases",
     "paths",
     "read_graph",
     "routes",
@@ -30,6 +34,8 @@ __all__ = [
 # Names load on first use, so that `manyways --help` imports neither NumPy nor Numba.
 _HOMES = {
     "Graph": "graph.graph",
+    "Matroid": "problems.bases.matroid",
+    "bases": "problems.bases.api",
     "Result": "engine.result",
     "Solution": "engine.result",
     "arborescences": "problems.arborescences.api",

@@ -45,6 +45,11 @@ class Solution:
         """Its edges in the user's labels: `(u, v)`, or `(u, v, key)` in a multigraph."""
         return self._naming.edges(self._elements)
 
+    @property
+    def elements(self) -> list[Any]:
+        """The same as `edges`, under a name that suits problems without a graph."""
+        return self.edges
+
     @cached_property
     def nodes(self) -> list[Any]:
         """Its nodes in the user's labels; for a path, in travel order."""

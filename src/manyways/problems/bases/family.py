@@ -59,6 +59,8 @@ class Bases(LinearFamily):
         while high - low > 1:
             middle = (low + high) // 2
             base = self.structure.greedy(np.concatenate([common, entering[:middle], leaving]))
+            if len(base) != len(over) or not np.array_equal(base[: len(common)], common):
+                raise self.structure.broken(base, "cannot grow by exchange with a base")
             if self.cost_of(base) > limit:
                 over, low = base, middle
             else:

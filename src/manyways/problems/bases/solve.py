@@ -69,7 +69,9 @@ def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) ->
     def solution_of(base: Ints) -> Solution:
         elements = np.concatenate([forced, kept[base]])
         if not len(structure.greedy(elements)) == len(elements) == len(best):
-            raise AssertionError("manyways built a set that is no base; please report this.")
+            raise structure.broken(elements, "is no base, though exchanges between bases gave it")
+        if cost[elements].sum() < least - 2 * TOLERANCE * (scale + np.abs(cost[elements]).sum()):
+            raise structure.broken(elements, "is cheaper than the base that a greedy choice gave")
         return problem.solution_of(usable[elements])
 
     def report(run: Run, pool: Pool) -> Result:

@@ -8,6 +8,10 @@ from manyways.arrays import Flags, Floats, Ints
 from manyways.problems.bases.uses import Uses
 
 
+def own_fault(fault: str) -> AssertionError:
+    return AssertionError(f"manyways built a set that {fault}; please report this.")
+
+
 class Packed(NamedTuple):
     """Bases that have each element as often as it was granted."""
 
@@ -41,3 +45,7 @@ class Structure(ABC):
     @abstractmethod
     def minor(self, contracted: Ints, kept: Ints) -> "Structure":
         """The matroid on `kept`, numbered anew, once the independent set `contracted` is taken."""
+
+    def broken(self, elements: Ints, fault: str) -> Exception:
+        """The error for a set that no matroid would have led to."""
+        return own_fault(fault)

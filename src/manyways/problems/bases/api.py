@@ -1,0 +1,186 @@
+"""`bases`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from manyways.arrays import Ints
+from manyways.engine.clock import Clock
+from manyways.engine.options import Objective, Options
+from manyways.engine.result import Origin, Result, Solution
+from manyways.errors import InputError, NoSolutionError, quoted
+from manyways.graph.graph import network_of
+from manyways.graph.weights import Weights, WeightSpec, element_weights
+from manyways.limits import require_exact
+from manyways.problems.bases.graphic import Graphic
+from manyways.problems.bases.matroid import Matroid
+from manyways.problems.bases.oracle import Oracle
+from manyways.problems.bases.solve import Problem, require_overshoot, solve
+from manyways.problems.bases.structure import Structure
+from manyways.problems.bases.union import Generic
+from manyways.problems.edges import Edges, open_by_cost
+
+ByElement: TypeAlias = WeightSpec | Mapping[Any, float]
+
+
+def bases(
+    matroid: Matroid,
+    k: int,
+    *,
+    weight: ByElement = None,
+    diversity_weight: ByElement = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    overshoot: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """The k most different bases of a matroid among those of least cost, or of nearly the least.
+
+    With `stretch=1, distinct=False` the sum of the distances of all pairs is the greatest possible.
+    Otherwise it is at least half of `result.bound`. A solution's `elements` are labels, and its
+    `edge_ids` their positions.
+
+    The keywords are those of `spanning_trees`, but for:
+
+    Args:
+        weight: The costs: one number, one value an element, or a mapping by label; by default 1.
+            They may be negative, and infinity closes an element. A graphic matroid also takes a
+            column name, and has its graph's default.
+        diversity_weight: The same forms; by default 1.
+
+    It costs one matroid union of k sets; with slack, about twenty, and some greedy searches.
+
+    >>> import manyways as mw
+    >>> menu = mw.Matroid.partition({"soup": 1, "salad": 1, "fish": 2, "stew": 2})
+    >>> [base.elements for base in mw.bases(menu, k=2, weight=[3, 4, 9, 9])]  # doctest: +ELLIPSIS
+    [['soup', ...], ['soup', ...]]
+
+    Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
+    2. Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse
+    Solutions via Dispersion, Theorem 5.
+    """
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    overshoot, clock = require_overshoot(overshoot), Clock(options.time_limit)
+    if not isinstance(matroid, Matroid):
+        raise InputError(
+            f"matroid must be a manyways.Matroid, not {quoted(matroid)}; build one, as with "
+            "Matroid.linear(matrix) or Matroid.graphic(graph)."
+        )
+    if matroid._graph is not None:
+        problem = _forests(matroid._graph, weight, diversity_weight, options)
+        return solve(problem, options, overshoot, clock)
+    named = _Named(matroid._labels)
+    weights = named.weights(weight, "weight")
+    spreads = named.weights(diversity_weight, "diversity_weight")
+    origin = Origin("bases", options.objective, False)
+
+    def run(structure: Structure, confirm: Callable[[Ints], None]) -> Result:
+        def solution_of(base: Ints) -> Solution:
+            confirm(base := np.sort(base))
+            if weights.whole:
+                require_exact(np.abs(weights.values[base]).sum(), "The weights of a solution")
+            return Solution(base, weights.total(base), base, named)
+
+        problem = _problem(structure, weights, spreads, solution_of, origin)
+        return solve(problem, options, overshoot, clock)
+
+    if matroid._function is None:
+        assert matroid._structure is not None
+        return run(matroid._structure, lambda _: None)
+    oracle = Oracle(matroid._labels, matroid._function)
+    try:
+        result = run(Generic.of(oracle.empty_set(), len(matroid._labels)), oracle.confirm)
+    finally:
+        matroid.calls += oracle.calls
+    note = f"is_independent was called {oracle.calls:,} times."
+    return replace(result, notes=(*result.notes, note))
+
+
+def _problem(
+    structure: Structure,
+    weights: Weights,
+    spreads: Weights,
+    solution_of: Callable[[Ints], Solution],
+    origin: Origin,
+) -> Problem:
+    is_open = open_by_cost(weights, spreads)
+    if not is_open.all():
+        base = structure.greedy((~is_open).argsort(kind="stable"))
+        if len(needed := base[~is_open[base]]):
+            raise NoSolutionError(
+                f"No base has a finite cost: infinite costs lower the rank from {len(base):,} to "
+                f"{len(base) - len(needed):,}. Give a finite one to "
+                f"{weights.describe(int(needed[0]))}, for example."
+            )
+    usable = np.flatnonzero(is_open)
+    return Problem(structure, usable, weights, spreads, solution_of, origin, "bases")
+
+
+def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -> Problem:
+    read = partial(Edges, graph, undirected_for="Spanning forests")
+    specs = [weight, diversity_weight]
+    for place, keyword in enumerate(("weight", "diversity_weight")):
+        if isinstance(specs[place], Mapping):
+            plain = read(1, 1).network
+            labels = plain.named_edges(np.arange(plain.num_edges))
+            either = {(*e[1::-1], *e[2:]): x for e, x in specs[place].items() if type(e) is tuple}
+            values = _Named(labels).looked_up(either | dict(specs[place]), keyword)
+            specs[place] = _by_stored_entry(graph, labels, values)
+    edges = read(*specs)
+    structure = Graphic(edges.network.num_nodes, edges.network.tails, edges.network.heads)
+    origin = edges.origin("bases", options)
+    return _problem(structure, edges.weights, edges.spreads, edges.solution, origin)
+
+
+def _by_stored_entry(graph: Any, labels: list[Any], values: list[Any]) -> list[Any]:
+    """A symmetric sparse array stores an edge twice, and its weights follow the entries."""
+    stored = network_of(graph)
+    if not stored.directed:
+        return values
+    value = dict(zip(labels, values, strict=True))
+    return [value[min(e), max(e)] for e in stored.named_edges(np.arange(stored.num_edges))]
+
+
+class _Named(NamedTuple):
+    labels: Sequence[Any]
+
+    def edges(self, elements: Ints) -> list[Any]:
+        return [self.labels[element] for element in elements.tolist()]
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        return []
+
+    def describe(self, element: int) -> str:
+        return f"the element {quoted(self.labels[element])}"
+
+    def weights(self, spec: Any, keyword: str) -> Weights:
+        if hasattr(spec, "keys") and self._is_by_label(spec):
+            spec = self.looked_up(spec, keyword)
+        return element_weights(
+            1 if spec is None else spec, len(self.labels), keyword, self.describe
+        )
+
+    def _is_by_label(self, spec: Any) -> bool:
+        """A pandas series counts as a mapping, unless its index knows none of the labels."""
+        return isinstance(spec, Mapping) or any(label in spec for label in self.labels)
+
+    def looked_up(self, spec: Any, keyword: str) -> list[Any]:
+        values = []
+        for element, label in enumerate(self.labels):
+            try:
+                values.append(spec[label])
+            except KeyError:
+                raise InputError(
+                    f"{keyword} has no value for {self.describe(element)}; give one for each."
+                ) from None
+        return values

@@ -1,0 +1,186 @@
+"""The user's test of independence: asked as seldom as possible, and not trusted blindly.
+
+Sets are Python integers, with one bit an element.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from manyways.arrays import Flags, Ints, flags
+from manyways.errors import InputError, listed, quoted
+from manyways.problems.bases.independent import Independent
+
+# Answers are inferred from this many recent ones of either kind.
+_RECENT = 64
+_MEMORY_BYTES = 100_000_000
+# How many sets of each kind are tried around a base that is returned.
+_SPOT_CHECKS = 4
+
+
+def _bits(marks: Flags) -> int:
+    return int.from_bytes(np.packbits(marks, bitorder="little").tobytes(), "little")
+
+
+def _elements(bits: int) -> list[int]:
+    packed = np.frombuffer(bits.to_bytes((bits.bit_length() + 7) // 8, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little").view(np.bool_)).tolist()
+
+
+def _joined(elements: Sequence[int]) -> int:
+    return sum(1 << element for element in elements)
+
+
+class Oracle:
+    """The answers of one run."""
+
+    def __init__(self, labels: Sequence[Any], function: Callable[[frozenset[Any]], Any]) -> None:
+        self._labels, self._function, self.calls = labels, function, 0
+        self._answers: dict[int, bool] = {}
+        self._independent: deque[int] = deque(maxlen=_RECENT)
+        self._dependent: deque[int] = deque(maxlen=_RECENT)
+
+    def empty_set(self) -> "Asked":
+        if not self._ask(0):
+            raise self._violation("it calls the empty set dependent")
+        return Asked(self)
+
+    def independent(self, bits: int) -> bool:
+        if (answer := self._answers.get(bits)) is not None:
+            return answer
+        if self._superset(bits) is not None:
+            return True
+        return self._subset(bits) is None and self._ask(bits)
+
+    def _superset(self, bits: int) -> int | None:
+        return next((known for known in self._independent if known & bits == bits), None)
+
+    def _subset(self, bits: int) -> int | None:
+        return next((known for known in self._dependent if known & bits == known), None)
+
+    def _ask(self, bits: int) -> bool:
+        self.calls += 1
+        answer = self._function(frozenset(map(self._labels.__getitem__, _elements(bits))))
+        if not isinstance(answer, int | np.bool_ | np.integer) or answer not in (0, 1):
+            raise InputError(
+                f"is_independent gave {quoted(answer)} for {self._shown(bits)}; it must return "
+                "True or False."
+            )
+        if len(self._answers) * (100 + len(self._labels) // 8) > _MEMORY_BYTES:
+            self._answers.clear()
+        if self._answers.setdefault(bits, bool(answer)) != answer:
+            raise self._violation(f"it has changed its answer for {self._shown(bits)}")
+        if answer and self._independent and self._independent[0] & bits == self._independent[0]:
+            self._independent.popleft()
+        (self._independent if answer else self._dependent).appendleft(bits)
+        return bool(answer)
+
+    def confirm(self, base: Ints) -> None:
+        """Ask about a base and some sets around it, whatever could be inferred."""
+        inside = flags(len(self._labels), base)
+        bits, members = _bits(inside), base.tolist()
+        if not self._ask(bits):
+            raise self.broken(bits, "is dependent, though the exchange axiom makes it a base")
+        for place in _some(len(members)):
+            for part in (bits ^ 1 << members[place], _joined(members[: place + 1])):
+                if not self._really(part):
+                    raise self._not_hereditary(part, bits)
+        others = np.flatnonzero(~inside).tolist()
+        for place in _some(len(others)):
+            if self._really(larger := bits | 1 << others[place]):
+                raise self.broken(larger, f"is independent, while a base has size {len(base)}")
+
+    def _really(self, bits: int) -> bool:
+        return self._answers[bits] if bits in self._answers else self._ask(bits)
+
+    def broken(self, bits: int, fault: str) -> InputError:
+        """The error for this set, with a plainer witness if the answers hold one."""
+        yes = [known for known, answer in self._answers.items() if answer and known & bits == bits]
+        if yes and not self._really(bits):
+            return self._not_hereditary(bits, yes[0])
+        for known, answer in self._answers.items():
+            if not answer and known & bits == known and self._answers.get(bits):
+                return self._not_hereditary(known, bits)
+        return self._violation(f"{self._shown(bits)} {fault}")
+
+    def _not_hereditary(self, part: int, whole: int) -> InputError:
+        return self._violation(
+            f"it calls {self._shown(whole)} independent, and its subset {self._shown(part)} "
+            "dependent"
+        )
+
+    def _violation(self, witness: str) -> InputError:
+        return InputError(
+            f"is_independent breaks the matroid axioms: {witness}. Subsets of an independent set "
+            "must be independent, and a smaller one must be able to grow from any larger one."
+        )
+
+    def _shown(self, bits: int) -> str:
+        return "{" + listed((self._labels[element] for element in _elements(bits)), 40) + "}"
+
+
+def _some(count: int) -> range:
+    return range(0, count, max(1, -(-count // _SPOT_CHECKS)))
+
+
+class Asked(Independent):
+    """A set that the oracle holds to be independent."""
+
+    dearness = 500
+
+    def __init__(self, oracle: Oracle, bits: int = 0) -> None:
+        self._oracle, self._bits = oracle, bits
+
+    def copy(self) -> Self:
+        return type(self)(self._oracle, self._bits)
+
+    def fits(self, element: int) -> bool:
+        return self._oracle.independent(self._bits | 1 << element)
+
+    def add(self, element: int) -> None:
+        self._bits |= 1 << element
+
+    def exchange(self, leaver: int, element: int) -> None:
+        self._bits ^= 1 << leaver | 1 << element
+        if not self._oracle.independent(self._bits):
+            fault = "is dependent, though the exchange axiom makes it independent"
+            raise self._oracle.broken(self._bits, fault)
+
+    def _makes_room(self, leavers: int, element: int) -> bool:
+        return bool(leavers) and self._oracle.independent(self._bits ^ leavers | 1 << element)
+
+    def replaces_any(self, element: int, among: Flags) -> bool:
+        return self._makes_room(self._bits & _bits(among), element)
+
+    def circuit(self, element: int, among: Flags, passed: set[int]) -> Iterator[int]:
+        if self.replaces_any(element, among):
+            yield from self._bisect(_elements(self._bits & _bits(among)), element)
+
+    def _bisect(self, members: list[int], element: int) -> Iterator[int]:
+        """Those on the element's circuit, given that there is one."""
+        if len(members) == 1:
+            yield members[0]
+            return
+        left, right = members[: len(members) // 2], members[len(members) // 2 :]
+        if self._makes_room(_joined(left), element):
+            yield from self._bisect(left, element)
+            if not self._makes_room(_joined(right), element):
+                return
+        yield from self._bisect(right, element)
+
+    def greedy(self, order: list[int], most: int) -> list[int]:
+        """The longer elements keep fitting, the more are tried in one call."""
+        bits, places, place, streak = self._bits, list[int](), 0, 0
+        while place < len(order) and len(places) < most:
+            run = order[place : place + min(max(1, streak // 2), most - len(places))]
+            if self._oracle.independent(grown := bits | _joined(run)):
+                places += range(place, place + len(run))
+                bits, place, streak = grown, place + len(run), streak + len(run)
+            else:
+                place, streak = place + (len(run) == 1), len(run) // 2
+        return places
+
+    def broken(self, elements: Ints, fault: str) -> Exception:
+        return self._oracle.broken(_joined(elements.tolist()), fault)

@@ -1,0 +1,100 @@
+"""The matroid that takes at most so many elements from each group. With one group it is uniform."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints, flags, ints
+from manyways.kernels.jit import helper, kernel, wide
+from manyways.problems.bases.structure import Packed, Structure
+from manyways.problems.bases.uses import Uses, grant, next_use
+
+# The uses that one kernel call tries before Python gets a look at the clock.
+_SLICE = 500_000
+
+
+class Partition(Structure):
+    """`group` is by element, and `capacity` by group."""
+
+    def __init__(self, group: Ints, capacity: Ints) -> None:
+        self.group, self.size = group, len(group)
+        self.capacity = np.minimum(capacity, np.bincount(group, minlength=len(capacity)))
+        self.rank = int(self.capacity.sum())
+
+    def greedy(self, order: Ints) -> Ints:
+        taken = ints(self.rank)
+        return taken[: _take(self.group, self.capacity.copy(), order, taken)]
+
+    def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
+        k, room = uses.units, self.capacity * uses.units
+        while room.any():
+            _grant_uses(self.group, room, uses)
+            pause()
+        used = np.flatnonzero(uses.counts)
+        used = used[np.lexsort((uses.first[used], -uses.counts[used], self.group[used]))]
+        counts = uses.counts[used]
+        # The uses fill rows of k, and each base gets one use of each row.
+        piece = ints(self.size)
+        piece[used] = np.cumsum((counts.cumsum() - counts) % k == 0)
+        random = np.random.default_rng(uses.state)
+        table = np.empty((k, self.rank), np.int64)
+        _deal(used, counts, np.arange(k), random.integers(2**31, size=1), table)
+        return Packed(list(table), piece)
+
+    def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
+        inside, group = flags(self.size, best), self.group
+        dearest, cheapest = np.full((2, len(self.capacity)), [[-np.inf], [np.inf]])
+        np.maximum.at(dearest, group[best], cost[best])
+        np.minimum.at(cheapest, group[~inside], cost[~inside])
+        rise = np.where(inside, cheapest[group] - cost, cost - dearest[group])
+        return (rise > slack) | (rise == np.inf)
+
+    def minor(self, contracted: Ints, kept: Ints) -> Structure:
+        taken = np.bincount(self.group[contracted], minlength=len(self.capacity))
+        return Partition(self.group[kept], self.capacity - taken)
+
+
+@kernel
+def _take(group: Ints, room: Ints, order: Ints, taken: Ints) -> int:
+    size = 0
+    for element in order:
+        if size == len(taken):
+            break
+        if room[group[element]] > 0:
+            room[group[element]] -= 1
+            taken[size] = element
+            size += 1
+    return size
+
+
+@kernel
+def _grant_uses(group: Ints, room: Ints, uses: Uses) -> None:
+    for _ in range(_SLICE):
+        element = next_use(uses)
+        if element < 0:
+            return
+        if room[group[element]] > 0:
+            room[group[element]] -= 1
+            grant(uses, element)
+
+
+@kernel
+def _deal(used: Ints, counts: Ints, turn: Ints, draw: Ints, table: Ints) -> None:
+    """Deal each row in a random turn, so that the bases differ and share the cost evenly."""
+    k, row, place = len(turn), 0, wide(0)
+    for index in range(len(used)):
+        # The bases that get the element at the end of one row must not get it in the next.
+        start, end = place, wide(k)
+        for _ in range(counts[index]):
+            table[_next_in_turn(turn, place, end, draw), row] = used[index]
+            place += 1
+            if place == k:
+                row, place, end = row + 1, wide(0), start
+
+
+@helper
+def _next_in_turn(turn: Ints, place: int, end: int, draw: Ints) -> int:
+    draw[0] = (draw[0] * 1103515245 + 12345) & 0x7FFFFFFF
+    other = place + ((draw[0] * (end - place)) >> 31)
+    turn[place], turn[other] = turn[other], turn[place]
+    return turn[place]

@@ -1,0 +1,160 @@
+"""Any matroid whose independent sets can tell their circuits, and Edmonds's union for it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Flags, Floats, Ints, flags, ints
+from manyways.problems.bases.independent import Independent
+from manyways.problems.bases.structure import Packed, Structure
+from manyways.problems.bases.uses import Uses, grant, next_use
+
+
+class Generic(Structure):
+    """A minor of the input, whose elements are `ids` there. `start` holds `contracted`."""
+
+    def __init__(
+        self, start: Independent, inputs: int, ids: Ints, rank: int, contracted: Ints = NOTHING
+    ) -> None:
+        self.start, self.inputs, self.ids, self.rank = start, inputs, ids, rank
+        self.contracted, self.size, self.dearness = contracted, len(ids), start.dearness
+
+    @classmethod
+    def of(cls, empty: Independent, size: int) -> "Generic":
+        """The whole matroid. Its rank is found twice, since later searches stop at it."""
+        ids = np.arange(size)
+        rank = len(empty.greedy(ids.tolist(), size))
+        whole = cls(empty, size, ids, rank)
+        whole._require_rank(ids[::-1][empty.greedy(ids[::-1].tolist(), size)])
+        return whole
+
+    def greedy(self, order: Ints) -> Ints:
+        taken = order[self.start.greedy(self.ids[order].tolist(), self.rank)]
+        if len(order) == self.size:
+            self._require_rank(taken)
+        return taken
+
+    def _require_rank(self, base: Ints) -> None:
+        if len(base) != self.rank:
+            rank = self.rank + len(self.contracted)
+            size = len(base) + len(self.contracted)
+            raise self.broken(base, f"is a base of size {size}, while another has size {rank}")
+
+    def broken(self, elements: Ints, fault: str) -> Exception:
+        return self.start.broken(np.concatenate([self.contracted, self.ids[elements]]), fault)
+
+    def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
+        union, due = _Union(self, uses.units, pause), uses.units * self.rank
+        while due and (element := next_use(uses)) >= 0:
+            if union.insert(int(self.ids[element])):
+                grant(uses, element)
+                due -= 1
+        number = ints(self.inputs)
+        number[self.ids] = np.arange(self.size)
+        bases = [number[sorted(members)] for members in union.members]
+        for base in bases:
+            self._require_rank(base)
+        return Packed(bases, union.piece[self.ids])
+
+    def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
+        base, ids = self._with(best), self.ids
+        others = np.flatnonzero(~flags(self.size, best))
+        fixed, price = flags(self.inputs, ids[best]), np.full(self.inputs, np.nan)
+        price[ids[best]] = cost[best]
+        for other, element in zip(others.tolist(), ids[others].tolist(), strict=True):
+            near = cost[other] - price <= slack
+            if base.replaces_any(element, near):
+                fixed[list(base.circuit(element, near & fixed, set()))] = False
+            else:
+                fixed[element] = True
+        return fixed[ids]
+
+    def minor(self, contracted: Ints, kept: Ints) -> Structure:
+        """`kept` must complete `contracted` to a base."""
+        return Generic(
+            self._with(contracted), self.inputs, self.ids[kept], self.rank - len(contracted),
+            np.concatenate([self.contracted, self.ids[contracted]]),
+        )  # fmt: skip
+
+    def _with(self, elements: Ints) -> Independent:
+        grown = self.start.copy()
+        for element in self.ids[elements].tolist():
+            grown.add(element)
+        return grown
+
+
+# By element: the one that would take its place, and in which set. None for the new element.
+_Labels = dict[int, tuple[int, int] | None]
+
+
+class _Union:
+    """k independent sets that take element after element.
+
+    Every set spans what a failed search has labelled. No later chain of exchanges can pass through
+    that piece, so it is not searched again.
+    """
+
+    def __init__(self, matroid: Generic, k: int, pause: Callable[[], None]) -> None:
+        self.sets = [matroid.start.copy() for _ in range(k)]
+        self.members: list[set[int]] = [set() for _ in range(k)]
+        self.piece = ints(matroid.inputs)
+        self._spanned: list[set[int]] = [set() for _ in range(k)]  # spans only grow
+        self._live = flags(matroid.inputs, matroid.ids)
+        self._rank, self._pause, self._pieces = matroid.rank, pause, 0
+
+    def insert(self, element: int) -> bool:
+        """Whether some chain of exchanges has made room for one more use of the element."""
+        self._pause()
+        if not self._live[element]:
+            return False
+        labels: _Labels = {element: None}
+        if self._place(element, labels):
+            return True
+        if element not in self.members[0] and not self.sets[0].replaces_any(element, self._live):
+            return False
+        if self._search(element, labels):
+            return True
+        self._pieces += 1
+        self._live[list(labels)], self.piece[list(labels)] = False, self._pieces
+        return False
+
+    def _search(self, first: int, labels: _Labels) -> bool:
+        """Breadth first, since only a shortest chain is sure to keep the sets independent."""
+        unlabelled, queue = self._live.copy(), [first]
+        unlabelled[first] = False
+        passed: list[set[int]] = [set() for _ in self.sets]
+        for element in queue:
+            for index, own in enumerate(self.sets):
+                if element in self.members[index]:
+                    continue
+                self._pause()
+                for leaver in own.circuit(element, unlabelled, passed[index]):
+                    labels[leaver], unlabelled[leaver] = (element, index), False
+                    if self._place(leaver, labels):
+                        return True
+                    queue.append(leaver)
+        return False
+
+    def _place(self, element: int, labels: _Labels) -> bool:
+        """Put the element into the smallest set where it fits, and let its chain move up."""
+        sizes = list(map(len, self.members))
+        for index in sorted(range(len(sizes)), key=sizes.__getitem__):
+            if sizes[index] == self._rank:
+                break
+            if element in self.members[index] or element in self._spanned[index]:
+                continue
+            if self.sets[index].fits(element):
+                self.sets[index].add(element)
+                self.members[index].add(element)
+                self._move_up(element, labels)
+                return True
+            self._spanned[index].add(element)
+        return False
+
+    def _move_up(self, leaver: int, labels: _Labels) -> None:
+        """Last to first: then no exchange breaks the circuit of one that is still to come."""
+        while (label := labels[leaver]) is not None:
+            element, index = label
+            self.sets[index].exchange(leaver, element)
+            self.members[index] ^= {leaver, element}
+            leaver = element
