@@ -195,6 +195,12 @@ def test_a_broken_axiom_is_named(test, witness):
         mw.bases(mw.Matroid(4, test), 6)
 
 
+def test_a_failed_exchange_is_named():
+    matroid = mw.Matroid(4, lambda chosen: chosen <= {0, 1} or chosen <= {2, 3})
+    with pytest.raises(mw.InputError, match="cannot take any element of the second"):
+        mw.bases(matroid, 2)
+
+
 def test_a_changed_answer_is_named():
     seen = set()
     matroid = mw.Matroid(3, lambda chosen: chosen not in seen and not seen.add(chosen))

@@ -102,6 +102,7 @@ def bases(
         result = run(Generic.of(oracle.empty_set(), len(matroid._labels)), oracle.confirm)
     finally:
         matroid.calls += oracle.calls
+    oracle.audit()
     note = f"is_independent was called {oracle.calls:,} times."
     return replace(result, notes=(*result.notes, note))
 

@@ -126,7 +126,7 @@ def _unit(table: Any) -> Floats:
             )
         reduced, start = np.vstack([reduced, floats]), start + len(block)
         if len(reduced) > table.shape[1]:
-            reduced = np.linalg.qr(reduced, mode="r")
+            reduced = np.asarray(np.linalg.qr(reduced, mode="r"))
     # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
     largest = np.abs(reduced).max(axis=0, initial=0)
     reduced /= np.where(largest > 0, largest, 1)

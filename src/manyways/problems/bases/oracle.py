@@ -5,6 +5,7 @@ Sets are Python integers, with one bit an element.
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,8 @@ _RECENT = 64
 _MEMORY_BYTES = 100_000_000
 # How many sets of each kind are tried around a base that is returned.
 _SPOT_CHECKS = 4
+# The pairs of answers that are compared at the end: all of them, in a small run.
+_AUDIT_WORK = 1_000_000
 
 
 def _bits(marks: Flags) -> int:
@@ -83,6 +86,9 @@ class Oracle:
         bits, members = _bits(inside), base.tolist()
         if not self._ask(bits):
             raise self.broken(bits, "is dependent, though the exchange axiom makes it a base")
+        for known, answer in self._answers.items():
+            if not answer and known & bits == known:
+                raise self._not_hereditary(known, bits)
         for place in _some(len(members)):
             for part in (bits ^ 1 << members[place], _joined(members[: place + 1])):
                 if not self._really(part):
@@ -91,6 +97,25 @@ class Oracle:
         for place in _some(len(others)):
             if self._really(larger := bits | 1 << others[place]):
                 raise self.broken(larger, f"is independent, while a base has size {len(base)}")
+
+    def audit(self) -> None:
+        """Look through the answers for a failed exchange, without a further call."""
+        yes = sorted((s for s, answer in self._answers.items() if answer), key=int.bit_count)
+        no = (s for s, answer in self._answers.items() if not answer)
+        removals = ((bits, element) for bits in no for element in _elements(bits))
+        spans: dict[int, int] = {}  # by set: itself, and the elements that it was refused
+        for bits, element in islice(removals, _AUDIT_WORK // (10 + len(self._labels) // 200)):
+            small = bits ^ 1 << element
+            spans[small] = spans.get(small, 0) | bits
+        widest = sorted(spans, key=lambda small: -(spans[small] ^ small).bit_count())
+        for small in widest[: _AUDIT_WORK // len(yes) if yes else 0]:
+            span, size = spans[small], small.bit_count()
+            large = next((s & span for s in yes if (s & span).bit_count() > size), None)
+            if large is not None and any(s & small == small for s in yes):
+                raise self._violation(
+                    f"{self._shown(small)} and {self._shown(large)} are independent, but the first "
+                    "cannot take any element of the second"
+                )
 
     def _really(self, bits: int) -> bool:
         return self._answers[bits] if bits in self._answers else self._ask(bits)
