@@ -15,7 +15,7 @@ from manyways.problems.arborescences.packing import best_counts
 from manyways.problems.arborescences.split import split_counts
 
 # A limit that binds takes a dozen packings, so they are left out beyond this many arcs times k.
-_MOST_PACKED = 300_000
+_MOST_PACKED = 100_000
 
 
 class Arborescences(LinearFamily):
@@ -28,11 +28,12 @@ class Arborescences(LinearFamily):
         self.graph, self.face = graph, face
         size, k = self.size, self.options.k
         self._packs = self.limits.tight or self.limits.any == math.inf or size * k <= _MOST_PACKED
+        # The packing is as good as any prices, but for the rounding that small instances feel.
+        priced = size <= 200 or not self._packs or self.options.time_limit is not None
         self.effort = Effort(
             swaps=max(min(2 * k, 150), min(150, 500_000 // (size + 1))),
             deep_swaps=min(k, 10) if size <= 500 and not self.limits.tight else 0,
-            # The packing is as good as any prices, but for the rounding that small instances feel.
-            price_steps=10 if size <= 200 or not self._packs else 0,
+            price_steps=10 if priced else 0,
         )
 
     def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
@@ -61,10 +62,13 @@ class Arborescences(LinearFamily):
         else:
             arcs, ends = np.arange(self.size), np.column_stack([graph.tails, graph.heads])
         counts = np.zeros(self.size, np.int64)
-        counts[arcs] = best_counts(
-            graph.with_arcs(arcs), ends[arcs], gains.first[arcs], gains.step[arcs], k, check
-        )
-        return Counts(counts, lambda: self._split(counts, k))
+        # Unfinished counts are of no use, so leave time for swaps and prices.
+        with self.clock.share(0.5 if gains.best_only else 1.0):
+            counts[arcs] = best_counts(
+                graph.with_arcs(arcs), ends[arcs], gains.first[arcs], gains.step[arcs], k, check
+            )
+            return Counts(counts, lambda: self._split(counts, k))
+        return None
 
     def _split(self, counts: Ints, k: int) -> list[Ints]:
         graph = self.graph

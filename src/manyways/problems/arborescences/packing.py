@@ -20,6 +20,7 @@ from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.heap import Heap, pop, push
 from manyways.kernels.jit import helper, kernel, wide
 from manyways.problems.arborescences.digraph import Digraph
+from manyways.problems.arborescences.links import Links, leader, link, new_links
 from manyways.problems.arborescences.tokens import Tokens, gather, new_tokens
 
 _FAR = 2**63 - 1
@@ -44,8 +45,8 @@ class _Search(NamedTuple):
     labelled: Ints  # the nodes with a distance
     leaving: Ints  # of each node: the arc into it that loses a use
     joining: Ints  # of each node: the arc that gets the room of that use
-    # Of each end, a row on the last full set that held it: the search, the arc and its key.
-    full: Ints
+    full: Links  # joins the ends in each full set found, under the key of its arc
+    sizes: Ints  # of the heap and of `labelled`, while a search is paused
 
 
 def best_counts(
@@ -62,10 +63,10 @@ def best_counts(
     heap: Any = ints(3 * size + 2 * nodes), ints(3 * size + 2 * nodes)
     search = _Search(
         Heap(*heap), ints(nodes, _FAR), ints(nodes), ints(nodes), ints(nodes),
-        np.full((places, 3), -1, np.int64),
+        new_links(places), ints(2),
     )  # fmt: skip
-    # Furthest first: the nodes still to come have all their tokens, which keeps searches short.
-    order, done = graph.reached()[:0:-1].copy(), 0
+    # The nodes still to come have all their tokens. Scattered, they keep searches short.
+    order, done = np.random.default_rng(0).permutation(np.delete(np.arange(nodes), graph.root)), 0
     while done < k * len(order):
         check()
         done = _fill(uses, tokens, search, order, done)
@@ -91,39 +92,47 @@ def _fill(uses: _Uses, tokens: Tokens, search: _Search, order: Ints, done: int) 
     tokens.work[0] = 0
     while done < uses.k * len(order) and tokens.work[0] < _WORK:
         node = order[done // uses.k]
-        _exchange(uses, tokens, search, node, _shortest_path(uses, tokens, search, node, done))
-        tokens.work[0] += 1 + uses.entering.first[node + 1] - uses.entering.first[node]
-        done += 1
+        last = _shortest_path(uses, tokens, search, node, done)
+        if last >= 0:
+            _exchange(uses, tokens, search, node, last)
+            done += 1
     return done
 
 
 @helper
 def _shortest_path(uses: _Uses, tokens: Tokens, search: _Search, start: int, turn: int) -> int:
-    """Update the prices, and return the path's last arc, which has room for one more use."""
+    """Update the prices, and return the path's last arc, which has room for one more use.
+
+    Returns -1 when the work is spent; the next call then goes on with the same search.
+    """
     heap, distance, full = search.heap, search.distance, search.full
-    distance[start], search.labelled[0] = 0, start
-    size, labelled = push(heap, wide(0), wide(0), ~start), wide(1)
+    size, labelled = search.sizes[0], search.sizes[1]
+    if distance[start] == _FAR:
+        distance[start], search.labelled[0] = 0, start
+        size, labelled = push(heap, wide(0), wide(0), ~start), wide(1)
     while True:
         if size == 0:
             raise AssertionError("manyways found no exchange of arcs; please report this.")
+        if tokens.work[0] >= _WORK:
+            search.sizes[0], search.sizes[1] = size, labelled
+            return -1
         key, item = heap.key[0], heap.item[0]
         size = pop(heap, size)
         if item < 0:
-            if key == distance[~item]:
-                for slot in range(uses.entering.first[~item], uses.entering.first[~item + 1]):
-                    arc = wide(uses.entering.link[slot])
-                    size = push(heap, size, key + uses.loss[arc] - uses.price[~item], arc)
+            if key <= distance[~item]:
+                size = _offer_arcs(uses, tokens, search, ~item, size)
             continue
+        key = distance[uses.heads[item]] + uses.loss[item] - uses.price[uses.heads[item]]
         tail, head = tokens.node[2 * item], tokens.node[2 * item + 1]
-        known = full[tail, 0] == full[head, 0] == turn and full[tail, 1] == full[head, 1]
-        if known and full[tail, 2] <= key:
+        # Full sets that meet make a full set, and its uses have all been offered a lower key.
+        if leader(full, turn, tail, key) == leader(full, turn, head, key):
             continue
         count = gather(tokens, tail, head, uses.k + 1)
         if count == 0:
             break
         for end in tokens.queue[:count]:
-            full[end, 0], full[end, 1], full[end, 2] = turn, item, key
-            size, labelled = _offer_uses(uses, tokens, search, end, size, labelled)
+            link(full, turn, end, head, key)
+            size, labelled = _offer_uses(uses, tokens, search, end, (item, key), size, labelled)
     for node in search.labelled[:labelled]:
         if node == start or distance[node] < key:
             uses.price[node] += key - distance[node]
@@ -132,15 +141,39 @@ def _shortest_path(uses: _Uses, tokens: Tokens, search: _Search, start: int, tur
 
 
 @helper
+def _enqueue(search: _Search, size: int, key: int, item: int, present: int) -> int:
+    """What is due at the present distance goes last in, first out, so tokens travel less."""
+    return push(search.heap, size, key if key > present else -1 - size, item)
+
+
+@helper
+def _offer_arcs(uses: _Uses, tokens: Tokens, search: _Search, node: int, size: int) -> int:
+    present = search.distance[node]
+    for slot in range(uses.entering.first[node], uses.entering.first[node + 1]):
+        arc = wide(uses.entering.link[slot])
+        tokens.work[0] += 1
+        if tokens.room[2 * arc] + tokens.room[2 * arc + 1] < uses.k:
+            size = _enqueue(search, size, present + uses.loss[arc] - uses.price[node], arc, present)
+    return size
+
+
+@helper
 def _offer_uses(
-    uses: _Uses, tokens: Tokens, search: _Search, end: int, size: int, labelled: int
+    uses: _Uses,
+    tokens: Tokens,
+    search: _Search,
+    end: int,
+    joining: tuple[int, int],
+    size: int,
+    labelled: int,
 ) -> tuple[int, int]:
-    """Reach the head of each use that has a token of this end of a full set."""
+    """Reach the head of each use that has a token of this end of the full set of (arc, key)."""
+    present = max(joining[1], search.distance[uses.heads[joining[0]]])
     for slot in range(tokens.ports.first[end], tokens.ports.first[end + 1]):
         port = tokens.ports.link[slot]
         arc = port >> 1
         node = uses.heads[arc]
-        distance = search.full[end, 2] - (uses.loss[arc] - uses.step[arc] - uses.price[node])
+        distance = joining[1] - (uses.loss[arc] - uses.step[arc] - uses.price[node])
         # Only a strict gain relabels, so no path has a shortcut and its exchanges work together.
         if (
             tokens.room[port] > 0
@@ -151,10 +184,10 @@ def _offer_uses(
                 search.labelled[labelled] = node
                 labelled += 1
             search.distance[node] = distance
-            search.leaving[node], search.joining[node] = arc, search.full[end, 1]
+            search.leaving[node], search.joining[node] = arc, joining[0]
             if size + len(uses.heads) >= len(search.heap.key):
                 size = _drop_stale(search, size)
-            size = push(search.heap, size, distance, ~node)
+            size = _enqueue(search, size, distance, ~node, present)
     return size, labelled
 
 
@@ -164,7 +197,7 @@ def _drop_stale(search: _Search, size: int) -> int:
     kept = wide(0)
     for place in range(size):
         key, item = search.heap.key[place], search.heap.item[place]
-        if item >= 0 or key == search.distance[~item]:
+        if item >= 0 or key <= search.distance[~item]:
             kept = push(search.heap, kept, key, item)
     return kept
 
