@@ -3,6 +3,7 @@
 import math
 import random
 from itertools import combinations, product
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import manyways as mw
+from manyways.engine.clock import Stopped
+from manyways.problems.arborescences import family
 from manyways.problems.arborescences.digraph import Digraph
 from manyways.problems.arborescences.packing import best_counts
 from manyways.problems.arborescences.split import split_counts
@@ -60,6 +63,13 @@ def test_agrees_with_enumeration(case, oracle_only):
 def test_a_stopped_search_tells_the_truth(case, checks):
     with unlisted(), stopping_after(checks):
         solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
+
+
+@given(draw.cases(query), st.booleans())
+def test_the_bounds_without_an_exact_packing_are_true(case, slow):
+    hurried = patch.object(family.Arborescences, "_exact_counts", side_effect=Stopped)
+    with unlisted(), hurried if slow else patch.object(family, "_MOST_PACKED", -1):
+        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000} if slow else case[-1])
 
 
 def test_the_default_effort_is_nearly_always_optimal():

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.family import Cell, Effort
 from manyways.engine.linear import Counts, Gains, LinearFamily
+from manyways.engine.measure import pairs
 from manyways.engine.separation import separate
 from manyways.problems.arborescences.digraph import Digraph
 from manyways.problems.arborescences.edmonds import cheapest_arborescence
@@ -15,7 +16,7 @@ from manyways.problems.arborescences.packing import best_counts
 from manyways.problems.arborescences.split import split_counts
 
 # A limit that binds takes a dozen packings, so they are left out beyond this many arcs times k.
-_MOST_PACKED = 100_000
+_MOST_PACKED = 50_000
 
 
 class Arborescences(LinearFamily):
@@ -29,10 +30,11 @@ class Arborescences(LinearFamily):
         size, k = self.size, self.options.k
         self._packs = self.limits.tight or self.limits.any == math.inf or size * k <= _MOST_PACKED
         # The packing is as good as any prices, but for the rounding that small instances feel.
-        priced = size <= 200 or not self._packs or self.options.time_limit is not None
+        priced = size <= 200 or not self._packs
         self.effort = Effort(
             swaps=max(min(2 * k, 150), min(150, 500_000 // (size + 1))),
             deep_swaps=min(k, 10) if size <= 500 and not self.limits.tight else 0,
+            enough=0.0 if size <= 500 else 1e-3 * pairs(k) * float(self.spread[self.best].sum()),
             price_steps=10 if priced else 0,
         )
 
@@ -56,19 +58,24 @@ class Arborescences(LinearFamily):
     def best_counts(self, gains: Gains) -> Counts | None:
         if not self._packs:
             return None
-        graph, k, check = self.graph, gains.units, self.clock.check
-        if gains.best_only:
-            arcs, ends = np.flatnonzero(self.face.tight), self.face.ends
-        else:
-            arcs, ends = np.arange(self.size), np.column_stack([graph.tails, graph.heads])
-        counts = np.zeros(self.size, np.int64)
-        # Unfinished counts are of no use, so leave time for swaps and prices.
-        with self.clock.share(0.5 if gains.best_only else 1.0):
-            counts[arcs] = best_counts(
-                graph.with_arcs(arcs), ends[arcs], gains.first[arcs], gains.step[arcs], k, check
-            )
-            return Counts(counts, lambda: self._split(counts, k))
-        return None
+        if not gains.best_only:
+            ends = np.column_stack([self.graph.tails, self.graph.heads])
+            return self._exact_counts(gains, np.arange(self.size), ends)
+        tight = np.flatnonzero(self.face.tight)
+        with self.clock.share(0.5):
+            return self._exact_counts(gains, tight, self.face.ends[tight])
+        # Time runs short. With ends of their own the arcs may form cycles: a quick bound, no split.
+        return Counts(self._intersect(gains, tight, np.arange(2 * len(tight)).reshape(-1, 2)), list)
+
+    def _exact_counts(self, gains: Gains, arcs: Ints, ends: Ints) -> Counts:
+        counts = self._intersect(gains, arcs, ends)
+        return Counts(counts, lambda: self._split(counts, gains.units))
+
+    def _intersect(self, gains: Gains, arcs: Ints, ends: Ints) -> Ints:
+        counts, graph = ints(self.size), self.graph.with_arcs(arcs)
+        first, step = gains.first[arcs], gains.step[arcs]
+        counts[arcs] = best_counts(graph, ends, first, step, gains.units, self.clock.check)
+        return counts
 
     def _split(self, counts: Ints, k: int) -> list[Ints]:
         graph = self.graph
