@@ -150,6 +150,13 @@ def test_integers_are_exact_where_floats_are_not():
     assert len(mw.bases(mw.Matroid.linear(matrix, tolerance=1e-9), 1)[0].elements) == 1
 
 
+@pytest.mark.parametrize("tolerance", [None, 1e-12, 1e-6])
+def test_columns_too_near_the_tolerance_are_refused(tolerance):
+    powers = np.vander(np.linspace(0, 1, 8), 14)
+    with pytest.raises(mw.InputError, match="too nearly dependent"):
+        mw.bases(mw.Matroid.linear(powers, tolerance), 3)
+
+
 def test_labels_come_from_a_data_frame_and_weights_go_by_them():
     frame = pl.DataFrame({"a": [1.0, 0, 0], "b": [0, 1, 0], "sum": [0.1, 0.1, 0]})
     result = mw.bases(mw.Matroid.linear(frame), 5, weight={"sum": 1, "b": 2, "a": 2})

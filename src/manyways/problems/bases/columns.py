@@ -129,6 +129,12 @@ class FloatColumns(_Columns):
         forms[free] -= np.outer(mirror * (2 / (mirror @ mirror)), mirror @ forms[free])
         self._subtract(values / lead, free[0])
         self._member[free[0]] = element
+        # Each column may be far from those before it, and yet one lie in the span of the others.
+        rows = np.flatnonzero(self._member != _FREE)
+        members = self._member[rows]
+        distances = np.einsum("ij,ij->i", forms[rows], self._columns[members])
+        if np.abs(distances).min() <= self._tolerance:
+            raise self.broken(members, "is independent in one order and dependent in another")
 
     def _release(self, row: int) -> None:
         super()._release(row)
