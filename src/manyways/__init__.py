@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from manyways.problems.bases.api import bases
     from manyways.problems.bases.matroid import Matroid
     from manyways.problems.bases.trees import spanning_trees
+    from manyways.problems.matchings.api import assignments, matchings
     from manyways.problems.paths.api import paths, routes
 
 __all__ = [
@@ -24,7 +25,9 @@ __all__ = [
     "Result",
     "Solution",
     "arborescences",
+    "assignments",
     "bases",
+    "matchings",
     "paths",
     "read_graph",
     "routes",
@@ -39,6 +42,8 @@ _HOMES = {
     "Result": "engine.result",
     "Solution": "engine.result",
     "arborescences": "problems.arborescences.api",
+    "assignments": "problems.matchings.api",
+    "matchings": "problems.matchings.api",
     "paths": "problems.paths.api",
     "read_graph": "io.read",
     "routes": "problems.paths.api",

@@ -52,3 +52,12 @@ def spanning_forests(tiny):
     for size in range(tiny.nodes - 1, -1, -1):
         if forests := [*filter(acyclic, combinations(range(len(tiny.edges)), size))]:
             return forests
+
+
+def all_matchings(edges, size=None):
+    """Every set of edges without a common node, or those of one size."""
+    found = [((), frozenset())]
+    for edge, ends in enumerate(edges):
+        fitting = [one for one in found if len({*ends}) == 2 and one[1].isdisjoint(ends)]
+        found += [((*chosen, edge), covered | {*ends}) for chosen, covered in fitting]
+    return [chosen for chosen, _ in found if size in (None, len(chosen))]

@@ -76,14 +76,17 @@ def _from_networkx(graph: Any) -> Network:
     )
 
 
+def sparse_entries(matrix: Any) -> Any:
+    """Every stored entry, a stored zero too. Repeated entries add up, as in SciPy."""
+    entries, summed = matrix.tocoo(copy=True), matrix.tocoo(copy=True)
+    summed.sum_duplicates()
+    return summed if summed.nnz < entries.nnz else entries
+
+
 def _from_sparse(matrix: Any) -> Network:
-    """Every stored entry is an arc, a stored zero too. Repeated entries add up, as in SciPy."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"A sparse array must be square to be a graph, not {matrix.shape}.")
     require_size(matrix.shape[0], matrix.nnz, "the sparse array")
-    entries, summed = matrix.tocoo(copy=True), matrix.tocoo(copy=True)
-    summed.sum_duplicates()
-    if summed.nnz < entries.nnz:
-        entries = summed
+    entries = sparse_entries(matrix)
     columns = {"weight": as_column(entries.data, "the sparse array")}
     return Network(Labels(range(matrix.shape[0])), entries.row, entries.col, True, columns)

@@ -49,33 +49,24 @@ class Scratch(NamedTuple):
     heap: Heap
 
 
-def send(
-    graph: FlowGraph,
-    flow: Flow,
-    units: int,
-    pause: Callable[[], None],
-    dearest: float = np.inf,
-    saturate: Callable[[int], int] | None = None,
-) -> int:
-    """Send up to `units` more along cheapest paths that cost less than `dearest`; say how many.
+def send(graph: FlowGraph, flow: Flow, units: int, pause: Callable[[], None]) -> int:
+    """Send up to `units` more from the source along cheapest paths, and say how many."""
+    return send_from(graph, flow, ints(units, graph.source), pause)
 
-    `saturate(most)`, called after each search, may send up to `most` further units along paths
-    that are as cheap, and returns their number. `pause` is called between slices of work.
+
+def send_from(graph: FlowGraph, flow: Flow, sources: Ints, pause: Callable[[], None]) -> int:
+    """Send one unit from each of these nodes, until one cannot go; say how many went.
+
+    `pause` is called between slices of work.
     """
     nodes = len(flow.potential)
     heap = new_heap(len(graph.slots.head) + 1)
     scratch = Scratch(np.full(nodes, np.inf), ints(nodes), ints(nodes), ints(nodes), heap)
-    step = 1 if saturate else max(1, _SLICE // len(heap.key))
-    sent = 0
-    while sent < units:
+    sent, blocked = 0, False
+    while sent < len(sources) and not blocked:
         pause()
-        asked = min(step, units - sent)
-        done = _send_units(graph, flow, scratch, asked, dearest)
+        done, blocked = _send_units(graph, flow, scratch, sources[sent:])
         sent += done
-        if done < asked:
-            break
-        if saturate:
-            sent += saturate(units - sent)
     return sent
 
 
@@ -103,35 +94,39 @@ def move_unit(graph: FlowGraph, flow: Flow, node: int, slot: int) -> None:
 
 
 @kernel
-def _send_units(graph: FlowGraph, flow: Flow, scratch: Scratch, units: int, dearest: float) -> int:
-    distance, potential = scratch.distance, flow.potential
-    for sent in range(units):
-        reached = _search(graph, flow, scratch)
+def _send_units(graph: FlowGraph, flow: Flow, scratch: Scratch, sources: Ints) -> tuple[int, bool]:
+    """How many units went in this slice of work, and whether the next has no path."""
+    distance, potential, first = scratch.distance, flow.potential, graph.slots.first
+    work = sent = 0
+    while sent < len(sources) and work < _SLICE:
+        reached = _search(graph, flow, scratch, sources[sent])
         length = distance[graph.sink]
-        usable = length + (potential[graph.sink] - potential[graph.source]) < dearest
         for place in range(reached):
             node = scratch.reached[place]
-            if usable and distance[node] < length:
-                potential[node] += distance[node] - length
+            work += 4
+            if distance[node] < length:
+                potential[node] += distance[node] - length if length < np.inf else 0.0
+                work += first[node + 1] - first[node]
             distance[node] = np.inf
-        if not usable:
-            return sent
+        if length == np.inf:
+            return sent, True
         node = graph.sink
-        while node != graph.source:
+        while node != sources[sent]:
             move_unit(graph, flow, scratch.came_from[node], scratch.via[node])
             node = scratch.came_from[node]
-    return units
+        sent += 1
+    return sent, False
 
 
 @helper
-def _search(graph: FlowGraph, flow: Flow, scratch: Scratch) -> int:
+def _search(graph: FlowGraph, flow: Flow, scratch: Scratch, source: int) -> int:
     """Dijkstra's search until the sink is settled. Returns the number of nodes reached."""
-    distance, heap, slots = scratch.distance, scratch.heap, graph.slots
-    distance[graph.source] = 0.0
-    scratch.reached[0] = graph.source
-    heap.key[0], heap.item[0] = 0.0, graph.source
-    size = reached = wide(1)
-    while size > 0 and heap.key[0] < distance[graph.sink]:
+    distance, heap, slots, sink = scratch.distance, scratch.heap, graph.slots, graph.sink
+    distance[source] = 0.0
+    scratch.reached[0], scratch.reached[1] = source, sink
+    heap.key[0], heap.item[0] = 0.0, source
+    size, reached = wide(1), wide(2)
+    while size > 0 and heap.key[0] < distance[sink]:
         key, node = heap.key[0], heap.item[0]
         size = pop(heap, size)
         if key > distance[node]:
@@ -142,11 +137,23 @@ def _search(graph: FlowGraph, flow: Flow, scratch: Scratch) -> int:
                 continue
             # Rounding can leave a reduced cost just below zero.
             further = key + max(0.0, reduced_cost(graph, flow, node, slot))
-            if further < distance[head]:
-                if distance[head] == np.inf:
+            if further < min(distance[head], distance[sink]):
+                if distance[head] == np.inf and head != sink:
                     scratch.reached[reached] = head
                     reached += 1
                 distance[head] = further
                 scratch.via[head], scratch.came_from[head] = slot, node
                 size = push(heap, size, further, head)
+                _look_ahead(graph, flow, scratch, wide(head))
     return reached
+
+
+@helper
+def _look_ahead(graph: FlowGraph, flow: Flow, scratch: Scratch, node: int) -> None:
+    """Where a node's first arc goes to the sink, trying it at once spares the search all ties."""
+    slot = wide(graph.slots.first[node])
+    if graph.slots.head[slot] == graph.sink:
+        whole = scratch.distance[node] + max(0.0, reduced_cost(graph, flow, node, slot))
+        if whole < scratch.distance[graph.sink]:
+            scratch.distance[graph.sink] = whole
+            scratch.via[graph.sink], scratch.came_from[graph.sink] = slot, node

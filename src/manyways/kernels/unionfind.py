@@ -1,7 +1,9 @@
 """Disjoint sets as an array of parents, in which a root is its own parent."""
 
+import numpy as np
+
 from manyways.arrays import Ints
-from manyways.kernels.jit import helper
+from manyways.kernels.jit import helper, kernel
 
 
 @helper
@@ -19,3 +21,18 @@ def unite(parent: Ints, one: int, other: int) -> bool:
     one, other = find(parent, one), find(parent, other)
     parent[max(one, other)] = min(one, other)
     return one != other
+
+
+def lowest_connected(nodes: int, tails: Ints, heads: Ints) -> Ints:
+    """For each node, the lowest node that these links connect it to."""
+    parent = np.arange(nodes)
+    _unite_all(parent, tails, heads)
+    return parent
+
+
+@kernel
+def _unite_all(parent: Ints, tails: Ints, heads: Ints) -> None:
+    for link in range(len(tails)):
+        unite(parent, tails[link], heads[link])
+    for node in range(len(parent)):
+        parent[node] = parent[parent[node]]

@@ -8,7 +8,7 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.jit import helper, kernel, wide
-from manyways.kernels.unionfind import find, unite
+from manyways.kernels.unionfind import find, lowest_connected, unite
 from manyways.problems.bases.forests import pack_forests
 from manyways.problems.bases.structure import Packed, Structure
 from manyways.problems.bases.uses import Uses
@@ -26,11 +26,7 @@ class Graphic(Structure):
 
     def components(self, edges: Ints) -> Ints:
         """For each node, the lowest node that these edges connect it to."""
-        lowest = np.arange(self.nodes)
-        _kruskal(self.tails, self.heads, edges, lowest, ints(self.nodes))
-        while (lowest != (higher := lowest[lowest])).any():
-            lowest = higher
-        return lowest
+        return lowest_connected(self.nodes, self.tails[edges], self.heads[edges])
 
     def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
         return pack_forests(self.nodes, self.tails, self.heads, uses, pause)

@@ -1,0 +1,171 @@
+"""`matchings` and `assignments`."""
+
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Flags, Ints
+from manyways.engine.clock import Clock
+from manyways.engine.options import Objective, Options, require_flag, require_integer
+from manyways.engine.result import Result
+from manyways.errors import NoSolutionError, listed
+from manyways.graph.weights import WeightSpec, require_diversity
+from manyways.limits import MAX_EDGES
+from manyways.problems.edges import Edges
+from manyways.problems.matchings.costs import Pairs, costs_of
+from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.solve import Problem, carry_on, largest_matching, solve
+from manyways.problems.matchings.transport import Transport
+
+
+def matchings(
+    graph: Any,
+    k: int,
+    size: int | None = None,
+    *,
+    weight: WeightSpec = None,
+    diversity_weight: WeightSpec = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """The k most different matchings of greatest weight, or of nearly the greatest.
+
+    On a bipartite graph with `stretch=1, distinct=False`, the sum of the distances of all pairs is
+    the greatest possible. Otherwise it is at least half of `result.bound`.
+
+    The keywords are those of `paths`, but for:
+
+    Args:
+        graph: An undirected graph. Its loops are in no matching.
+        size: Every matching has exactly this many edges. By default any number will do.
+        weight: The scores; with `weight=1` the matchings are the largest. Minus infinity closes
+            an edge.
+        diversity_weight: By default 1.
+        stretch: No matching weighs less than the best divided by this.
+        budget: No matching weighs less than this.
+
+    A bipartite graph costs one flow of k matchings. Any other costs some dozens of runs of the
+    blossom method, which is practical up to some ten thousand nodes.
+
+    >>> import manyways as mw
+    >>> square = mw.Graph.from_edges("abcd", "bcda")
+    >>> sorted(matching.edges for matching in mw.matchings(square, k=2))
+    [[('a', 'b'), ('c', 'd')], [('b', 'c'), ('d', 'a')]]
+
+    Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
+    5. Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse
+    Solutions via Dispersion, Theorem 4.
+    """
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    size = None if size is None else require_integer("size", size, 0, np.inf)
+    clock = Clock(options.time_limit)
+    edges = Edges(graph, weight, diversity_weight, undirected_for="Matchings")
+    network = edges.network
+    usable = np.flatnonzero(_open(edges, maximize=True) & (network.tails != network.heads))
+    shape = Shape(network.num_nodes, network.tails, network.heads, size).part(usable)
+    left = shape.left_side()
+    problem = Problem(
+        shape, usable, left, edges.weights, edges.spreads, True, edges.solution,
+        edges.origin("matchings", options), "matchings",
+    )  # fmt: skip
+    result = solve(problem, options, clock) if (size or 0) <= MAX_EDGES else None
+    if result is None:
+        raise NoSolutionError(
+            f"No matching of {network.name} has {size:,} edges: the maximum size is "
+            f"{len(largest_matching(shape, left)):,}."
+        )
+    return result
+
+
+def assignments(
+    costs: Any,
+    k: int,
+    maximize: bool = False,
+    *,
+    diversity_weight: Any = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """The k most different assignments of least cost, or of nearly the least.
+
+    As in SciPy's `linear_sum_assignment`, each row gets its own column; with more rows than
+    columns, each column gets its own row. With `stretch=1, distinct=False` the sum of the distances
+    of all pairs is the greatest possible. Otherwise it is at least half of `result.bound`.
+
+    The keywords are those of `paths`, but for:
+
+    Args:
+        costs: A matrix: nested lists, a NumPy array, a pandas or Polars data frame, or a SciPy
+            sparse array, in which only stored entries are allowed pairs. Infinity forbids a pair.
+        maximize: The entries are scores, and minus infinity forbids a pair.
+        diversity_weight: One number, or a matrix of the same shape. By default 1.
+
+    `solution.edges` are the pairs (row, column) in the user's labels. It costs one assignment, and
+    one flow of k of them on the pairs that can be used; with slack, about twenty flows.
+
+    >>> import manyways as mw
+    >>> result = mw.assignments([[1, 1, 9], [1, 1, 9]], k=2)
+    >>> sorted(plan.edges for plan in result), result.best_weight
+    ([[(0, 0), (1, 1)], [(0, 1), (1, 0)]], 2)
+
+    Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
+    5.
+    """
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    maximize, clock = require_flag("maximize", maximize), Clock(options.time_limit)
+    edges = Pairs(costs_of(costs), diversity_weight)
+    network, usable = edges.network, np.flatnonzero(_open(edges, maximize))
+    size = min(edges.rows, network.num_nodes - edges.rows)
+    whole = Shape(network.num_nodes, network.tails, network.heads, size)
+    left = (np.arange(network.num_nodes) < edges.rows) == (size == edges.rows)
+    shape, has_edge = whole.part(usable), whole.covered(usable)
+    problem = Problem(
+        shape, usable, left[has_edge], edges.weights, edges.spreads, maximize,
+        edges.solution, edges.origin("assignments", options), "assignments",
+    )  # fmt: skip
+    result = solve(problem, options, clock)
+    if result is None:
+        raise NoSolutionError(_no_assignment(edges, problem, left, has_edge))
+    return result
+
+
+def _open(edges: Edges, maximize: bool) -> Flags:
+    if not maximize:
+        return edges.open_by_cost()
+    weights, closed = edges.weights, edges.weights.values == -np.inf
+    weights.refuse(weights.values == np.inf, "give a finite score, or minus infinity to forbid it.")
+    require_diversity(edges.spreads, lambda: closed)
+    return ~closed
+
+
+def _no_assignment(edges: Pairs, problem: Problem, left: Flags, has_edge: Flags) -> str:
+    """Hall's reason: some rows have too few columns among them."""
+    many, few = np.flatnonzero(left & ~has_edge), NOTHING
+    if len(many) == 0:
+        transport = Transport(problem.shape, left[has_edge], carry_on)
+        crowded = transport.crowded_rows(largest_matching(problem.shape, left[has_edge]))
+        many, few = (np.flatnonzero(has_edge)[nodes] for nodes in crowded)
+    own, other = ("row", "column") if left[0] else ("column", "row")
+
+    def named(nodes: Ints, noun: str) -> str:
+        count = f"{len(nodes):,} {noun}s" if len(nodes) > 1 else noun
+        return f"the {count} {listed(edges.network.labels.at(nodes))}"
+
+    allowed = f"only {named(few, other)}" if len(few) else f"no {other}"
+    return f"No assignment is complete: {named(many, own)} can take {allowed}. Allow more pairs."

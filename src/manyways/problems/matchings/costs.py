@@ -1,0 +1,147 @@
+"""A matrix of costs in any of its forms, as a bipartite graph from rows to columns."""
+
+import sys
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Array, Ints, objects
+from manyways.engine.result import Naming, Solution
+from manyways.errors import InputError, quoted
+from manyways.graph.convert import is_sparse, sparse_entries
+from manyways.graph.labels import Labels
+from manyways.graph.network import Network
+from manyways.graph.weights import as_column, element_weights
+from manyways.limits import require_size
+from manyways.problems.edges import Edges
+
+
+class Costs(NamedTuple):
+    """The pairs that may be assigned. A row and a column may have the same label."""
+
+    row_labels: list[Any]
+    column_labels: list[Any]
+    rows: Ints
+    columns: Ints
+    values: Array
+    name: str = "costs"
+    labelled: bool = True
+
+
+def costs_of(matrix: Any, name: str = "costs") -> Costs:
+    """The entries of a dense matrix row by row, or those that a sparse one stores."""
+    if isinstance(matrix, Costs):
+        return matrix
+    if is_sparse(matrix) and matrix.ndim == 2:
+        require_size(sum(matrix.shape), matrix.nnz, name)
+        entries = sparse_entries(matrix)
+        numbers = [list(range(count)) for count in matrix.shape]
+        ends = entries.row.astype(np.int64), entries.col.astype(np.int64)
+        return Costs(numbers[0], numbers[1], *ends, as_column(entries.data, name), name, False)
+    row_labels, column_labels, matrix = _without_labels(matrix)
+    grid = _grid(matrix, name)
+    height, width = grid.shape
+    require_size(height + width, grid.size, name)
+    return Costs(
+        list(range(height)) if row_labels is None else _distinct(row_labels, "row", name),
+        list(range(width)) if column_labels is None else _distinct(column_labels, "column", name),
+        np.arange(height).repeat(width), np.tile(np.arange(width), height),
+        as_column(grid.ravel(), name), name, column_labels is not None,
+    )  # fmt: skip
+
+
+def _without_labels(matrix: Any) -> tuple[list[Any] | None, list[Any] | None, Any]:
+    """Polars has no index, so a first column of text names the rows."""
+    if "pandas" in sys.modules and isinstance(matrix, sys.modules["pandas"].DataFrame):
+        return matrix.index.tolist(), matrix.columns.tolist(), matrix.to_numpy()
+    if "polars" in sys.modules and isinstance(matrix, sys.modules["polars"].DataFrame):
+        named = matrix.width > 0 and not matrix.dtypes[0].is_numeric()
+        rest = matrix.drop(matrix.columns[:named])
+        return matrix.to_series(0).to_list() if named else None, rest.columns, rest.to_numpy()
+    return None, None, matrix
+
+
+def _distinct(labels: list[Any], noun: str, name: str) -> list[Any]:
+    for label, count in Counter(labels).items():
+        if count > 1:
+            raise InputError(f"{name} has the {noun} {quoted(label)} {count} times; rename them.")
+    return labels
+
+
+def _grid(matrix: Any, name: str) -> Array:
+    if hasattr(matrix, "__array__"):
+        grid = matrix if isinstance(matrix, np.ma.MaskedArray) else np.asarray(matrix)
+        if grid.ndim == 2:
+            return grid
+        if grid.ndim != 1 or grid.dtype != object:
+            raise InputError(f"{name} must be a matrix, and has the shape {grid.shape}.")
+    if not _is_sequence(matrix):
+        raise InputError(f"{name} must be a matrix, not {type(matrix).__name__}.")
+    rows = list(matrix)
+    for number, row in enumerate(rows):
+        if not _is_sequence(row):
+            raise InputError(f"{name} must be a matrix, and its row {number} is {quoted(row)}.")
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{name} is ragged: row {number} has {len(row)} entries, and row 0 has "
+                f"{len(rows[0])}. Write infinity for a pair that is not allowed."
+            )
+    cells = as_column(objects(cell for row in rows for cell in row), name)
+    return cells.reshape(len(rows), len(rows[0]) if rows else 0)
+
+
+def _is_sequence(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping | set)
+
+
+class Pairs(Edges):
+    """The rows are the first nodes, and the columns follow."""
+
+    def __init__(self, costs: Costs, diversity_weight: Any) -> None:
+        self.costs, self.rows = costs, len(costs.row_labels)
+        self.network = Network(
+            Labels([*costs.row_labels, *costs.column_labels]), costs.rows,
+            costs.columns + self.rows, directed=True, name=costs.name,
+        )  # fmt: skip
+        size = len(costs.values)
+        self.weights = element_weights(costs.values, size, costs.name, self._describe)
+        spec = self._at_pairs(1 if diversity_weight is None else diversity_weight)
+        self.spreads = element_weights(spec, size, "diversity_weight", self._describe)
+
+    def _describe(self, pair: int) -> str:
+        costs = self.costs
+        row, column = costs.row_labels[costs.rows[pair]], costs.column_labels[costs.columns[pair]]
+        return f"row {quoted(row)}, column {quoted(column)}"
+
+    def _at_pairs(self, spec: Any) -> Any:
+        """From a matrix, its entries at the pairs. A number, or a value for each pair, stays."""
+        flat = _is_sequence(spec) and getattr(spec, "ndim", 1) == 1 and not hasattr(spec, "columns")
+        if isinstance(spec, Real) or (flat and not any(map(_is_sequence, spec))):
+            return spec
+        own, other = self.costs, costs_of(spec, "diversity_weight")
+        shape, found = ((len(one.row_labels), len(one.column_labels)) for one in (own, other))
+        if found != shape:
+            raise InputError(f"diversity_weight has the shape {found}, and the costs {shape}.")
+        if own.labelled and other.labelled and own[:2] != other[:2]:
+            raise InputError("diversity_weight must have the costs' labels, in the same order.")
+        if is_sparse(spec):
+            return np.asarray(spec.tocsr()[own.rows, own.columns]).ravel()
+        return other.values[own.rows * shape[1] + own.columns]
+
+    def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
+        return super().solution(edges, _PairNaming(self.network))
+
+
+class _PairNaming(NamedTuple):
+    network: Network
+
+    def edges(self, elements: Ints) -> list[Any]:
+        labels, ends = self.network.labels, (self.network.tails, self.network.heads)
+        return list(zip(*(labels.at(end[elements]) for end in ends), strict=True))
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        ends = self.network.tails[elements], self.network.heads[elements]
+        return self.network.labels.at(np.concatenate(ends))

@@ -1,0 +1,86 @@
+"""The graph of a matching problem, and what holds for its matchings whatever solves them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.engine.family import Cell
+from manyways.kernels.unionfind import lowest_connected
+
+
+class Shape(NamedTuple):
+    """A multigraph without loops, in which every node has an edge."""
+
+    nodes: int
+    tails: Ints
+    heads: Ints
+    size: int | None  # how many edges a matching must have
+
+    def part(self, kept: Ints, taken: int = 0) -> "Shape":
+        """Only these edges, once `taken` others are in the matching."""
+        ends = np.concatenate([self.tails[kept], self.heads[kept]])
+        used = flags(self.nodes, ends)
+        ends = (used.cumsum() - 1)[ends]
+        size = None if self.size is None else self.size - taken
+        return Shape(int(used.sum()), ends[: len(kept)], ends[len(kept) :], size)
+
+    def covered(self, edges: Ints) -> Flags:
+        return flags(self.nodes, np.concatenate([self.tails[edges], self.heads[edges]]))
+
+    def is_matching(self, edges: Ints) -> bool:
+        return np.count_nonzero(self.covered(edges)) == 2 * len(edges)
+
+    def apart_from(self, edges: Ints) -> Flags:
+        """The edges that touch none of these."""
+        covered = self.covered(edges)
+        return ~(covered[self.tails] | covered[self.heads])
+
+    def open_in(self, cell: Cell) -> Flags | None:
+        """The edges that a matching of the cell may add; None if the cell is plainly empty."""
+        if cell.free:
+            return np.ones(len(self.tails), dtype=np.bool_)
+        too_many = self.size is not None and len(cell.inside) > self.size
+        if too_many or not self.is_matching(cell.inside):
+            return None
+        usable = self.apart_from(cell.inside)
+        usable[cell.outside] = False
+        return usable
+
+    def left_side(self) -> Flags | None:
+        """The nodes on one side, if the graph is bipartite: in each component the smaller side."""
+        nodes = self.nodes
+        # Each node has a twin, and edges cross over. An odd cycle connects a node to its twin.
+        ends = np.concatenate([self.tails, self.heads]), np.concatenate([self.heads, self.tails])
+        own, twin = lowest_connected(2 * nodes, ends[0], ends[1] + nodes).reshape(2, nodes)
+        if (own == twin).any():
+            return None
+        sizes = np.bincount(own, minlength=2 * nodes)
+        return (sizes[own] < sizes[twin]) | ((sizes[own] == sizes[twin]) & (own < twin))
+
+    def difference(self, old: Ints, new: Ints) -> "Difference":
+        has_old = flags(len(self.tails), old)
+        edges = np.flatnonzero(has_old != flags(len(self.tails), new))
+        tails = self.tails[edges]
+        lowest = lowest_connected(self.nodes, tails, self.heads[edges])
+        piece = np.unique(lowest[tails], return_inverse=True)[1]
+        return Difference(has_old, edges, piece, np.where(has_old[edges], -1.0, 1.0))
+
+
+class Difference(NamedTuple):
+    """The alternating paths and cycles that lead from an old matching to a new one."""
+
+    has_old: Flags
+    edges: Ints
+    piece: Ints  # of each of the edges
+    sign: Floats  # 1 for an edge of the new matching, else -1
+
+    def change(self, weight: Floats | None = None) -> Floats:
+        """What each piece adds to the weight of the old matching, or to its size."""
+        return np.bincount(self.piece, self.sign * (1 if weight is None else weight[self.edges]))
+
+    def applied(self, pieces: Ints) -> Ints:
+        """The old matching with these pieces from the new one."""
+        has = self.has_old.copy()
+        has[self.edges[np.isin(self.piece, pieces)]] ^= True
+        return np.flatnonzero(has)

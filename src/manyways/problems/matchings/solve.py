@@ -1,0 +1,127 @@
+"""From a graph and costs to a result: find a best matching, reduce the instance, and search."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Flags, Floats, Ints, flags
+from manyways.engine.clock import Clock, Stopped
+from manyways.engine.conclude import conclude
+from manyways.engine.family import Query
+from manyways.engine.options import Limits, Options
+from manyways.engine.pipeline import search
+from manyways.engine.report import Wording
+from manyways.engine.result import Origin, Result, Solution
+from manyways.graph.weights import Weights
+from manyways.limits import TOLERANCE, require_exact, require_output
+from manyways.problems.matchings.blossom import heaviest, integers
+from manyways.problems.matchings.family import Bipartite, General, Matchings, single
+from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.transport import Transport
+
+# Oracle calls that look for edges on which all matchings agree.
+_MOST_PROBES = 6
+
+
+class Problem(NamedTuple):
+    """A checked input."""
+
+    shape: Shape  # of the usable edges
+    usable: Ints
+    left: Flags | None  # one side, if the shape is bipartite
+    weights: Weights
+    spreads: Weights
+    maximize: bool
+    solution_of: Callable[[Ints], Solution]
+    origin: Origin
+    plural: str
+
+
+def carry_on() -> None:
+    """The search for a best solution always finishes."""
+
+
+def largest_matching(shape: Shape, left: Flags | None) -> Ints:
+    """A matching with as many edges as possible."""
+    found = _best(shape._replace(size=None), left, -np.ones(len(shape.tails)))
+    assert found is not None
+    return found[0]
+
+
+def _best(
+    shape: Shape, left: Flags | None, cost: Floats
+) -> tuple[Ints, Callable[[float, float], Flags] | None] | None:
+    """A cheapest matching, and for a bipartite graph what `Transport.settled` says."""
+    if left is None:
+        best = heaviest(shape, integers(-cost, 60), carry_on)
+        return None if best is None else (best, None)
+    transport = Transport(shape, left, carry_on)
+    flow = transport.solve(single(-cost), True, NOTHING)
+    return flow and (transport.matched(flow), lambda *room: transport.settled(flow, *room))
+
+
+def solve(problem: Problem, options: Options, clock: Clock) -> Result | None:
+    """The most different matchings; None if none has the size."""
+    shape, usable, whole = problem.shape, problem.usable, problem.weights.whole
+    cost = problem.weights.values[usable] * (-1 if problem.maximize else 1)
+    if whole:
+        require_exact(2 * np.abs(cost).max(initial=0), "Two of the weights")
+    found = _best(shape, problem.left, cost)
+    if found is None:
+        return None
+    best, settled_by_duals = found
+    require_output(options.k, len(best), problem.plural)
+    least, scale = float(cost[best].sum()), float(np.abs(cost[best]).sum())
+    limits = options.limits(least, whole, scale, problem.maximize)
+    tolerance = 0.0 if whole else max(TOLERANCE * scale / (2 * shape.nodes + 1), 1e-300)
+    spread, has_best = problem.spreads.values[usable], flags(len(cost), best)
+
+    def reduced(settled: Flags) -> tuple[Matchings, Ints, Ints]:
+        forced = np.flatnonzero(settled & has_best)
+        kept = np.flatnonzero(~settled & shape.apart_from(forced))
+        part, offset = shape.part(kept, len(forced)), float(cost[forced].sum())
+        left = part.left_side()
+        family = (General if left is None else Bipartite)(
+            cost[kept], spread[kept], problem.spreads.whole, np.flatnonzero(has_best[kept]),
+            Limits(limits.best - offset, limits.any - offset), options, clock,
+        )  # fmt: skip
+        family.attach(part, tolerance)
+        if isinstance(family, Bipartite) and left is not None:
+            family.attach_sides(left)
+        return family, forced, kept
+
+    if settled_by_duals is None:
+        settled = _settled_by_probes(reduced(flags(len(cost)))[0])
+    else:
+        settled = settled_by_duals(tolerance, 0.0 if limits.tight else limits.any - least)
+    family, forced, kept = reduced(settled)
+
+    def solution_of(matching: Ints) -> Solution:
+        edges = np.concatenate([forced, kept[matching]])
+        if not shape.is_matching(edges) or shape.size not in (None, len(edges)):
+            raise AssertionError("manyways built a set that is no matching; please report this.")
+        return problem.solution_of(usable[edges])
+
+    wording = Wording(problem.plural, options.remedy())
+    return conclude(*search(family), solution_of, problem.origin, wording, (), problem.maximize)
+
+
+def _settled_by_probes(family: Matchings) -> Flags:
+    """Ask for the matching that differs from the best on most edges where none has differed yet.
+
+    Where there are few matchings, this ends soon, and spares Lawler's method a call for each edge.
+    """
+    has_best, unseen = flags(family.size, family.best), ~flags(family.size)
+    try:
+        for _ in range(min(_MOST_PROBES, family.options.k - 1)):
+            gain = np.where(has_best, -1.0, 1.0) * unseen
+            solution, ceiling = family.search(Query(gain, family.limits.any))
+            if ceiling < gain[family.best].sum() + 1:
+                return unseen
+            if not family.limits.tight:
+                break
+            unseen &= flags(family.size, solution) == has_best
+    except Stopped:
+        pass
+    return flags(family.size)

@@ -1,0 +1,117 @@
+"""`mw.assignments` against enumeration and SciPy, in every form that a matrix may take."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import coo_array
+
+import manyways as mw
+from tests.support import draw
+from tests.support.checker import check
+from tests.support.engine import unlisted
+from tests.support.graphs import all_matchings
+from tests.support.optimum import Problem
+
+INF = math.inf
+
+
+def query(rng):
+    height, width, maximize = rng.randint(1, 4), rng.randint(1, 4), rng.random() < 0.5
+    costs = draw.values(rng, height * width, draw.PALETTES + draw.SIGNED)
+    costs = [(-INF if maximize else INF) if rng.random() < 0.2 else cost for cost in costs]
+    pairs = [(row, -1 - column) for row in range(height) for column in range(width)]
+    plans = all_matchings(pairs, min(height, width))
+    least = Problem(plans, costs, [], {}, maximize).least
+    best = None if least == INF else -least if maximize else least
+    spread = draw.diversity_weights(rng, len(costs))
+    keywords = draw.keyword_mix(rng, best, maximize)
+    return (height, width), costs, plans, best, rng.randint(1, 4), maximize, spread, keywords
+
+
+@given(draw.cases(query), st.booleans())
+def test_agrees_with_enumeration(case, oracle_only):
+    shape, costs, plans, best, k, maximize, spread, keywords = case
+    matrix, weights = np.reshape(costs, shape), np.reshape(spread, shape)
+    if best is None:
+        with pytest.raises(mw.NoSolutionError, match="can take"):
+            mw.assignments(matrix, k, maximize)
+        return
+    with unlisted(oracle_only):
+        result = mw.assignments(matrix, k, maximize, diversity_weight=weights, **keywords)
+    check(result, plans, k, costs, spread, keywords, maximize=maximize)
+    assert all(one.edges == [divmod(e, shape[1]) for e in one.edge_ids.tolist()] for one in result)
+
+
+@pytest.mark.parametrize("shape", [(60, 60), (30, 80), (80, 30)])
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_best_weight_is_that_of_scipy(shape, maximize):
+    costs = np.random.default_rng(1).normal(size=shape)
+    rows, columns = linear_sum_assignment(costs, maximize)
+    result = mw.assignments(costs, 3, maximize)
+    assert [one.edges for one in result] == [list(zip(rows, columns, strict=True))]
+    assert result.exhausted
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame([[1, 1, 5], [1, 1, 5]], index=["1", "2"], columns=["2", "1", "3"]),
+        pl.DataFrame({"who": ["1", "2"], "2": [1, 1], "1": [1, 1], "3": [5, 5]}),
+    ],
+)
+def test_a_data_frame_keeps_its_labels(frame):
+    plans = sorted(one.edges for one in mw.assignments(frame, 5, diversity_weight=frame))
+    assert plans == [[("1", "1"), ("2", "2")], [("1", "2"), ("2", "1")]]
+
+
+def test_a_sparse_array_allows_only_its_stored_entries():
+    costs = coo_array(([0, 7, 3], ([1, 0, 0], [0, 1, 0])), (2, 3))
+    result = mw.assignments(costs, 3, stretch=INF, diversity_weight=costs)
+    assert [(one.edge_ids.tolist(), one.weight) for one in result] == [([0, 1], 7)]
+
+
+@pytest.mark.parametrize("costs", [[], np.zeros((0, 3)), np.zeros((3, 0))])
+def test_an_empty_matrix_has_the_empty_assignment(costs):
+    assert [one.edges for one in mw.assignments(costs, 2)] == [[]]
+
+
+@pytest.mark.parametrize(
+    ("costs", "message"),
+    [
+        ([[1, INF, INF], [1, 2, 3], [4, INF, INF]], "the 2 rows 0, 2 can take only the column 0"),
+        ([[1, 1], [INF, INF]], "the row 1 can take no column"),
+        ([[1, 1], [INF, INF], [INF, INF]], "the 2 columns 0, 1 can take only the row 0"),
+    ],
+)
+def test_an_incomplete_assignment_names_the_crowded_rows(costs, message):
+    with pytest.raises(mw.NoSolutionError, match=message):
+        mw.assignments(costs, 2)
+
+
+@pytest.mark.parametrize(
+    ("costs", "keywords", "message"),
+    [
+        ([[1, 2], [3, math.nan]], {}, "row 1, column 1"),
+        (pd.DataFrame({"x": [1, None]}, ["a", "b"]), {}, 'row "b", column "x"'),
+        (np.ma.masked_equal([[1, 2]], 2), {}, "row 0, column 1"),
+        ([[1, "two"]], {}, '"two" for row 0, column 1'),
+        ([[1, 2], [3]], {}, "row 1 has 1 entries"),
+        ([1, 2], {}, "must be a matrix"),
+        (np.ones((2, 2, 2)), {}, "must be a matrix"),
+        ("costs.csv", {}, "must be a matrix"),
+        ([[1, -INF]], {}, "row 0, column 1"),
+        ([[1, INF]], {"maximize": True}, "minus infinity"),
+        ([[1, 2]], {"maximize": "no"}, "True or False"),
+        ([[1, 2]], {"diversity_weight": [[1], [2]]}, "shape"),
+        (pd.DataFrame([[1], [2]], ["a", "a"]), {}, 'the row "a" 2 times'),
+    ],
+)
+def test_bad_input_is_refused(costs, keywords, message):
+    with pytest.raises(mw.InputError, match=message):
+        mw.assignments(costs, 2, **keywords)
