@@ -41,6 +41,13 @@ def number_flag(name: str, text: str, metavar: str) -> Any:
 
 
 Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
+Header = Annotated[
+    bool | None, flag("--header/--no-header", "Whether the first row names the columns.")
+]
+Decimal = Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".', "MARK")]
+Encoding = Annotated[
+    str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
+]
 LargestComponent = Annotated[
     bool, flag("--largest-component", "Drop the nodes outside the largest connected piece.")
 ]
@@ -68,15 +75,9 @@ class Reading:
     target_column: Annotated[
         str | None, flag("--target-column", "The column where edges end.", "NAME")
     ] = None
-    header: Annotated[
-        bool | None, flag("--header/--no-header", "Whether the first row names the columns.")
-    ] = None
-    decimal: Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".', "MARK")] = (
-        None
-    )
-    encoding: Annotated[
-        str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
-    ] = None
+    header: Header = None
+    decimal: Decimal = None
+    encoding: Encoding = None
 
     def read(self) -> "mw.Graph":
         keywords = asdict(self)

@@ -47,7 +47,7 @@ def show_result(
     hidden = len(result) - len(shown)
     rest = [f"... and {hidden:,} more; --json and -o give them all."] if hidden else []
     weights = printable(describe_weights(result, keywords))
-    show(*heading, weights, "", table, *rest, "", *_verdict(result, noun), *closing)
+    show(*heading, weights, "", table, *rest, "", *verdict(result, noun), *closing)
 
 
 def describe(network: Network) -> str:
@@ -132,7 +132,8 @@ def _share(one: Solution, other: Solution, lengths: Array) -> float:
     return float(lengths[both].sum()) / shorter if shorter else 0.0
 
 
-def _verdict(result: Result, noun: str) -> list[str]:
+def verdict(result: Result, noun: str) -> list[str]:
+    """The lines on what is proven about the set."""
     origin = origin_of(result)
     rest = ", and no more exist within the limits" if result.exhausted else ""
     found = f"{counted(len(result), noun)}{rest}."

@@ -69,6 +69,12 @@ class Job:
         sketch_title: str | None = None,
         closing: Sequence[str] = (),
     ) -> None:
+        """`publish`, with the usual table of one line a solution."""
+        self.publish(
+            result, lambda: show_result(result, noun, sketch, self.keywords, sketch_title, closing)
+        )
+
+    def publish(self, result: mw.Result, show: Callable[[], None]) -> None:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
         noted = replace(result, notes=(*self._notes, *result.notes))
         if self.output.output is not None:
@@ -77,7 +83,7 @@ class Job:
             with terminal.standard_output() as stream:
                 write_json(noted, stream)
         else:
-            show_result(result, noun, sketch, self.keywords, sketch_title, closing)
+            show()
         for note in result.notes:
             terminal.tell(f"Note: {note}")
         if self.output.output is not None:
@@ -90,9 +96,14 @@ class GraphJob(Job):
     """A job whose input is a graph. Whatever it drops, edges keep their positions in the file."""
 
     def __init__(
-        self, reading: Reading, weighting: Weighting, output: Output, undirected: bool = False
+        self,
+        reading: Reading,
+        weighting: Weighting,
+        output: Output,
+        undirected: bool = False,
+        scores: bool = False,
     ) -> None:
-        """`undirected` is for a solver that takes no directed graph."""
+        """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
         super().__init__(output, reading.file)
         if undirected and reading.directed is False:
             # The reader would pair arcs by the default weight, and number the edges anew.
@@ -100,15 +111,17 @@ class GraphJob(Job):
         self.graph = reading.read()
         self.keywords = {name: self._weight(text) for name, text in asdict(weighting).items()}
         if undirected and self.graph.directed:
-            self._drop_directions()
+            self._drop_directions(scores)
 
-    def _drop_directions(self) -> None:
+    def _drop_directions(self, scores: bool) -> None:
         arcs = network_of(self.graph)
-        self.graph = mw.Graph(reshape.undirected(arcs, self.keywords["weight"]))
+        weight = self.keywords["weight"]
+        costs = -edge_weights(arcs, weight).values if scores else weight
+        self.graph = mw.Graph(reshape.undirected(arcs, costs))
         self.note(
             f"{arcs.name} is directed, so its {terminal.counted(arcs.num_edges, 'arc')} became "
             f"{terminal.counted(self.graph.num_edges, 'undirected edge')}; of two opposite arcs, "
-            "the lighter stays."
+            f"the {'heavier' if scores else 'lighter'} stays."
         )
 
     def require_directed(self) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import sys
 import unicodedata
 from collections.abc import Iterator
@@ -82,13 +83,18 @@ def standard_output() -> Iterator[TextIO]:
         raise InputError(f"Cannot write the output: {error.strerror}; send it elsewhere.") from None
 
 
+def width() -> int:
+    """How many letters fit on a line of standard output."""
+    seen = "COLUMNS" in os.environ or (sys.stdout is not None and sys.stdout.isatty())
+    return shutil.get_terminal_size().columns if seen else _PIPE_WIDTH
+
+
 def show(*parts: Any) -> None:
     """Print lines and Rich tables, whose texts must have passed through `printable`."""
     from rich.console import Console
 
     with standard_output() as stream:
-        width = None if stream.isatty() or "COLUMNS" in os.environ else _PIPE_WIDTH
-        console = Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+        console = Console(file=stream, width=width(), markup=False, emoji=False, highlight=False)
         with console.capture() as captured:
             for part in parts:
                 console.print(part)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manyways.arrays import Flags, Ints
+from manyways.graph.labels import Labels
 from manyways.graph.network import Network, rank_in_group
 from manyways.graph.weights import WeightSpec, edge_weights
 
@@ -26,6 +27,16 @@ def undirected(network: Network, weight: WeightSpec = None) -> Network:
     kept = np.ones(network.num_edges, dtype=np.bool_)
     kept[order[1:]] = (np.diff(pairs[order]) != 0) | (np.diff(ranks[order]) != 0)
     return replace(network.with_edges(np.flatnonzero(kept)), directed=False, keys=None)
+
+
+def two_sided(network: Network) -> Network:
+    """Undirected, with tails and heads as different nodes even where their labels are equal."""
+    left, tails = np.unique(network.tails, return_inverse=True)
+    right, heads = np.unique(network.heads, return_inverse=True)
+    labels = Labels(network.labels.at(np.concatenate([left, right])))
+    return replace(
+        network, labels=labels, tails=tails, heads=heads + len(left), directed=False, zones=0
+    )
 
 
 def components(nodes: int, tails: Ints, heads: Ints, strong: bool = False) -> Ints:

@@ -1,0 +1,81 @@
+"""`manyways assignments`."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import manyways as mw
+from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, flag
+
+File = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A table: a matrix of costs, or a list of who, what and cost.",
+        readable=False,  # The reader has the better message.
+    ),
+]
+Maximize = Annotated[bool, flag("--maximize", "The numbers are scores, and -inf forbids a pair.")]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The fields of the reader's `CostOptions`."""
+
+    matrix: Annotated[
+        bool | None, flag("--matrix/--list", "The form of the table, where it could be either.")
+    ] = None
+    row_names: Annotated[
+        bool | None,
+        flag("--row-names/--no-row-names", "Whether a matrix's first column names the rows."),
+    ] = None
+    source_column: Annotated[
+        str | None, flag("--source-column", "The column of a list that says who.", "NAME")
+    ] = None
+    target_column: Annotated[
+        str | None, flag("--target-column", "The column of a list that says what.", "NAME")
+    ] = None
+    weight: Annotated[
+        str | None,
+        flag(
+            "--weight",
+            "The column of a list with the costs, or one number for all pairs. Default: the column "
+            "weight, cost, score or length, else the only other column of numbers, else 1.",
+            "COLUMN",
+        ),
+    ] = None
+    diversity_weight: Annotated[
+        str | None,
+        flag(
+            "--diversity-weight",
+            "How much a pair counts when plans are compared: a column of a list, or a number. "
+            "Default: 1.",
+            "COLUMN",
+        ),
+    ] = None
+    header: Header = None
+    decimal: Decimal = None
+
+
+def assignments(
+    file: File,
+    search: Search,
+    layout: Layout,
+    output: Output,
+    encoding: Encoding = None,
+    maximize: Maximize = False,
+) -> None:
+    """Find the k most different assignments of least, or low, cost."""
+    from manyways.cli.plans import show_plans
+    from manyways.cli.solving import Job
+    from manyways.io.costs import CostOptions, read_costs
+
+    job = Job(output, file)
+    read = read_costs(file, CostOptions(**asdict(layout)), encoding)
+    if read.unused and layout.weight is None and not isinstance(read.weight, str):
+        job.note(f"{read.costs.name} has no column of numbers, so all its pairs count the same.")
+    keywords = {"maximize": maximize, "diversity_weight": read.diversity_weight}
+    result = job.solve(mw.assignments, search, read.costs, **keywords)
+    job.publish(result, lambda: show_plans(result, read, maximize))

@@ -1,0 +1,38 @@
+"""`manyways matchings`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import manyways as mw
+from manyways.cli.flags import Output, Reading, Search, Weighting, flag, whole_number
+
+Size = Annotated[
+    int | None,
+    flag("--size", "Every matching has exactly this many edges.", "N", parser=whole_number),
+]
+Bipartite = Annotated[
+    bool,
+    flag("--bipartite", "The two end columns name different things, as reviewer 1 and paper 1."),
+]
+
+
+def matchings(
+    search: Search,
+    weighting: Weighting,
+    reading: Reading,
+    output: Output,
+    size: Size = None,
+    bipartite: Bipartite = False,
+) -> None:
+    """Find the k most different matchings of greatest, or great, weight."""
+    from manyways.cli.solving import GraphJob
+    from manyways.graph.graph import network_of
+    from manyways.graph.reshape import two_sided
+
+    if bipartite:  # "1,2" and "2,1" are then different edges, which nothing may pair.
+        job = GraphJob(replace(reading, directed=None), weighting, output)
+        job.graph = mw.Graph(two_sided(network_of(job.graph)))
+    else:
+        job = GraphJob(reading, weighting, output, undirected=True, scores=True)
+    result = job.solve(mw.matchings, search, job.graph, size=size)
+    job.deliver_edge_sets(result, "matching")
