@@ -1,4 +1,4 @@
-"""Matchings and assignments: known optima beside OR-Tools, a matrix, a general and a large graph."""
+"""Matchings and assignments: known optima beside OR-Tools, slack, and large inputs."""
 
 import json
 from pathlib import Path

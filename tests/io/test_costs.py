@@ -39,6 +39,7 @@ def with_index(text):
         lambda text: text.replace(",", "  "),
         lambda text: text.replace("\n", ",,\n"),
         lambda text: "Rota for March,,\n,,\n" + text,
+        lambda text: "Rota, March\n" + text,
         lambda text: "".join(f",{line}\n" for line in text.splitlines()),
     ],
 )
@@ -55,6 +56,9 @@ def test_as_people_save_it(read, text, save, encoding):
         (",0,1\n0,5,6\n", {}, {(0, 0): 5, (0, 1): 6}),
         (",007,NA\nNA,5,6\n", {}, {("NA", "007"): 5, ("NA", "NA"): 6}),
         ("person,1,2\n1,5,6\n", {}, {(1, 1): 5, (1, 2): 6}),
+        ("  0 1\n0 5 6\n1 7 8\n", {}, {(0, 0): 5, (0, 1): 6, (1, 0): 7, (1, 1): 8}),
+        ("Rota for March\nwho what cost\nAnn cook 5\n", {}, {("Ann", "cook"): 5}),
+        ("name,site,cost,remark\nAnn,Bern,5,new\n", {}, {("Ann", "Bern"): 5}),
         ("t1,t2\n5,6\n", {}, {(0, "t1"): 5, (0, "t2"): 6}),
         ("Ann,5,6\n", {"header": False}, {("Ann", 0): 5, ("Ann", 1): 6}),
         ("van,a,b\n1,5,6\n", {"row_names": True}, {(1, "a"): 5, (1, "b"): 6}),
@@ -90,6 +94,8 @@ def test_forms(read, text, options, expected):
         ("1,1,5\n1,2,6\n2,1,7\n", "--matrix or --list"),
         ("Ann,1,2,3\nBob,4,5,6\n", "--header or --no-header"),
         ("van,cook,wash,shop\n1,5,6,7\n2,5,6,7\n", "--row-names or --no-row-names"),
+        ("name,a,b,c\nAnn,x,1,2\nBob,x,2,3\n", 'the pair of "Ann" and "a" has "x"'),
+        ("name,a,b,length\nAnn,3,1,2\nBob,4,2,3\n", "--target-column, or give --matrix"),
         ("who,what,p,q\na,b,1,2\n", "choose one with --weight"),
     ],
 )

@@ -22,6 +22,7 @@ WHAT = frozenset({
 COST = ("weight", "cost", "score", "length")
 _CORNERS = WHO | WHAT | {*COST, "costs", "scores", "id", "index", "no", "nr"}
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
+_MOST_TITLES = 5
 _ID = "^[0-9]+$"
 _CODE = "^0[0-9]+$"
 
@@ -60,6 +61,15 @@ def _columns(grid: Grid, start: int, end: int) -> Grid:
 def _titles(grid: Grid) -> int:
     filled = [[cell for cell in cells if cell] for cells in grid.top]
     width = len(filled[-1])
+    for row, whole in enumerate(grid.top[:_MOST_TITLES]):
+        corner = not whole[0] or plain_name(whole[0]) in WHO
+        cornered = corner and len(filled[row]) + (not whole[0]) == width > 2
+        if not any(map(is_number, whole)) and (cornered or names_pairs(filled[row])):
+            return row
+        # Between spaces a title has many cells, and only the costs tell it from a row of data.
+        prose = grid.separator == SPACES and is_number(filled[-1][-1]) > is_number(filled[row][-1])
+        if len(filled[row]) >= width and not prose:
+            break
     for row, cells in enumerate(filled[:-1]):
         # With several cells it may be a short row of data, unless headings follow.
         above_headings = any(
@@ -77,7 +87,10 @@ def _with_corner(grid: Grid) -> Grid:
     """R, and any table aligned by spaces, have no cell above the names of the rows."""
     head, width = grid.top[0], len(grid.cells)
     lacks = len(grid.lines) > 1 and grid.widths[0] == width - 1 and (grid.widths[1:] == width).all()
-    if lacks and (_mostly_words(head[:-1]) or (is_number(head[0]) and _names_below(grid, 0))):
+    counted = _counts(head[:-1], 0) and _counts([cells[0] for cells in grid.top[1:]], 0)
+    if lacks and (
+        counted or _mostly_words(head[:-1]) or (is_number(head[0]) and _names_below(grid, 0))
+    ):
         head = ["", *head[:-1]]
     elif re.fullmatch(r"Unnamed: [0-9.]+", head[0]):
         head = ["", *head[1:]]
@@ -109,8 +122,13 @@ def is_matrix(grid: Grid) -> bool:
     head, width = grid.top[0], len(grid.cells)
     if width == 1 or not head[0]:
         return True
-    if names_pairs(head) or _names_below(grid, 1):
+    if names_pairs(head):
         return False
+    if _names_below(grid, 1):
+        # Or a matrix with a word such as "x" in many cells, which the reader will point at.
+        firsts, seconds = zip(*(cells[:2] for cells in grid.top[1:]), strict=True)
+        marks = len(set(filter(_is_word, seconds))) == 1
+        return marks and width > 2 and len(set(firsts)) == len(firsts) > 1
     headed = not any(map(is_number, head[1:]))
     who, what = (column[headed:] for column in grid.cells[:2])
     if not len(who):
@@ -149,7 +167,7 @@ def has_column_names(grid: Grid) -> bool:
             return True
         if len(set(head)) < len(head) or not all(re.match(r"\w+$", cell) for cell in head[1:]):
             return False
-    elif len(grid.lines) == len(head) or head != [str(i) for i in range(max(2, len(head)))]:
+    elif len(grid.lines) == len(head) or not _counts(head, 0):
         return False  # Otherwise it may be pandas that numbered the columns.
     raise grid.text.error(
         grid.lines[0],
@@ -171,7 +189,7 @@ def has_row_names(grid: Grid, headed: bool) -> bool:
         return False
     if may_be_ids and _is_word(head[0]) and len(head) > 2 and _one_series(head[1:]):
         return True
-    counts = may_be_ids and first.to_list() == [str(i + 1) for i in range(len(first))]
+    counts = may_be_ids and _counts(sample, 1)
     if not may_be_ids or (len(first) == len(head) and not counts):
         return False
     raise InputError(
@@ -194,6 +212,10 @@ def _mostly_words(cells: list[str]) -> bool:
 
 def _names_below(grid: Grid, column: int) -> bool:
     return _mostly_words([cells[column] for cells in grid.top[1:]])
+
+
+def _counts(cells: list[str], start: int) -> bool:
+    return len(cells) > 1 and cells == [str(start + i) for i in range(len(cells))]
 
 
 def _all(cells: pl.Series, pattern: str) -> bool:

@@ -165,9 +165,19 @@ def _ends(table: Table, options: CostOptions) -> tuple[str, str]:
         if not given[side] and len(fitting) == 1:
             given[side] = free.pop(free.index(fitting[0]))
     missing = [side for side in (0, 1) if not given[side]]
-    if len(free) == len(missing) or (len(table.columns) == 3 and len(free) > len(missing)):
-        for side, name in zip(missing, free, strict=False):
+    # Of too many columns, the first two are meant if the costs follow them.
+    leading = [name for name in list(table.columns)[:2] if name in free]
+    third = [layout.plain_name(name) for name in list(table.columns)[2:3]]
+    plain = len(table.columns) == 3 or not set(third).isdisjoint(layout.COST)
+    fitting = leading if plain and len(free) != len(missing) else free
+    if len(fitting) == len(missing):
+        for side, name in zip(missing, fitting, strict=True):
             given[side] = name
+    elif len(missing) == 1:
+        raise InputError(
+            f"{table.text.name} has the columns {listed(table.columns, 30)}; say which hold who "
+            "and what with --source-column and --target-column, or give --matrix."
+        )
     return end_columns(table, ReadOptions(given[0], given[1]))
 
 
