@@ -3,6 +3,7 @@
 import csv
 import math
 import random
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import manyways as mw
+from manyways.problems.matchings import transport
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -152,3 +154,9 @@ def test_reaches_the_reference_optima(shared, k, size, optimum):
     result = mw.matchings(graph, k, size)
     assert (result.diversity, result.optimal) == (optimum, True)
     assert {len(one.edges) for one in result} == {size or 514}
+
+
+@given(draw.cases(query))
+def test_sifting_and_bulk_agree_with_enumeration(case):
+    with patch.multiple(transport, _DENSE=0, _FEW_UNITS=0), unlisted():
+        solve_and_check(*case)

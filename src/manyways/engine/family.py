@@ -90,6 +90,7 @@ class Effort:
     """How much work the default search does. Counts, not seconds, so that runs repeat."""
 
     packings: int = 12
+    starts: int = 3  # sets that are completed and improved: from packings, then from one solution
     swaps: int = 150  # tries to replace one solution, with the quick oracle
     deep_swaps: int = 0
     price_steps: int = 30

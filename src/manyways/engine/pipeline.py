@@ -128,7 +128,7 @@ def improve(run: Run, starts: list[Members]) -> None:
     space, effort = run.space, run.space.effort
     closest = run.options.objective == "min"
     if not (space.complete and run.full):
-        for start in [*starts[:2], [0]]:
+        for start in [*starts[:2], [0]][: effort.starts]:
             if not run.proven and (len(start) > 1 or run.k <= 200 or not starts):
                 members = insert(run, start, Depth.QUICK if starts else Depth.DEEP)
                 swap(run, members, effort.swaps)

@@ -16,15 +16,23 @@ class _Layers(NamedTuple):
     line: Ints  # the queue, and then the path
 
 
-def send_in_bulk(graph: FlowGraph, flow: Flow, units: int, pause: Callable[[], None]) -> int:
-    """As `send`, with one search for all the paths that are equally cheap."""
+def send_in_bulk(
+    graph: FlowGraph, flow: Flow, units: int, pause: Callable[[], None], while_it_pays: bool = False
+) -> int:
+    """As `send`, with one search for all the paths that are equally cheap.
+
+    `while_it_pays` stops when searches send few units each. It is stricter at first, since each
+    search widens the region of zero cost that any later one must cross.
+    """
     layers = _Layers(*(ints(len(flow.potential)) for _ in range(3)))
-    sent = 0
-    while sent < units and send(graph, flow, 1, pause):
-        sent += 1
+    sent = searches = poor = 0
+    while sent < units and poor < 2 and send(graph, flow, 1, pause):
+        before, sent, searches = sent, sent + 1, searches + 1
         while sent < units and (more := _block(graph, flow, layers, units - sent)):
             sent += more
             pause()
+        enough = max(4, (units - sent) // 50 if searches <= 3 else 0)
+        poor = poor + 1 if while_it_pays and sent - before < enough else 0
     return sent
 
 

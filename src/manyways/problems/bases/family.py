@@ -21,6 +21,7 @@ class Bases(LinearFamily):
         self.structure, self.level = structure, level
         work, k = self.size * structure.dearness, self.options.k
         self.effort = Effort(
+            starts=3 if work < 50_000 else 1,
             swaps=max(min(2 * k, 150), min(150, 2_000_000 // (work + 1))),
             deep_swaps=min(k, 10) if work <= 2000 and not self.limits.tight else 0,
             # The packing is as good as any prices, but for the rounding that small instances feel.

@@ -57,7 +57,7 @@ class Bipartite(Matchings):
         self.transport = Transport(self.shape, left, self.clock.check)
         k = self.options.k
         self.effort = Effort(
-            packings=12 if self.size < 100_000 else 8,
+            starts=3 if self.size < 20_000 else 1,
             swaps=max(min(k, 150), min(150, 1_000_000 // (self.size + 1))),
             deep_swaps=min(k, 10) if self.size <= 2000 and not self.limits.tight else 0,
             price_steps=10 if self.size <= 200 else 0,
@@ -82,7 +82,7 @@ class Bipartite(Matchings):
     def best_counts(self, gains: Gains) -> Counts:
         flow = self.transport.solve(gains, True, NOTHING, self._face if gains.best_only else None)
         assert flow is not None
-        shape, counts = self.shape, flow.amount[self.shape.nodes :]
+        shape, counts = self.shape, flow.amount[self.transport.edges]
 
         def split() -> list[Ints]:
             parts = split_into_matchings(shape, counts, gains.units, self.random, self.clock.check)

@@ -77,7 +77,8 @@ class Difference(NamedTuple):
 
     def change(self, weight: Floats | None = None) -> Floats:
         """What each piece adds to the weight of the old matching, or to its size."""
-        return np.bincount(self.piece, self.sign * (1 if weight is None else weight[self.edges]))
+        each = self.sign if weight is None else self.sign * weight[self.edges]
+        return np.bincount(self.piece, each).astype(np.float64)
 
     def applied(self, pieces: Ints) -> Ints:
         """The old matching with these pieces from the new one."""

@@ -1,6 +1,8 @@
 """Bipartite matchings as a flow: from the source through a left and a right node to the sink."""
 
+import sys
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +11,13 @@ from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.linear import Gains
 from manyways.graph.reshape import components
 from manyways.kernels.blocking import send_in_bulk
-from manyways.kernels.flow import Flow, flow_graph, send_from
+from manyways.kernels.flow import Flow, FlowGraph, flow_graph, send_from
 from manyways.problems.matchings.shape import Shape
+
+# A graph is sifted if it has this many times the edges of a sample.
+_DENSE = 6
+# So few units are not worth sending in bulk.
+_FEW_UNITS = 500
 
 
 class Face(NamedTuple):
@@ -21,47 +28,86 @@ class Face(NamedTuple):
 
 
 class Transport:
-    """Arc v, for each node v, joins it to the sink, or a left node to the source. Then come the
-    edges, from left to right.
-
-    Unless the size is fixed below the number of left nodes, each left node is a source of its own,
-    whose searches stay near it. Its arc then goes to the sink and stands for being unmatched.
+    """The arcs are, in this order: from each node to the sink, the edges from left to right, and
+    from the source to each left node. A left node's arc to the sink stands for being unmatched.
     """
 
     def __init__(self, shape: Shape, left: Flags, pause: Callable[[], None]) -> None:
         self.shape, self.left, self.pause = shape, left, pause
-        nodes = shape.nodes
+        nodes, self._lefts = shape.nodes, np.flatnonzero(left)
         self.rows = np.where(left[shape.tails], shape.tails, shape.heads)
         self.columns = shape.tails + shape.heads - self.rows
-        self.central = shape.size is not None and shape.size < np.count_nonzero(left)
-        fed, every = left & self.central, np.arange(nodes)
-        self.tails = np.concatenate([np.where(fed, nodes, every), self.rows])
-        self.heads = np.concatenate([np.where(fed, every, nodes + 1), self.columns])
-        self.graph = flow_graph(nodes + 2, self.tails, self.heads, nodes, nodes + 1)
+        self.edges = slice(nodes, nodes + len(self.rows))
+        self._feeders = slice(self.edges.stop, None)
+        self.tails = np.concatenate([np.arange(nodes), self.rows, ints(len(self._lefts), nodes)])
+        self.heads = np.concatenate([ints(nodes, nodes + 1), self.columns, self._lefts])
+        # Otherwise every left node sends all of its units, and the source plays no part.
+        self._chooses_rows = shape.size is not None and shape.size < len(self._lefts)
+        self._used_before = flags(len(self.rows))
+
+    @cached_property
+    def _graph(self) -> FlowGraph:
+        nodes = self.shape.nodes
+        return flow_graph(nodes + 2, self.tails, self.heads, nodes, nodes + 1)
 
     def solve(
         self, gains: Gains, usable: Flags | bool, taken: Ints, face: Face | None = None
     ) -> Flow | None:
         """The best flow on the usable edges, beside the matching `taken`; None if none exists."""
-        shape, nodes, units = self.shape, self.shape.nodes, gains.units
-        covered = shape.covered(taken)
+        shape, units = self.shape, gains.units
         base, slope = np.zeros((2, len(self.tails)))
-        base[nodes:], slope[nodes:] = -gains.first, gains.step
+        base[self.edges], slope[self.edges] = -gains.first, gains.step
         capacity = ints(len(base), units)
-        capacity[nodes:] *= usable
-        if shape.size is not None and not self.central:
-            capacity[:nodes][self.left] = 0
+        capacity[self.edges] *= usable
+        capacity[self._lefts] *= shape.size is None
+        capacity[self._feeders] *= ~shape.covered(taken)[self._lefts]
         if face is not None:
             capacity[face.empty] = 0
             base[face.full] -= self._more_than_any_gain(gains)
+        wanted = units * ((len(self._lefts) if shape.size is None else shape.size) - len(taken))
         flow = Flow(base, slope, capacity, ints(len(base)), self._potentials(base, capacity))
-        if shape.size is not None and self.central:
-            wanted = units * (shape.size - len(taken))
-            return flow if send_in_bulk(self.graph, flow, wanted, self.pause) == wanted else None
-        if shape.size is not None and shape.size > np.count_nonzero(self.left):
-            return None
-        sources = np.tile(np.flatnonzero(self.left & ~covered), units)
-        return flow if send_from(self.graph, flow, sources, self.pause) == len(sources) else None
+        sample = (3 + units) * shape.nodes
+        dense = len(self.rows) > _DENSE * sample
+        done = self._sift(flow, wanted, sample) if dense else self._send(flow, wanted)
+        return flow if done else None
+
+    def _send(self, flow: Flow, wanted: int) -> bool:
+        """In bulk while many paths tie, and then from row to row, which keeps searches local."""
+        graph, feeders, lefts = self._graph, self._feeders, self._lefts
+        if self._chooses_rows:
+            return send_in_bulk(graph, flow, wanted, self.pause) == wanted
+        if wanted > flow.capacity[feeders].sum():
+            return False
+        if wanted > _FEW_UNITS:
+            flow.base[feeders] = flow.potential[lefts] - flow.potential[graph.source]
+            send_in_bulk(graph, flow, wanted, self.pause, while_it_pays=True)
+        rows = lefts.repeat(flow.capacity[feeders] - flow.amount[feeders])
+        flow.capacity[feeders] = flow.amount[feeders] = 0
+        turn = np.arange(len(rows)) - rows.searchsorted(rows)
+        return send_from(graph, flow, rows[turn.argsort(kind="stable")], self.pause) == len(rows)
+
+    def _sift(self, flow: Flow, wanted: int, sample: int) -> bool:
+        """Solve on the most promising edges, and add more until the duals hold for all."""
+        closed = flow.capacity[self.edges] == 0
+        chosen, done = self._used_before & ~closed, None
+        while True:
+            reduced = flow.base[self.edges] + flow.potential[self.rows]
+            reduced -= flow.potential[self.columns]
+            reduced[chosen | closed] = np.inf
+            if done is not None and reduced.min() >= (0 if done else np.inf):
+                self._used_before |= flow.amount[self.edges] > 0
+                return done
+            sample = min(len(reduced), 2 * sample if done is False else sample)
+            chosen[reduced.argpartition(sample - 1)[:sample]] = True
+            chosen &= ~closed
+            shape = self.shape._replace(tails=self.rows[chosen], heads=self.columns[chosen])
+            part, kept = Transport(shape, self.left, self.pause), ~flags(len(self.tails))
+            kept[self.edges] = chosen
+            base, slope, capacity = flow.base[kept], flow.slope[kept], flow.capacity[kept]
+            own = Flow(base, slope, capacity, ints(len(base)), part._potentials(base, capacity))
+            done = part._send(own, wanted)
+            if done:
+                flow.amount[kept], flow.potential[:] = own.amount, own.potential
 
     def _more_than_any_gain(self, gains: Gains) -> float:
         """A cycle passes each left node once, by two edges."""
@@ -71,20 +117,19 @@ class Transport:
 
     def _potentials(self, base: Floats, capacity: Ints) -> Floats:
         """Minus the cost of each node's cheapest way to the sink."""
-        nodes, left = self.shape.nodes, self.left
-        rest = np.zeros(nodes + 2)
-        rest[:nodes] = np.where(
-            left & ((capacity[:nodes] == 0) | self.central), np.inf, base[:nodes]
+        nodes, edges = self.shape.nodes, self.edges
+        rest = np.append(
+            np.where(self.left & (capacity[:nodes] == 0), np.inf, base[:nodes]), [0, 0]
         )
-        onward = np.where(capacity[nodes:] > 0, base[nodes:] + rest[self.columns], np.inf)
+        onward = np.where(capacity[edges] > 0, base[edges] + rest[self.columns], np.inf)
         np.minimum.at(rest, self.rows, onward)
         rest[rest == np.inf] = 0.0
-        rest[nodes] = (base + rest[self.heads])[:nodes][left].min(initial=0)
+        rest[nodes] = (base[self._feeders] + rest[self._lefts]).min(initial=0)
         return -rest
 
     def matched(self, flow: Flow) -> Ints:
         """The edges of a flow of one matching."""
-        return np.flatnonzero(flow.amount[self.shape.nodes :])
+        return np.flatnonzero(flow.amount[self.edges])
 
     def _surcharges(self, flow: Flow, tolerance: float) -> Floats:
         """By arc: at least what a matching costs more if it differs there from this optimal one."""
@@ -93,22 +138,25 @@ class Transport:
         noise = 2e-15 * float(np.abs(potential).max()) if tolerance else 0.0
         reduced[reduced <= max(tolerance, noise)] = 0.0
         reduced[flow.capacity == 0] = np.inf
+        if not self._chooses_rows:
+            reduced[self._feeders] = np.inf
         return reduced
 
     def face(self, flow: Flow, tolerance: float) -> Face:
         fixed = self._surcharges(flow, tolerance) > 0
+        fixed[self._feeders] &= self._chooses_rows
         return Face(fixed & (flow.amount > 0), fixed & (flow.amount == 0))
 
     def settled(self, flow: Flow, tolerance: float, slack: float) -> Flags:
         """Edges on which all matchings within the slack agree: no cheap cycle has them."""
-        loose = (self._surcharges(flow, tolerance) <= slack) & (flow.capacity > 0)
+        loose = self._surcharges(flow, tolerance) <= min(slack, sys.float_info.max)
         tails = np.where(flow.amount > 0, self.heads, self.tails)
         heads = self.tails + self.heads - tails
         piece = components(self.shape.nodes + 2, tails[loose], heads[loose], strong=True)
-        return ~(loose & (piece[tails] == piece[heads]))[self.shape.nodes :]
+        return ~(loose & (piece[tails] == piece[heads]))[self.edges]
 
     def crowded_rows(self, largest: Ints) -> tuple[Ints, Ints]:
-        """Given a largest matching that misses a left node: left nodes, and their fewer neighbours."""
+        """From a largest matching that misses a left node: left nodes with fewer neighbours."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import breadth_first_order
 
