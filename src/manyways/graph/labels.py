@@ -11,9 +11,15 @@ from manyways.errors import InputError, listed, quoted
 
 
 class Labels:
-    """Distinct labels, one a node: a range, an ascending integer array, or any hashable objects."""
+    """Distinct labels, one a node: a range, an ascending integer array, or any hashable objects.
 
-    def __init__(self, values: range | Array | Iterable[Hashable]) -> None:
+    Nodes may also have `names`: texts that can repeat, or None. A label wins over a name.
+    """
+
+    def __init__(
+        self, values: range | Array | Iterable[Hashable], names: Array | None = None
+    ) -> None:
+        self.names = names
         self.values = values if isinstance(values, range | np.ndarray) else objects(values)
 
     def __len__(self) -> int:
@@ -23,7 +29,7 @@ class Labels:
         return self.at(np.array([node]))[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Labels, (self.values,)
+        return Labels, (self.values, self.names)
 
     def at(self, nodes: Ints) -> list[Any]:
         """The labels of the nodes, as plain Python objects."""
@@ -33,9 +39,10 @@ class Labels:
 
     def subset(self, nodes: Ints) -> "Labels":
         """The labels of the nodes, which must ascend."""
+        names = None if self.names is None else self.names[nodes]
         if isinstance(self.values, range):
-            return Labels(nodes + self.values.start)
-        return Labels(self.values[nodes])
+            return Labels(nodes + self.values.start, names)
+        return Labels(self.values[nodes], names)
 
     def find(self, label: Any) -> int | None:
         """The node with this label, if there is one."""
@@ -55,13 +62,23 @@ class Labels:
         return int(node) if 0 <= node < len(values) and values[node] == number else None
 
     def position(self, label: Any, role: str, owner: str) -> int:
-        """The node with this label. `role` and `owner` word the error when there is none."""
+        """The node with this label, or else this name. `role` and `owner` word the errors."""
         node = self.find(label)
         if node is not None:
             return node
+        named = self._named.get(label, []) if isinstance(label, str) else []
+        if len(named) == 1:
+            return named[0]
+        if named:
+            raise InputError(
+                f"The {role} {quoted(label)} names {len(named):,} nodes of {owner}; give one of "
+                f"their ids: {listed(self.at(np.array(named)), 50)}."
+            )
         twin = self._twin(label)
         if twin is not None:
             remedy = f"did you mean {quoted(self[twin])}?"
+        elif alike := self._names_like(label):
+            remedy = f"did you mean {listed(alike, 6)}?"
         elif len(self):
             remedy = f"its nodes are {listed(self.at(np.arange(min(len(self), 7))), 6)}"
         else:
@@ -73,6 +90,28 @@ class Labels:
         if self.find(text) is None and (node := self.find(_integer(text))) is not None:
             return self[node]
         return text
+
+    def shown(self, label: Any) -> str:
+        """The node's name for people, with its label where the name alone would not find it."""
+        node = None if self.names is None else self.find(label)
+        name = None if self.names is None or node is None else self.names[node]
+        if name is None or name == str(label):
+            return str(label)
+        finds_it = len(self._named[name]) == 1 and self.find(self.typed(name)) is None
+        return name if finds_it else f"{name} (id {label})"
+
+    @cached_property
+    def _named(self) -> dict[str, list[int]]:
+        nodes: dict[str, list[int]] = {}
+        for node, name in enumerate(() if self.names is None else self.names):
+            if name is not None:
+                nodes.setdefault(name, []).append(node)
+        return nodes
+
+    def _names_like(self, label: Any) -> list[str]:
+        """The names that begin with this text, whatever the letter case."""
+        text = str(label).strip().casefold()
+        return [name for name in self._named if text and name.casefold().startswith(text)]
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from manyways.arrays import Array, Flags, Ints, ints
+from manyways.arrays import Array, Flags, Floats, Ints, ints
 from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.limits import require_size
@@ -32,6 +32,10 @@ class Network:
     zones: int = 0
     # What messages call it.
     name: str = "the graph"
+    # A row (x, y) for each node, NaN where it is not known.
+    coordinates: Floats | None = None
+    # Whether x and y are degrees of longitude and latitude.
+    geographic: bool = False
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -116,6 +120,7 @@ class Network:
             tails=position[part.tails],
             heads=position[part.heads],
             zones=int(kept[: self.zones].sum()),
+            coordinates=None if self.coordinates is None else self.coordinates[kept],
         )
 
 

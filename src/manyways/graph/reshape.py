@@ -33,9 +33,16 @@ def two_sided(network: Network) -> Network:
     """Undirected, with tails and heads as different nodes even where their labels are equal."""
     left, tails = np.unique(network.tails, return_inverse=True)
     right, heads = np.unique(network.heads, return_inverse=True)
-    labels = Labels(network.labels.at(np.concatenate([left, right])))
+    nodes, names, points = np.concatenate([left, right]), network.labels.names, network.coordinates
+    labels = Labels(network.labels.at(nodes), None if names is None else names[nodes])
     return replace(
-        network, labels=labels, tails=tails, heads=heads + len(left), directed=False, zones=0
+        network,
+        labels=labels,
+        tails=tails,
+        heads=heads + len(left),
+        directed=False,
+        zones=0,
+        coordinates=None if points is None else points[nodes],
     )
 
 

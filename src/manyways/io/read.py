@@ -12,7 +12,7 @@ import numpy as np
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph
 from manyways.graph.network import Network
-from manyways.io import delimited, dimacs, edge_list, metis, tntp
+from manyways.io import delimited, dimacs, edge_list, gml, gml_syntax, metis, tntp
 from manyways.io.options import ReadOptions, require_flag
 from manyways.io.text import Text, read_text
 
@@ -30,12 +30,13 @@ class Format(NamedTuple):
 FORMATS = (
     Format((".gr", ".dimacs"), dimacs.read_dimacs, dimacs.has_problem_line),
     Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
+    Format((".gml",), gml.read_gml, gml_syntax.opens_graph),
     Format((".graph", ".metis"), metis.read_metis),
     Format((".txt", ".edges", ".edgelist"), edge_list.read_edge_list, edge_list.has_snap_header),
     Format((".csv", ".tsv", ".tab"), delimited.read_delimited),
 )
 # These could pass for edge lists, and would give a wrong graph.
-_OTHER_EXTENSIONS = (".mtx", ".gml", ".adjlist", ".dot", ".json")
+_OTHER_EXTENSIONS = (".mtx", ".adjlist", ".dot", ".json")
 _OTHER_CONTENT = re.compile(
     rb"\s*(<[?!]|<(html|graphml)|%%MatrixMarket|\*[Vv]ertices|[\[{]\s*[\"{])"
 )
@@ -51,7 +52,7 @@ def read_graph(
     header: bool | None = None,
     decimal: str | None = None,
 ) -> Graph:
-    """The graph in a CSV table, an edge list, or a DIMACS, PACE, METIS or TNTP file.
+    """The graph in a CSV table, an edge list, or a DIMACS, PACE, METIS, TNTP or GML file.
 
     The file may be compressed as gz, bz2 or xz. Edges keep its order. Labels are integers if all
     of them are written as plain integers, and otherwise text as typed. A damaged or ambiguous
