@@ -7,6 +7,7 @@ import typer
 from manyways.cli.command import command
 from manyways.cli.commands.arborescences import arborescences
 from manyways.cli.commands.assignments import assignments
+from manyways.cli.commands.cuts import cuts
 from manyways.cli.commands.info import info
 from manyways.cli.commands.matchings import matchings
 from manyways.cli.commands.paths import paths
@@ -21,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (routes, paths, trees, arborescences, matchings, assignments, info):
+for function in (routes, paths, trees, arborescences, matchings, assignments, cuts, info):
     app.command()(command(function))
 
 

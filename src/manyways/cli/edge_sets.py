@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Ints
-from manyways.cli.report import short_label
+from manyways.cli.report import node_namer, short_label
 from manyways.cli.terminal import counted, number
 from manyways.engine.result import Result, Solution, origin_of
 
@@ -20,6 +20,7 @@ class EdgeSets:
     def __init__(self, result: Result) -> None:
         network = origin_of(result).network
         self._link = ">" if network is not None and network.directed else "-"
+        self._name = node_namer(result)
         self._count = len(result)
         self._uses = np.zeros(max(one.edge_ids.max(initial=0) for one in result) + 1, np.int64)
         for solution in result:
@@ -34,6 +35,10 @@ class EdgeSets:
     def sketch(self, shown: Sequence[Solution]) -> list[str]:
         """The edges that only this solution has, or else some that tell it from the others."""
         return [self._sketch(shown, row) for row in range(len(shown))]
+
+    def rarest(self, solution: Solution) -> str:
+        """Its edges, or of many those that the fewest other solutions have."""
+        return self._listed(solution, self._uses[solution.edge_ids].argsort(kind="stable"))
 
     def _sketch(self, shown: Sequence[Solution], row: int) -> str:
         ids = shown[row].edge_ids
@@ -54,7 +59,7 @@ class EdgeSets:
 
     def _edge(self, tail: Any, head: Any, key: Any = 0) -> str:
         link = self._link if key == 0 else f"[{short_label(key)}]{self._link}"
-        return f"{short_label(tail)} {link} {short_label(head)}"
+        return f"{self._name(tail)} {link} {self._name(head)}"
 
 
 def _telling(ids: Ints, rivals: list[Ints]) -> Ints:

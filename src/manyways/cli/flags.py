@@ -61,7 +61,7 @@ class Reading:
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A CSV or TSV table, an edge list, DIMACS, METIS or TNTP; also as gz, bz2 or xz.",
+            help="CSV, TSV, an edge list, DIMACS, METIS, TNTP or GML; also as gz, bz2 or xz.",
             readable=False,  # The reader has the better message.
         ),
     ]

@@ -1,7 +1,7 @@
 """A result as a short table."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from math import isclose
 from typing import Any, TypeAlias
@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from rich.table import Table
 
-from manyways.arrays import Array
+from manyways.arrays import Array, Ints
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.engine.result import Result, Solution, origin_of
 from manyways.errors import quoted
@@ -21,16 +21,15 @@ _MOST_NODES = 12
 _WAYPOINTS = 5
 _MOST_LETTERS = 40
 
-# The last column of the table: one text for each of the solutions shown.
+# A column of the table after the figures: one text for each of the solutions shown.
 Sketch: TypeAlias = Callable[[Sequence[Solution]], list[str]]
 
 
 def show_result(
     result: Result,
     noun: str,
-    sketch: Sketch,
+    sketches: Mapping[str, Sketch],
     keywords: dict[str, Any],
-    sketch_title: str | None = None,
     closing: Sequence[str] = (),
 ) -> None:
     """Print what was solved, the first solutions, and what is proven about the set."""
@@ -39,8 +38,10 @@ def show_result(
     figures = _figures(result, shown, keywords.get("weight"))
     for title in figures:
         table.add_column(title, justify="right", no_wrap=True)
-    table.add_column(sketch_title or noun.capitalize(), overflow="fold")
-    for row in zip(*figures.values(), sketch(shown), strict=True):
+    for title in sketches:
+        table.add_column(title, overflow="fold")
+    texts = [sketch(shown) for sketch in sketches.values()]
+    for row in zip(*figures.values(), *texts, strict=True):
         table.add_row(*row)
     network = origin_of(result).network
     heading = [] if network is None else [describe(network)]
@@ -69,20 +70,20 @@ def describe_weights(result: Result, keywords: dict[str, Any]) -> str:
     return text
 
 
-def sketch_paths(paths: Sequence[Solution]) -> list[str]:
+def sketch_paths(name: Callable[[Any], str], paths: Sequence[Solution]) -> list[str]:
     """The nodes of each path. Of a long one, those that best tell it from the others."""
     visits = Counter(node for path in paths for node in path.nodes)
     texts = []
     for path in paths:
         stops = _waypoints([visits[node] for node in path.nodes])
-        text = short_label(path.nodes[0])
+        text = name(path.nodes[0])
         for before, stop in pairwise(stops):
             if stop > before + 1:
                 text += " ... "
             else:
                 edge = path.edges[before]
                 text += f" [{short_label(edge[2])}]> " if len(edge) > 2 and edge[2] != 0 else " > "
-            text += short_label(path.nodes[stop])
+            text += name(path.nodes[stop])
         texts.append(text)
     return texts
 
@@ -102,6 +103,14 @@ def short_label(label: object) -> str:
     return text if len(text) <= _MOST_LETTERS else text[: _MOST_LETTERS - 3] + "..."
 
 
+def node_namer(result: Result) -> Callable[[Any], str]:
+    """From a node's label to its text in a table: its name, where the file gives one."""
+    network = origin_of(result).network
+    if network is None:
+        return short_label
+    return lambda label: short_label(network.labels.shown(label))
+
+
 def _weight_source(weight: str | float) -> str:
     return f"column {quoted(weight)}" if isinstance(weight, str) else f"{number(weight)} per edge"
 
@@ -117,7 +126,10 @@ def _figures(result: Result, shown: Sequence[Solution], weight: Any) -> dict[str
     if origin.overlap and origin.network is not None and len(shown) > 1:
         lengths = edge_weights(origin.network, weight).values
         shares = (
-            max(_share(shown[row], above, lengths) for above in shown[:row])
+            max(
+                _share(shown[row], above, lengths, origin.network.input_ids)
+                for above in shown[:row]
+            )
             for row in range(1, len(shown))
         )
         columns["Shared"] = ["-", *(f"{share:.0%}" for share in shares)]
@@ -125,9 +137,11 @@ def _figures(result: Result, shown: Sequence[Solution], weight: Any) -> dict[str
     return columns
 
 
-def _share(one: Solution, other: Solution, lengths: Array) -> float:
+def _share(one: Solution, other: Solution, lengths: Array, input_ids: Ints | None) -> float:
     """The fraction of the shorter route that both use, which `max_share` limits."""
     both = np.intersect1d(one.edge_ids, other.edge_ids, assume_unique=True)
+    if input_ids is not None:
+        both = input_ids.searchsorted(both)
     shorter = min(one.weight, other.weight)
     return float(lengths[both].sum()) / shorter if shorter else 0.0
 

@@ -1,7 +1,8 @@
 """The steps that all solver commands share: check the output, read, solve, write, print."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from manyways.cli.edge_sets import EdgeSets
 from manyways.cli.flags import Output, Reading, Search, Weighting
 from manyways.cli.interrupt import interruptible
 from manyways.cli.progress import Progress
-from manyways.cli.report import Sketch, show_result
+from manyways.cli.report import Sketch, node_namer, show_result, sketch_paths
 from manyways.cli.startup import load_kernels_directly
 from manyways.engine.clock import watched
 from manyways.errors import InputError, listed
@@ -59,20 +60,21 @@ class Job:
     def deliver_edge_sets(self, result: mw.Result, noun: str) -> None:
         """`deliver`, for solutions that are sets of edges in no order."""
         sets = EdgeSets(result)
-        self.deliver(result, noun, sets.sketch, f"Only in this {noun}", sets.shared())
+        self.deliver(result, noun, {f"Only in this {noun}": sets.sketch}, sets.shared())
+
+    def deliver_paths(self, result: mw.Result, noun: str) -> None:
+        """`deliver`, for solutions that lead from node to node."""
+        self.deliver(result, noun, {noun.capitalize(): partial(sketch_paths, node_namer(result))})
 
     def deliver(
         self,
         result: mw.Result,
         noun: str,
-        sketch: Sketch,
-        sketch_title: str | None = None,
+        sketches: Mapping[str, Sketch],
         closing: Sequence[str] = (),
     ) -> None:
         """`publish`, with the usual table of one line a solution."""
-        self.publish(
-            result, lambda: show_result(result, noun, sketch, self.keywords, sketch_title, closing)
-        )
+        self.publish(result, lambda: show_result(result, noun, sketches, self.keywords, closing))
 
     def publish(self, result: mw.Result, show: Callable[[], None]) -> None:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
@@ -105,9 +107,9 @@ class GraphJob(Job):
     ) -> None:
         """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
         super().__init__(output, reading.file)
-        if undirected and reading.directed is False:
+        if reading.directed is False:
             # The reader would pair arcs by the default weight, and number the edges anew.
-            reading = replace(reading, directed=None)
+            reading, undirected = replace(reading, directed=None), True
         self.graph = reading.read()
         self.keywords = {name: self._weight(text) for name, text in asdict(weighting).items()}
         if undirected and self.graph.directed:

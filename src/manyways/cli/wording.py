@@ -14,8 +14,9 @@ _SETTING = (
 )
 # Without an article, these words name their keyword.
 _TERMS = ("stretch", "budget", "objective", "overshoot")
-# The library's last sentence when no solution spans the graph.
+# The library's last sentence when no solution spans the graph, or its minimum cut is empty.
 _KEEP_ONLY = r"Keep only the largest component\.$"
+_KEEP_LARGEST = "Add --largest-component to keep only the largest."
 
 _vocabulary: ContextVar[tuple[Sequence[str], Sequence[str]]] = ContextVar("words", default=((), ()))
 
@@ -39,6 +40,7 @@ def as_flags(message: str) -> str:
     """
     keywords, files = _vocabulary.get()
     if "largest_component" in keywords:
+        message = re.sub(f"(?<=pieces. ){_KEEP_ONLY}", _KEEP_LARGEST, message)
         message = re.sub(_KEEP_ONLY, "Add --largest-component to drop such nodes.", message)
     names = [re.escape(name) for file in files for name in (file, re.split(r"[/\\]", file)[-1])]
 

@@ -8,9 +8,8 @@ def paths(
     ends: Ends, search: Search, weighting: Weighting, reading: Reading, output: Output
 ) -> None:
     """Find the k most different shortest, or short, paths between two nodes."""
-    from manyways.cli.report import sketch_paths
     from manyways.cli.solving import GraphJob
 
     job = GraphJob(reading, weighting, output)
     result = job.solve(mw.paths, search, job.graph, job.node(ends.start), job.node(ends.end))
-    job.deliver(result, "path", sketch_paths)
+    job.deliver_paths(result, "path")

@@ -15,10 +15,9 @@ def routes(
     output: Output,
 ) -> None:
     """Find k alternative routes between two nodes that overlap least."""
-    from manyways.cli.report import sketch_paths
     from manyways.cli.solving import GraphJob
 
     job = GraphJob(reading, weighting, output)
     nodes = job.node(ends.start), job.node(ends.end)
     result = job.solve(mw.routes, search, job.graph, *nodes, **asdict(limits))
-    job.deliver(result, "route", sketch_paths)
+    job.deliver_paths(result, "route")
