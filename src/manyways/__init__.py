@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from manyways.problems.bases.api import bases
     from manyways.problems.bases.matroid import Matroid
     from manyways.problems.bases.trees import spanning_trees
+    from manyways.problems.cuts.api import min_cuts
     from manyways.problems.matchings.api import assignments, matchings
     from manyways.problems.paths.api import paths, routes
 
@@ -28,6 +29,7 @@ __all__ = [
     "assignments",
     "bases",
     "matchings",
+    "min_cuts",
     "paths",
     "read_graph",
     "routes",
@@ -44,6 +46,7 @@ _HOMES = {
     "arborescences": "problems.arborescences.api",
     "assignments": "problems.matchings.api",
     "matchings": "problems.matchings.api",
+    "min_cuts": "problems.cuts.api",
     "paths": "problems.paths.api",
     "read_graph": "io.read",
     "routes": "problems.paths.api",

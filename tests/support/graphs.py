@@ -1,6 +1,6 @@
 """Tiny multigraphs, and their solutions by brute force."""
 
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import manyways as mw
@@ -61,3 +61,19 @@ def all_matchings(edges, size=None):
         fitting = [one for one in found if len({*ends}) == 2 and one[1].isdisjoint(ends)]
         found += [((*chosen, edge), covered | {*ends}) for chosen, covered in fitting]
     return [chosen for chosen, _ in found if size in (None, len(chosen))]
+
+
+def leaving(tiny, side):
+    """The edges that leave a set of nodes."""
+    return tuple(
+        edge
+        for edge, (tail, head) in enumerate(tiny.edges)
+        if (tail in side) != (head in side) and (tail in side or not tiny.directed)
+    )
+
+
+def all_cuts(tiny, source=None, target=None):
+    """The cuts of all bipartitions, or of those that have the source and not the target."""
+    marks = product([False, True], repeat=tiny.nodes)
+    sides = [{node for node, mark in enumerate(row) if mark} for row in marks][1:-1]
+    return {leaving(tiny, s) for s in sides if source is None or (source in s and target not in s)}

@@ -35,6 +35,8 @@ def choose_well(run: Run, starts: int = 4) -> None:
         return
     run.step("choice from the pool")
     scores = score_matrix(run, everyone, everyone)
+    if space.complete and len(space) == len(everyone) and not (space.overlap or space.ruled):
+        _bound_by_neighbours(run, scores)
     firsts = [one for one in everyone if space.is_optimal(one) or not run.options.include_best]
     # The first stays put where it is the optimal solution, or the rules depend on it.
     pinned = int(space.ruled or len(firsts) < len(everyone))
@@ -50,6 +52,19 @@ def choose_well(run: Run, starts: int = 4) -> None:
             run.offer(_climb(merit, barred, list(begin), run.k, pinned))
             if run.proven:
                 return
+
+
+def _bound_by_neighbours(run: Run, scores: Floats) -> None:
+    """No solution scores more against the rest of a set than against its k - 1 furthest."""
+    k = run.k
+    if not run.options.distinct:
+        bound = pairs(k) * float(scores.max())
+    elif len(scores) >= k:
+        rows = np.partition(scores, len(scores) - k + 1)[:, 1 - k :].sum(axis=1)
+        bound = float(np.sort(rows)[-k:].sum()) / 2
+    else:
+        return
+    run.tighten(bound, abs(bound))
 
 
 def _merits(scores: Floats, closest: bool) -> list[Floats]:

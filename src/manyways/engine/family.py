@@ -95,6 +95,7 @@ class Effort:
     deep_swaps: int = 0
     price_steps: int = 30
     listing: int = 1000  # list all solutions if there are at most this many
+    list_first: bool = False  # and where that is quick, choose among them before any packing
     enough: float = 0.0  # a bound this close to the best multiplier's, in score, will do
     split_all: bool = False  # draw solutions from every packing, not only the last two
     half: bool = True  # reach half the bound, with the exact oracle if need be

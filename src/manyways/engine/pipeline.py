@@ -60,9 +60,10 @@ def _search(run: Run, pool: Pool) -> None:
     family, options = pool.family, run.options
     if run.k == 1:
         return
-    if family.lists_quickly and (pool.overlap or options.distinct):
-        # Among equal overlaps the shortest set wins, which only a full choice can tell.
-        _choose_from_all(run, pool, family.effort.listing if pool.overlap else run.k)
+    # Among equal overlaps the shortest set wins, which only a full choice can tell.
+    first = family.effort.list_first or pool.overlap
+    if family.lists_quickly and (first or options.distinct):
+        _choose_from_all(run, pool, max(family.effort.listing, run.k) if first else run.k)
     # Against a deadline, a full set comes first. For overlap, a packing is the quickest way to one.
     if options.time_limit is not None and not (run.proven or pool.overlap):
         insert(run, [0], Depth.DEEP)
@@ -72,7 +73,7 @@ def _search(run: Run, pool: Pool) -> None:
     for packer in family.packers():
         if not run.proven:
             _pack(run, pool, packer, starts)
-    if family.lists_quickly and not (run.proven or pool.overlap):
+    if family.lists_quickly and not (run.proven or first):
         _choose_from_all(run, pool, max(family.effort.listing, 4 * run.k))
     if not run.proven:
         improve(run, starts)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
-from manyways.kernels.adjacency import Adjacency, adjacency
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.forest import Forest, rooted_forest
+from manyways.kernels.jit import kernel
 from manyways.kernels.unionfind import find, lowest_connected, unite
 from manyways.problems.bases.forests import pack_forests
 from manyways.problems.bases.structure import Packed, Structure
@@ -35,9 +35,8 @@ class Graphic(Structure):
         settled, nodes = flags(self.size, best), self.nodes
         others = np.flatnonzero(~settled)
         edges = _Edges(self.tails, self.heads, cost, best, others[cost[others].argsort()])
-        slots = adjacency(nodes, self.tails[best], self.heads[best], both_ways=True)
-        rooted = _Rooted(ints(nodes), ints(nodes), ints(nodes, -1), np.arange(nodes))
-        _settle(edges, slack, slots, rooted, np.arange(nodes), settled)
+        rooted = rooted_forest(nodes, self.tails[best], self.heads[best])
+        _settle(edges, slack, rooted, np.arange(nodes), np.arange(nodes), settled)
         return settled
 
     def minor(self, contracted: Ints, kept: Ints) -> Structure:
@@ -67,16 +66,9 @@ class _Edges(NamedTuple):
     others: Ints
 
 
-class _Rooted(NamedTuple):
-    parent: Ints
-    up: Ints  # the edge to the parent
-    turn: Ints  # when a breadth-first search came to the node
-    skip: Ints  # disjoint sets, joined along the edges whose cheapest replacement has been seen
-
-
 @kernel
 def _settle(
-    edges: _Edges, slack: float, slots: Adjacency, rooted: _Rooted, sets: Ints, settled: Flags
+    edges: _Edges, slack: float, rooted: Forest, sets: Ints, skip: Ints, settled: Flags
 ) -> None:
     """Mark the other edges that cannot replace any edge, and unmark those that can be replaced."""
     tails, heads, cost, forest, _ = edges
@@ -86,30 +78,13 @@ def _settle(
             unite(sets, tails[forest[taken]], heads[forest[taken]])
             taken += 1
         settled[edge] = find(sets, tails[edge]) == find(sets, heads[edge])
-    _root(slots, forest, rooted, sets)
+    # `skip` joins the nodes along the edges whose cheapest replacement has been seen.
     for edge in edges.others:
-        low, high = find(rooted.skip, tails[edge]), find(rooted.skip, heads[edge])
+        low, high = find(skip, tails[edge]), find(skip, heads[edge])
         while low != high:
             if rooted.turn[low] < rooted.turn[high]:
                 low, high = high, low
-            settled[rooted.up[low]] = cost[edge] - cost[rooted.up[low]] > slack
-            rooted.skip[low] = rooted.parent[low]
-            low = find(rooted.skip, low)
-
-
-@helper
-def _root(slots: Adjacency, forest: Ints, rooted: _Rooted, queue: Ints) -> None:
-    size = done = wide(0)
-    for root in range(len(queue)):
-        if rooted.turn[root] < 0:
-            rooted.turn[root], queue[size] = size, root
-            size += 1
-        while done < size:
-            node = queue[done]
-            done += 1
-            for slot in range(slots.first[node], slots.first[node + 1]):
-                child = slots.head[slot]
-                if rooted.turn[child] < 0:
-                    rooted.parent[child], rooted.up[child] = node, forest[slots.link[slot]]
-                    rooted.turn[child], queue[size] = size, child
-                    size += 1
+            replaced = forest[rooted.up[low]]
+            settled[replaced] = cost[edge] - cost[replaced] > slack
+            skip[low] = rooted.parent[low]
+            low = find(skip, low)

@@ -1,0 +1,67 @@
+"""Orders in which to visit the nodes: by a breadth-first forest, or as one growing region."""
+
+from typing import NamedTuple
+
+from manyways.arrays import NOTHING, Ints, ints
+from manyways.kernels.adjacency import Adjacency, adjacency
+from manyways.kernels.heap import Heap, new_heap, pop, push
+from manyways.kernels.jit import kernel, wide
+
+
+class Forest(NamedTuple):
+    order: Ints  # the nodes, each after its parent
+    turn: Ints  # by node: its place in that order
+    parent: Ints  # a root is its own
+    up: Ints  # the link to the parent; -1 for a root
+
+
+def rooted_forest(nodes: int, tails: Ints, heads: Ints, roots: Ints = NOTHING) -> Forest:
+    """A tree for each component, rooted at the first of `roots` in it, or at its lowest node."""
+    forest = Forest(ints(nodes), ints(nodes, -1), ints(nodes), ints(nodes, -1))
+    _grow(adjacency(nodes, tails, heads, both_ways=True), roots, forest)
+    return forest
+
+
+def compact_order(nodes: int, tails: Ints, heads: Ints) -> Ints:
+    """The nodes from 0 on, each with most links to those before it, and near the last if it can."""
+    slots, order = adjacency(nodes, tails, heads, both_ways=True), ints(nodes)
+    _attach(slots, new_heap(len(slots.head) + 1), ints(nodes), order)
+    return order
+
+
+@kernel
+def _attach(slots: Adjacency, heap: Heap, links: Ints, order: Ints) -> None:
+    size = placed = wide(0)
+    for root in range(len(order)):
+        size = push(heap, size, 0.0, wide(root))
+        while size > 0:
+            node = heap.item[0]
+            size = pop(heap, size)
+            if links[node] >= 0:
+                order[placed], links[node] = node, -1
+                placed += 1
+                for slot in range(slots.first[node], slots.first[node + 1]):
+                    head = wide(slots.head[slot])
+                    if links[head] >= 0:
+                        links[head] += 1
+                        size = push(heap, size, -float(links[head] * len(order) + placed), head)
+
+
+@kernel
+def _grow(slots: Adjacency, roots: Ints, forest: Forest) -> None:
+    order, turn = forest.order, forest.turn
+    size = done = 0
+    for place in range(len(roots) + len(order)):
+        root = roots[place] if place < len(roots) else place - len(roots)
+        if turn[root] < 0:
+            turn[root], order[size], forest.parent[root] = size, root, root
+            size += 1
+        while done < size:
+            node = order[done]
+            done += 1
+            for slot in range(slots.first[node], slots.first[node + 1]):
+                child = slots.head[slot]
+                if turn[child] < 0:
+                    forest.parent[child], forest.up[child] = node, slots.link[slot]
+                    turn[child], order[size] = size, child
+                    size += 1

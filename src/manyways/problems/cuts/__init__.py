@@ -1,0 +1,1 @@
+"""Minimum cuts: of the whole graph, or between two nodes."""

@@ -1,0 +1,183 @@
+"""Minimum cuts of one or two edges, of which there may be too many to list (Tractable, Theorem 8).
+
+The edges fall into classes: the bridges, any one of which is a cut, and the sets of edges that lie
+on the same cycles, any two of which are.
+"""
+
+import heapq
+import math
+from collections import Counter
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, flags
+from manyways.engine.family import NONE_EXISTS, Effort, Family, Found, Packing, Query
+from manyways.graph.network import rank_in_group
+from manyways.kernels.forest import rooted_forest
+from manyways.limits import TOLERANCE
+from manyways.problems.cuts.quotient import Quotient
+from manyways.problems.cuts.sides import cycle_marks
+
+_BRIDGES = 0
+# How often a repeated pair tries to trade an edge with another pair.
+_TRADES = 30
+
+
+class Classes(NamedTuple):
+    bundles: Ints  # those that are in a minimum cut
+    group: Ints  # the class of each
+    best: Ints  # one cut, by positions in `bundles`
+
+
+def small_cuts(quotient: Quotient, whole: bool) -> Classes | None:
+    """The minimum cuts of a connected graph, if none can have more than two bundles."""
+    capacity, tie = quotient.capacity, 1 if whole else 1 + TOLERANCE / 2
+    least = capacity.min(initial=np.inf)
+    forest = rooted_forest(quotient.nodes, quotient.tails, quotient.heads)
+    if not 0 < least < np.inf or np.count_nonzero(forest.up < 0) > 1:
+        return None
+    marks = cycle_marks(forest, quotient.tails, quotient.heads, seed=0)
+    group = np.unique(np.append(marks, 0), return_inverse=True)[1][:-1]
+    bridge = group == _BRIDGES
+    paired = ~bridge & (capacity <= least * tie)
+    paired &= np.bincount(group, paired)[group] > 1
+    lightest = min(capacity[bridge].min(initial=np.inf), 2 * least if paired.any() else np.inf)
+    if lightest > 2 * least * tie:
+        return None
+    paired &= 2 * least <= lightest * tie
+    bundles = np.flatnonzero(paired | (bridge & (capacity <= lightest * tie)))
+    group = group[bundles]
+    return Classes(bundles, group, np.flatnonzero(group == group[0])[: _width(group[0])])
+
+
+def _width(group: int) -> int:
+    return 1 if group == _BRIDGES else 2
+
+
+class SmallCuts(Family):
+    """Call `attach` before use."""
+
+    packing_name = "greedy choice among classes of edges"
+    lists_quickly = True
+
+    def attach(self, group: Ints) -> None:
+        self._group, self._sizes = group, np.bincount(group)
+        self._widths = np.where(np.arange(len(self._sizes)) == _BRIDGES, 1, 2)
+        self._count = int(self._sizes[0] + (self._sizes[1:] * (self._sizes[1:] - 1) // 2).sum())
+        self.effort = Effort(swaps=min(150, 2_000_000 // self.size), price_steps=0)
+
+    def _members(self, chosen: Ints) -> dict[int, list[int]]:
+        members: dict[int, list[int]] = {}
+        for element, group in zip(chosen.tolist(), self._group[chosen].tolist(), strict=True):
+            members.setdefault(group, []).append(element)
+        return members
+
+    def listing(self, most: int) -> list[Ints] | None:
+        if self._count > most:
+            return None
+        members = self._members(np.arange(self.size)).items()
+        return [np.array(cut) for own, edges in members for cut in combinations(edges, _width(own))]
+
+    def _best_of_each(self, key: Floats, usable: Ints, gain: Floats) -> tuple[Ints, Ints, Floats]:
+        """The usable elements' ranks in their classes, and the gain of each class's best cut."""
+        group = self._group[usable]
+        rank = rank_in_group(group, -key[usable])
+        top = usable[rank < self._widths[group]]
+        counts, gains = (
+            np.bincount(self._group[top], by, len(self._sizes)) for by in (None, gain[top])
+        )
+        return rank, top, np.where(counts == self._widths, gains, -np.inf)
+
+    def search(self, query: Query) -> Found:
+        inside, usable = query.cell.inside, ~flags(self.size, query.cell.outside)
+        if len(inside):
+            usable &= self._group == self._group[inside[0]]
+        key = np.where(flags(self.size, inside), np.inf, query.gain)
+        _, top, gains = self._best_of_each(key, np.flatnonzero(usable), query.gain)
+        cut = top[self._group[top] == gains.argmax()]
+        if gains.max() == -np.inf or not np.isin(inside, cut).all():
+            return NONE_EXISTS
+        return Found(cut, float(gains.max()))
+
+    def pack(self, k: int, multiplier: float) -> Packing | None:
+        """A class's value is concave in its number of cuts, so a greedy choice is exact."""
+        if self.options.distinct and self._count < k:
+            return None
+        rank, _, gains = self._best_of_each(self.spread, np.arange(self.size), self.spread)
+        promising = flags(len(gains), (-gains).argsort(kind="stable")[:k])
+        members = self._members(np.flatnonzero(promising[self._group] & (rank < 2 * k)))
+        ledgers = [
+            _Ledger(self, edges, _width(own), int(self._sizes[own]))
+            for own, edges in members.items()
+        ]
+        queue = [(-ledger.offer(), place) for place, ledger in enumerate(ledgers)]
+        heapq.heapify(queue)
+        for _ in range(k):
+            ledger = ledgers[queue[0][1]]
+            ledger.accept()
+            heapq.heapreplace(queue, (-ledger.offer(), queue[0][1]))
+        counts = np.bincount(
+            [use for ledger in ledgers for use in ledger.uses], minlength=self.size
+        )
+        packing = self.packing_of(k, counts, lambda: [c for one in ledgers for c in one.split()])
+        return packing._replace(excess=0.0)
+
+
+class _Ledger:
+    """The best uses of one class: with c cuts, at most c an edge."""
+
+    def __init__(self, family: Family, edges: list[int], width: int, size: int) -> None:
+        self._family, self._width = family, width
+        distinct = family.options.distinct
+        self._most_cuts = math.comb(size, width) if distinct else math.inf
+        self._most_uses = math.comb(size - 1, width - 1) if distinct else math.inf
+        self._heap = sorted(self._entry(edge, 0) for edge in edges)
+        self._offered: list[int] = []
+        self.uses: list[int] = []
+
+    def _entry(self, edge: int, used: int) -> tuple[float, int, int]:
+        family = self._family
+        return (
+            -float(family.spread[edge]) * family.measure.marginal(family.options.k, used),
+            used,
+            edge,
+        )
+
+    def offer(self) -> float:
+        """Set aside the uses that one more cut would take, and return their gain."""
+        cuts = len(self.uses) // self._width + 1
+        if cuts > self._most_cuts:
+            return -math.inf
+        gain, waiting, self._offered = 0.0, [], []
+        while len(self._offered) < self._width:
+            entry = loss, used, edge = heapq.heappop(self._heap)
+            if used == cuts:
+                waiting.append(entry)
+            elif used < self._most_uses:
+                gain -= loss
+                self._offered.append(edge)
+                heapq.heappush(self._heap, self._entry(edge, used + 1))
+        for entry in waiting:
+            heapq.heappush(self._heap, entry)
+        return gain
+
+    def accept(self) -> None:
+        self.uses += self._offered
+
+    def split(self) -> list[Ints]:
+        """Uses half the list apart are of different edges. Trades then undo most repeats."""
+        cuts = np.sort(np.array(self.uses, np.int64)).reshape(self._width, -1).T.tolist()
+        seen, random = Counter(map(frozenset, cuts)), self._family.random
+        for cut in cuts if self._width == 2 else []:
+            for _ in range(_TRADES):
+                if seen[frozenset(cut)] == 1:
+                    break
+                other, end = cuts[random.integers(len(cuts))], random.integers(2)
+                new = {frozenset((cut[0], other[end])), frozenset((cut[1], other[1 - end]))}
+                if len(new) == 2 and all(len(pair) == 2 and not seen[pair] for pair in new):
+                    seen.subtract(map(frozenset, (cut, other)))
+                    seen.update(new)
+                    cut[1], other[end] = other[end], cut[1]
+        return [np.array(cut) for cut in cuts]

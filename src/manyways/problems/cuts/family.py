@@ -1,0 +1,171 @@
+"""Cuts as a family of the engine: from a list where one is possible, and otherwise by HiGHS."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.engine.family import NONE_EXISTS, Depth, Effort, Family, Found, Packing, Query
+from manyways.engine.separation import separate
+from manyways.kernels.adjacency import owners, ragged
+from manyways.problems.cuts.choice import best_choice, counts_of
+from manyways.problems.cuts.closure import best_closure
+from manyways.problems.cuts.listing import Scope, list_cuts
+from manyways.problems.cuts.minimum import Residual, maximum_flow
+from manyways.problems.cuts.quotient import Quotient
+from manyways.problems.cuts.unions import all_unions, greedy_union, knapsack_ceiling
+
+if TYPE_CHECKING:
+    from manyways.engine.binary import BinaryOracle
+
+# The most cuts to list, where an exact choice depends on the list and where it does not.
+_MOST_MINIMUM = 1_000_000
+_MOST = 50_000
+_WORK = 20_000_000
+# HiGHS has this many nodes for a search that need not be exact, in models up to this many bundles.
+_NODES = 20
+_MODEL_MOST = 400
+
+
+class _Known(NamedTuple):
+    cuts: list[Ints]
+    complete: bool
+    all_pieces: bool  # every cut within the limit is a disjoint union of these
+    items: Ints
+    owner: Ints
+
+    def sums(self, weight: Floats) -> Floats:
+        return np.bincount(self.owner, weight[self.items], len(self.cuts)).astype(np.float64)
+
+    def holding(self, marked: Flags) -> Floats:
+        """How many of the marked elements each cut has."""
+        return self.sums(marked.astype(np.float64))
+
+
+class Cuts(Family):
+    """Call `attach` before use."""
+
+    def attach(self, quotient: Quotient) -> None:
+        self.quotient = quotient
+        self._slack = self.limits.any - self.cost_of(self.best)
+        # An edge without capacity may cross a cut for free, which the exact methods do not allow.
+        self._exact = self.limits.tight and self.cost.min(initial=np.inf) > self._slack
+        self.packing_name = "linear program" if quotient.ends else "exact choice among all cuts"
+        self.lists_quickly = quotient.ends is None and self._exact
+        k = self.options.k
+        self.effort = Effort(
+            starts=2, swaps=min(150, 4 * k), price_steps=10 * (not self._exact), list_first=True
+        )
+
+    @cached_property
+    def _known(self) -> _Known:
+        cuts, complete, all_pieces = self._list() if self.size else ([], True, True)
+        cuts = [self.best, *(cut for cut in cuts if cut.tobytes() != self.best.tobytes())]
+        table = ragged(cuts)
+        return _Known(cuts, complete, all_pieces, table.items, owners(table))
+
+    def _list(self) -> tuple[list[Ints], bool, bool]:
+        quotient, limit = self.quotient, self.limits.any
+        scope = Scope(limit, True, _MOST, _WORK + 200 * self.size)
+        if quotient.ends is not None:
+            # A further piece of the side adds at least an edge.
+            connected = bool(self.cost.min() > self._slack)
+            cuts, complete = list_cuts(quotient, scope._replace(connected=connected), self.clock)
+            if not (complete or connected):
+                cuts += list_cuts(quotient, scope, self.clock)[0]
+            return cuts, complete, False
+        unlimited = scope._replace(most=_MOST_MINIMUM, work=math.inf)
+        pieces, complete = list_cuts(quotient, unlimited if self._exact else scope, self.clock)
+        if not complete:  # A sample from all over the graph serves better than one corner's cuts.
+            sample = list_cuts(quotient, scope._replace(most_a_turn=4), self.clock)[0]
+            return pieces[: _MOST // 5] + sample, False, False
+        if self.cost_of(self.best) > self._slack:
+            return pieces, True, True
+        unions = all_unions(pieces, self.cost, limit, 2 * _MOST)
+        return unions or pieces, unions is not None, True
+
+    def listing(self, most: int) -> list[Ints] | None:
+        known = self._known
+        return known.cuts if known.complete and len(known.cuts) <= most else None
+
+    def extensions(self, solution: Ints) -> Ints:
+        room = self.limits.any - self.cost_of(solution)
+        return np.flatnonzero((self.cost <= room) & ~flags(self.size, solution))
+
+    def search(self, query: Query) -> Found:
+        if self._exact and self.quotient.ends:
+            self.clock.check()
+            return best_closure(self.quotient, self._residual, self._slack, query.gain, query.cell)
+        best, ceiling = self._search_known(query)
+        gain = -math.inf if best is None else float(query.gain[best].sum())
+        exact = query.depth == Depth.EXACT
+        if ceiling > max(gain, query.floor) and (exact or self.size <= _MODEL_MOST):
+            found = self._oracle.search(query, math.inf if exact else _NODES)
+            ceiling = min(ceiling, found.ceiling)
+            if found.solution is not None and query.gain[found.solution].sum() > gain:
+                return Found(found.solution, ceiling)
+        return Found(best if gain > query.floor else None, max(gain, ceiling))
+
+    def _search_known(self, query: Query) -> Found:
+        known, (inside, outside) = self._known, query.cell
+        gains, costs = known.sums(query.gain), known.sums(self.cost)
+        if len(outside):
+            gains[known.holding(flags(self.size, outside)) > 0] = -np.inf
+        fits = (gains > -np.inf) & (costs <= query.limit)
+        if len(inside):
+            fits &= known.holding(flags(self.size, inside)) == len(inside)
+        place = int(np.where(fits, gains, -np.inf).argmax())
+        best = known.cuts[place] if fits[place] else None
+        if known.complete:
+            return NONE_EXISTS if best is None else Found(best, float(gains[place]))
+        room = query.limit - self.cost_of(inside)
+        if room < 0:
+            return NONE_EXISTS
+        free = ~flags(self.size, np.concatenate([inside, outside]))
+        ceiling = query.gain[inside].sum() + knapsack_ceiling(query.gain * free, self.cost, room)
+        if known.all_pieces:
+            ceiling = min(ceiling, knapsack_ceiling(gains, costs, query.limit))
+        if best is not None and self.quotient.ends is None:
+            thrifty = np.where(fits, gains / np.maximum(costs, 1e-100), -np.inf).argmax()
+            starts = place, int(thrifty)
+            unions = [greedy_union(known.cuts, gains, costs, one, query.limit) for one in starts]
+            within = [union for union in unions if self.cost_of(union) <= query.limit]
+            best = max([best, *within], key=lambda cut: query.gain[cut].sum())
+        return Found(best, float(ceiling))
+
+    @cached_property
+    def _residual(self) -> Residual:
+        return maximum_flow(self.quotient)
+
+    @cached_property
+    def _oracle(self) -> "BinaryOracle":
+        from manyways.problems.cuts.programs import cut_oracle
+
+        return cut_oracle(self, self.quotient)
+
+    def pack(self, k: int, multiplier: float) -> Packing | None:
+        if not (self._exact and self.size):
+            return None
+        cuts = self._chosen(k) if self.quotient.ends is None else self._nested(k)
+        return cuts and self.packing_of(k, counts_of(self, cuts), lambda: cuts)._replace(excess=0.0)
+
+    def _chosen(self, k: int) -> list[Ints] | None:
+        known = self._known
+        possible = known.complete and (len(known.cuts) >= k or not self.options.distinct)
+        return best_choice(self, known.cuts, k) if possible else None
+
+    def _nested(self, k: int) -> list[Ints] | None:
+        from manyways.problems.cuts.programs import nested_sides
+
+        quotient = self.quotient
+        level = nested_sides(self, quotient, self._residual, self._slack, k)
+        if level is None:
+            return None
+        # The parts of the graph that meet only at the two ends are cut independently.
+        inner = ~flags(quotient.nodes, np.array(quotient.ends))
+        part = quotient.components(inner[quotient.tails] & inner[quotient.heads])
+        piece = part[np.where(inner[quotient.tails], quotient.tails, quotient.heads)]
+        cuts = [quotient.leaving(level > floor) for floor in range(k)]
+        return separate(self, cuts, 2 * piece[:, None].repeat(2, 1))

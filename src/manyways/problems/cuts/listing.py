@@ -1,0 +1,170 @@
+"""All cuts within a limit: put node after node on either side, while the flow between allows it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, ints
+from manyways.engine.clock import Clock
+from manyways.kernels.adjacency import Ragged, rows_of
+from manyways.kernels.forest import compact_order, rooted_forest
+from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.maxflow import LOGGED, OPEN, SINK, SOURCE, WORK, Net, push, undo
+from manyways.problems.cuts.minimum import SLICE
+from manyways.problems.cuts.quotient import Quotient
+
+_DONE, _PAUSED, _FULL = range(3)
+# Positions in `_Tree.state`.
+_TURN, _TOP, _INSIDE, _CUTS, _CUTS_BEFORE = range(5)
+# Columns of `_Tree.frames`: a node, how many sides it has tried, and how to get back to it.
+_NODE, _TRIED, _LOG, _NEXT, _AGENDA = range(5)
+# From a larger side, a search starts at the newest node on the other side instead.
+_SMALL_SIDE = 32
+
+
+class Scope(NamedTuple):
+    """Which cuts to list, and when to give up."""
+
+    limit: float
+    connected: bool  # only sides that can be walked from their first node
+    most: int
+    work: float = math.inf
+    most_a_turn: int = 2**62  # with the same first node
+
+
+class _Tree(NamedTuple):
+    order: Ints  # a side starts at one of these, from 1 to `last`; those before it are outside
+    last: int
+    directed: bool
+    frames: Ints
+    value: Floats  # by frame: the flow before its node was placed
+    inside: Ints
+    agenda: Ints  # the nodes to place
+    state: Ints
+    cuts: Ragged
+
+
+def list_cuts(quotient: Quotient, scope: Scope, clock: Clock) -> tuple[list[Ints], bool]:
+    """Distinct cuts within the limit, and whether the scope has no others."""
+    nodes = quotient.nodes
+    if quotient.ends is None:
+        order = compact_order(nodes, quotient.tails, quotient.heads)
+    else:
+        order = rooted_forest(nodes, quotient.tails, quotient.heads, np.array(quotient.ends)).order
+        order = np.append(quotient.ends[1], order[order != quotient.ends[1]])
+    net = quotient.net(log=min(2_000_000, 1000 + 4 * nodes * quotient.size))
+    net.side[order[0]] = SINK
+    room = scope.most * min(quotient.size, 16) + quotient.size
+    tree = _Tree(
+        order, nodes - 1 if quotient.ends is None else 1, quotient.directed,
+        np.zeros((nodes + 1, 5), np.int64), np.zeros(nodes + 1), ints(nodes),
+        np.append(order, ints(2 * quotient.size)), np.array([0, -1, 0, 0, 0]),
+        Ragged(ints(scope.most + 1), ints(room)),
+    )  # fmt: skip
+    # Flows are rounded, so the search goes a little further, and the cuts' own sums decide.
+    terms = scope.limit * (1 + 1e-12), scope.connected, scope.most_a_turn
+    work = 0
+    while (outcome := _advance(net, tree, *terms)) == _PAUSED and work < scope.work:
+        work += SLICE
+        clock.check()
+    cuts = {cut.tobytes(): cut for cut in map(np.sort, rows_of(tree.cuts, tree.state[_CUTS]))}
+    within = [cut for cut in cuts.values() if quotient.capacity[cut].sum() <= scope.limit]
+    return within, outcome == _DONE
+
+
+@kernel
+def _advance(net: Net, tree: _Tree, limit: float, connected: bool, most_a_turn: int) -> int:
+    state, frames = tree.state, tree.frames
+    net.counts[WORK] = 0
+    while net.counts[WORK] < SLICE:
+        if state[_TOP] < 0 and not _next_turn(net, tree, connected):
+            return _DONE
+        top = state[_TOP]
+        frame = frames[top]
+        node, tried = frame[_NODE], frame[_TRIED]
+        state[_INSIDE] -= net.side[node] == SOURCE
+        net.side[node] = OPEN if top else SINK
+        if top:  # The first node's flow stays, as a start for the next turn.
+            undo(net, frame[_LOG])
+        if tried == 2 or (top > 0 and state[_CUTS] - state[_CUTS_BEFORE] >= most_a_turn):
+            state[_TOP] -= 1
+            continue
+        frame[_TRIED] += 1
+        value = _place(net, tree, node, SOURCE if tried else SINK, tree.value[top], limit)
+        if top == 0:
+            net.counts[LOGGED] = 0
+        if net.counts[LOGGED] == len(net.log_arc):
+            return _FULL
+        if value <= limit and not _descend(net, tree, value, connected) and not _emit(net, tree):
+            return _FULL
+    return _PAUSED
+
+
+@helper
+def _next_turn(net: Net, tree: _Tree, connected: bool) -> bool:
+    state, frame = tree.state, tree.frames[0]
+    undo(net, wide(0))
+    state[_TURN] += 1
+    if state[_TURN] > tree.last:
+        return False
+    state[_TOP], state[_CUTS_BEFORE] = 0, state[_CUTS]
+    frame[_NODE], frame[_TRIED] = tree.order[state[_TURN]], 1
+    frame[_NEXT], frame[_AGENDA] = (0, 0) if connected else (state[_TURN], len(tree.order))
+    return True
+
+
+@helper
+def _place(net: Net, tree: _Tree, node: int, side: int, value: float, limit: float) -> float:
+    """The maximum flow once the node is on this side, or any value over the limit."""
+    inside = tree.state[_INSIDE]
+    net.side[node], tree.inside[inside] = side, node
+    start, stop, goal = inside, inside + 1, wide(SINK)
+    if side == SOURCE:
+        tree.state[_INSIDE] += 1
+    elif inside <= _SMALL_SIDE:
+        start, stop = 0, inside
+    else:
+        goal = SOURCE
+    more = 1.0
+    while more > 0 and value <= limit:
+        more = push(net, tree.inside[start:stop], goal, limit - value)
+        value += more
+    return value
+
+
+@helper
+def _descend(net: Net, tree: _Tree, value: float, connected: bool) -> bool:
+    """Open a frame for the next node to place; False if there is none."""
+    top = tree.state[_TOP]
+    node, place, size = tree.frames[top, _NODE], tree.frames[top, _NEXT], tree.frames[top, _AGENDA]
+    if connected and net.side[node] == SOURCE:
+        for slot in range(net.slots.first[node], net.slots.first[node + 1]):
+            tree.agenda[size] = net.slots.head[slot]
+            size += not (tree.directed and net.arc[slot] & 1)
+    while place < size and net.side[tree.agenda[place]] != OPEN:
+        place += 1
+    if place == size:
+        return False
+    frame = tree.frames[top + 1]
+    frame[_NODE], frame[_TRIED], frame[_LOG] = tree.agenda[place], 0, net.counts[LOGGED]
+    frame[_NEXT], frame[_AGENDA] = place, size
+    tree.value[top + 1], tree.state[_TOP] = value, top + 1
+    return True
+
+
+@helper
+def _emit(net: Net, tree: _Tree) -> bool:
+    """Add the present side's cut; False if there is no space for it."""
+    cuts, count, slots = tree.cuts, tree.state[_CUTS], net.slots
+    size = cuts.first[count]
+    if count + 1 == len(cuts.first) or size + len(net.room) // 2 > len(cuts.items):
+        return False
+    for node in tree.inside[: tree.state[_INSIDE]]:
+        net.counts[WORK] += slots.first[node + 1] - slots.first[node]
+        for slot in range(slots.first[node], slots.first[node + 1]):
+            if net.side[slots.head[slot]] != SOURCE and not (tree.directed and net.arc[slot] & 1):
+                cuts.items[size] = slots.link[slot]
+                size += 1
+    cuts.first[count + 1], tree.state[_CUTS] = size, count + 1
+    return True

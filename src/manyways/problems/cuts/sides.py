@@ -1,0 +1,89 @@
+"""From the edges of a cut to its side, and the test that they are a cut at all."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Flags, Ints, flags, ints
+from manyways.graph import reshape
+from manyways.graph.network import Network
+from manyways.kernels.forest import Forest, rooted_forest
+from manyways.kernels.jit import kernel
+
+
+def cycle_marks(forest: Forest, tails: Ints, heads: Ints, seed: int) -> Ints:
+    """By edge: the exclusive or of random numbers, one for each fundamental cycle through it.
+
+    A cut meets each cycle an even number of times, so its marks cancel. Those of any other set of
+    edges do so with a chance of 1 in 2**63.
+    """
+    marks = np.random.default_rng(seed).integers(2**63, size=len(tails))
+    marks[forest.up[forest.up >= 0]] = 0
+    _carry_up(forest, tails, heads, marks, ints(len(forest.up)))
+    return marks
+
+
+@kernel
+def _carry_up(forest: Forest, tails: Ints, heads: Ints, marks: Ints, below: Ints) -> None:
+    for edge in range(len(marks)):
+        below[tails[edge]] ^= marks[edge]
+        below[heads[edge]] ^= marks[edge]
+    for turn in range(len(below) - 1, -1, -1):
+        node = forest.order[turn]
+        if forest.up[node] >= 0:
+            marks[forest.up[node]] = below[node]
+            below[forest.parent[node]] ^= below[node]
+
+
+@kernel
+def _carry_down(forest: Forest, cut: Flags, side: Flags) -> None:
+    for node in forest.order:
+        if forest.up[node] >= 0:
+            side[node] = side[forest.parent[node]] != cut[forest.up[node]]
+
+
+class Sides:
+    """Names the cuts of a network. A side is the source's, or else the smaller one."""
+
+    def __init__(self, network: Network, ends: tuple[int, int] | None) -> None:
+        self._network, self._ends = network, ends
+
+    @cached_property
+    def _forest(self) -> Forest:
+        network, roots = self._network, NOTHING if self._ends is None else np.array(self._ends)
+        return rooted_forest(network.num_nodes, network.tails, network.heads, roots)
+
+    @cached_property
+    def _marks(self) -> Ints:
+        return cycle_marks(self._forest, self._network.tails, self._network.heads, seed=1)
+
+    def side(self, edges: Ints) -> Flags:
+        network, nodes = self._network, self._network.num_nodes
+        cut = flags(network.num_edges, edges)
+        if self._ends is not None and network.directed:
+            tails = np.where(cut, self._ends[0], network.tails)
+            heads = np.where(cut, network.tails, network.heads)
+            return reshape.reached(nodes, tails, heads, self._ends[0])
+        side = flags(nodes, np.array((self._ends or ())[:1], np.int64))
+        _carry_down(self._forest, cut, side)
+        if self._ends is None and not side.any():
+            component = reshape.components(nodes, network.tails, network.heads)
+            side = component == np.bincount(component).argmin()
+        return ~side if self._ends is None and 2 * side.sum() > nodes else side
+
+    def is_cut(self, edges: Ints) -> bool:
+        network = self._network
+        if self._ends is None and len(edges):
+            return bool(np.bitwise_xor.reduce(self._marks[edges]) == 0)
+        side = self.side(edges)
+        tail, head = side[network.tails], side[network.heads]
+        leaving = np.flatnonzero(tail & ~head if network.directed else tail != head)
+        parted = not side.all() if self._ends is None else not side[self._ends[1]]
+        return bool(parted) and np.array_equal(leaving, edges)
+
+    def edges(self, elements: Ints) -> list[Any]:
+        return self._network.named_edges(elements)
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        return self._network.labels.at(np.flatnonzero(self.side(elements)))
