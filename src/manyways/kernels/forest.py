@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from manyways.arrays import NOTHING, Ints, ints
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.heap import Heap, new_heap, pop, push
@@ -23,17 +25,19 @@ def rooted_forest(nodes: int, tails: Ints, heads: Ints, roots: Ints = NOTHING) -
 
 
 def compact_order(nodes: int, tails: Ints, heads: Ints) -> Ints:
-    """The nodes from 0 on, each with most links to those before it, and near the last if it can."""
+    """From the node with most links on: each with most links to those before it, latest first."""
     slots, order = adjacency(nodes, tails, heads, both_ways=True), ints(nodes)
-    _attach(slots, new_heap(len(slots.head) + 1), ints(nodes), order)
+    _attach(
+        slots, new_heap(len(slots.head) + 1), ints(nodes), int(np.diff(slots.first).argmax()), order
+    )
     return order
 
 
 @kernel
-def _attach(slots: Adjacency, heap: Heap, links: Ints, order: Ints) -> None:
+def _attach(slots: Adjacency, heap: Heap, links: Ints, start: int, order: Ints) -> None:
     size = placed = wide(0)
-    for root in range(len(order)):
-        size = push(heap, size, 0.0, wide(root))
+    for step in range(len(order)):
+        size = push(heap, size, 0.0, (start + step) % len(order))
         while size > 0:
             node = heap.item[0]
             size = pop(heap, size)

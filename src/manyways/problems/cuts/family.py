@@ -79,7 +79,7 @@ class Cuts(Family):
         unlimited = scope._replace(most=_MOST_MINIMUM, work=math.inf)
         pieces, complete = list_cuts(quotient, unlimited if self._exact else scope, self.clock)
         if not complete:  # A sample from all over the graph serves better than one corner's cuts.
-            sample = list_cuts(quotient, scope._replace(most_a_turn=4), self.clock)[0]
+            sample = list_cuts(quotient, scope._replace(work_a_turn=1000), self.clock)[0]
             return pieces[: _MOST // 5] + sample, False, False
         if self.cost_of(self.best) > self._slack:
             return pieces, True, True
@@ -149,7 +149,9 @@ class Cuts(Family):
         if not (self._exact and self.size):
             return None
         cuts = self._chosen(k) if self.quotient.ends is None else self._nested(k)
-        return cuts and self.packing_of(k, counts_of(self, cuts), lambda: cuts)._replace(excess=0.0)
+        if cuts is None:
+            return None
+        return self.packing_of(k, counts_of(self, cuts), lambda: cuts)._replace(excess=0.0)
 
     def _chosen(self, k: int) -> list[Ints] | None:
         known = self._known

@@ -16,7 +16,7 @@ from manyways.problems.cuts.quotient import Quotient
 
 _DONE, _PAUSED, _FULL = range(3)
 # Positions in `_Tree.state`.
-_TURN, _TOP, _INSIDE, _CUTS, _CUTS_BEFORE = range(5)
+_TURN, _TOP, _INSIDE, _CUTS, _WORK_BEFORE = range(5)
 # Columns of `_Tree.frames`: a node, how many sides it has tried, and how to get back to it.
 _NODE, _TRIED, _LOG, _NEXT, _AGENDA = range(5)
 # From a larger side, a search starts at the newest node on the other side instead.
@@ -30,7 +30,7 @@ class Scope(NamedTuple):
     connected: bool  # only sides that can be walked from their first node
     most: int
     work: float = math.inf
-    most_a_turn: int = 2**62  # with the same first node
+    work_a_turn: int = 2**62  # on the sides with the same first node
 
 
 class _Tree(NamedTuple):
@@ -63,10 +63,8 @@ def list_cuts(quotient: Quotient, scope: Scope, clock: Clock) -> tuple[list[Ints
         Ragged(ints(scope.most + 1), ints(room)),
     )  # fmt: skip
     # Flows are rounded, so the search goes a little further, and the cuts' own sums decide.
-    terms = scope.limit * (1 + 1e-12), scope.connected, scope.most_a_turn
-    work = 0
-    while (outcome := _advance(net, tree, *terms)) == _PAUSED and work < scope.work:
-        work += SLICE
+    terms = scope.limit * (1 + 1e-12), scope.connected, scope.work_a_turn
+    while (outcome := _advance(net, tree, *terms)) == _PAUSED and net.counts[WORK] < scope.work:
         clock.check()
     cuts = {cut.tobytes(): cut for cut in map(np.sort, rows_of(tree.cuts, tree.state[_CUTS]))}
     within = [cut for cut in cuts.values() if quotient.capacity[cut].sum() <= scope.limit]
@@ -74,10 +72,10 @@ def list_cuts(quotient: Quotient, scope: Scope, clock: Clock) -> tuple[list[Ints
 
 
 @kernel
-def _advance(net: Net, tree: _Tree, limit: float, connected: bool, most_a_turn: int) -> int:
+def _advance(net: Net, tree: _Tree, limit: float, connected: bool, work_a_turn: int) -> int:
     state, frames = tree.state, tree.frames
-    net.counts[WORK] = 0
-    while net.counts[WORK] < SLICE:
+    pause_at = net.counts[WORK] + SLICE
+    while net.counts[WORK] < pause_at:
         if state[_TOP] < 0 and not _next_turn(net, tree, connected):
             return _DONE
         top = state[_TOP]
@@ -87,7 +85,7 @@ def _advance(net: Net, tree: _Tree, limit: float, connected: bool, most_a_turn: 
         net.side[node] = OPEN if top else SINK
         if top:  # The first node's flow stays, as a start for the next turn.
             undo(net, frame[_LOG])
-        if tried == 2 or (top > 0 and state[_CUTS] - state[_CUTS_BEFORE] >= most_a_turn):
+        if tried == 2 or (top > 0 and net.counts[WORK] - state[_WORK_BEFORE] > work_a_turn):
             state[_TOP] -= 1
             continue
         frame[_TRIED] += 1
@@ -108,7 +106,7 @@ def _next_turn(net: Net, tree: _Tree, connected: bool) -> bool:
     state[_TURN] += 1
     if state[_TURN] > tree.last:
         return False
-    state[_TOP], state[_CUTS_BEFORE] = 0, state[_CUTS]
+    state[_TOP], state[_WORK_BEFORE] = 0, net.counts[WORK]
     frame[_NODE], frame[_TRIED] = tree.order[state[_TURN]], 1
     frame[_NEXT], frame[_AGENDA] = (0, 0) if connected else (state[_TURN], len(tree.order))
     return True
