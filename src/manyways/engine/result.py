@@ -1,9 +1,9 @@
 """What every solver returns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol, overload
+from typing import Any, NamedTuple, Protocol, overload
 
 from manyways.arrays import Array, Ints
 from manyways.graph.network import Network
@@ -24,6 +24,14 @@ class Pairwise(Protocol):
     def matrix(self) -> Array: ...
 
     def smallest(self) -> Number: ...
+
+
+class Export(NamedTuple):
+    """What files hold of a solution that is not a set of edges."""
+
+    fields: dict[str, Any]  # for JSON, after `weight`, `edge_ids` and `edges`
+    header: tuple[str, ...]  # for CSV, after the solution's number and weight
+    rows: Iterable[Sequence[Any]]
 
 
 class Solution:
@@ -54,6 +62,10 @@ class Solution:
     def nodes(self) -> list[Any]:
         """Its nodes in the user's labels; for a path, in travel order."""
         return self._naming.nodes(self._elements)
+
+    def _export(self) -> Export | None:
+        """A solution that is not a set of edges overrides this."""
+        return None
 
     def __repr__(self) -> str:
         return f"<Solution: weight {self.weight}, {len(self.edge_ids)} edges>"
@@ -133,3 +145,8 @@ class Result(Sequence[Solution]):
 def origin_of(result: Result) -> Origin:
     """What the result answers."""
     return result._origin
+
+
+def export_of(solution: Solution) -> Export | None:
+    """What files hold of the solution; None for a set of edges."""
+    return solution._export()

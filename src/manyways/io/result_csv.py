@@ -1,27 +1,35 @@
-"""A result as CSV, with one row for each edge of each solution."""
+"""A result as CSV, with one row for each edge, or other part, of each solution."""
 
 import csv
 import re
 from copy import copy
 from typing import Any, TextIO
 
-from manyways.engine.result import Result
+from manyways.engine.result import Export, Result, Solution, export_of
 
-_HEADER = ("solution", "solution_weight", "step", "edge_id", "from", "to", "key")
+_EDGE_HEADER = ("step", "edge_id", "from", "to", "key")
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
 def write_csv(result: Result, stream: TextIO) -> None:
     """Write the table. A solution without edges gets one row, so that none is lost."""
-    stream.write(",".join(_HEADER) + "\r\n")
     table = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
     for number, solution in enumerate(result, 1):
         # A solution keeps its labels once asked, and k lists of them may not fit in memory.
-        edges = zip(solution.edge_ids.tolist(), copy(solution).edges, strict=True)
-        rows = [(step, edge_id, *map(cell, edge)) for step, (edge_id, edge) in enumerate(edges, 1)]
-        for row in rows or [()]:
-            table.writerow((number, solution.weight, *row, *[""] * (len(_HEADER) - 2 - len(row))))
+        _, header, rows = export_of(copy(solution)) or _edges(copy(solution))
+        if number == 1:
+            titles = map(cell, ("solution", "solution_weight", *header))
+            csv.writer(stream).writerow(titles)
+        for row in list(rows) or [()]:
+            table.writerow(
+                (number, solution.weight, *map(cell, row), *[""] * (len(header) - len(row)))
+            )
+
+
+def _edges(solution: Solution) -> Export:
+    edges = enumerate(zip(solution.edge_ids.tolist(), solution.edges, strict=True), 1)
+    return Export({}, _EDGE_HEADER, ((step, edge_id, *edge) for step, (edge_id, edge) in edges))
 
 
 def cell(value: Any) -> int | float | str:

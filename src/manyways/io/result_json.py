@@ -4,7 +4,7 @@ import json
 from copy import copy
 from typing import Any, TextIO
 
-from manyways.engine.result import Result, Solution, origin_of
+from manyways.engine.result import Result, Solution, export_of, origin_of
 
 FORMAT = 1
 # The matrix grows with the square of k: at k = 10,000 it would take half a gigabyte.
@@ -54,11 +54,12 @@ def _summary(result: Result) -> dict[str, Any]:
 
 def _record(solution: Solution) -> dict[str, Any]:
     solution = copy(solution)  # It keeps its labels once asked, and k lists may not fit in memory.
+    export = export_of(solution)
     return {
         "weight": solution.weight,
         "edge_ids": solution.edge_ids,
         "edges": solution.edges,
-        "nodes": solution.nodes,
+        **({"nodes": solution.nodes} if export is None else export.fields),
     }
 
 
