@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from manyways.problems.cuts.api import min_cuts
     from manyways.problems.matchings.api import assignments, matchings
     from manyways.problems.paths.api import paths, routes
+    from manyways.problems.points.api import disperse
 
 __all__ = [
     "Graph",
@@ -28,6 +29,7 @@ __all__ = [
     "arborescences",
     "assignments",
     "bases",
+    "disperse",
     "matchings",
     "min_cuts",
     "paths",
@@ -45,6 +47,7 @@ _HOMES = {
     "Solution": "engine.result",
     "arborescences": "problems.arborescences.api",
     "assignments": "problems.matchings.api",
+    "disperse": "problems.points.api",
     "matchings": "problems.matchings.api",
     "min_cuts": "problems.cuts.api",
     "paths": "problems.paths.api",

@@ -8,6 +8,7 @@ from manyways.cli.command import command
 from manyways.cli.commands.arborescences import arborescences
 from manyways.cli.commands.assignments import assignments
 from manyways.cli.commands.cuts import cuts
+from manyways.cli.commands.disperse import disperse
 from manyways.cli.commands.info import info
 from manyways.cli.commands.matchings import matchings
 from manyways.cli.commands.paths import paths
@@ -22,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (routes, paths, trees, arborescences, matchings, assignments, cuts, info):
+for function in (routes, paths, trees, arborescences, matchings, assignments, cuts, disperse, info):
     app.command()(command(function))
 
 

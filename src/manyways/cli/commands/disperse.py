@@ -1,0 +1,74 @@
+"""`manyways disperse`."""
+
+from dataclasses import asdict, dataclass, fields, make_dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import manyways as mw
+from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, flag
+
+File = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A table with one point a row, or with --matrix their distances.",
+        readable=False,  # The reader has the better message.
+    ),
+]
+Metric = Annotated[
+    str | None,
+    flag("--metric", "A SciPy metric, such as cityblock or cosine. Default: euclidean.", "NAME"),
+]
+# Points have no weight, so the flags that limit it do not apply.
+Unweighted: Any = make_dataclass(
+    "Unweighted",
+    [
+        (own.name, own.type, own.default)
+        for own in fields(Search)
+        if own.name not in ("stretch", "budget", "include_best")
+    ],
+    frozen=True,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The fields of the reader's `PointOptions`."""
+
+    columns: Annotated[
+        str | None,
+        flag("--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."),
+    ] = None
+    label_column: Annotated[
+        str | None, flag("--label-column", "The column that names the points.", "NAME")
+    ] = None
+    matrix: Annotated[bool, flag("--matrix", "The table is a square matrix of distances.")] = False
+    header: Header = None
+    decimal: Decimal = None
+
+
+def disperse(
+    file: File,
+    search: Unweighted,
+    layout: Layout,
+    output: Output,
+    metric: Metric = None,
+    encoding: Encoding = None,
+) -> None:
+    """Choose the k points that lie furthest apart."""
+    from manyways.cli.point_table import show_points
+    from manyways.cli.solving import Job
+    from manyways.io.points import PointOptions, read_points
+
+    name = ("precomputed" if layout.matrix else "euclidean") if metric is None else metric.lower()
+    if layout.matrix and name != "precomputed":
+        raise mw.InputError("A matrix holds the distances already; leave out --metric or --matrix.")
+    job = Job(output, file)
+    options = PointOptions(**asdict(replace(layout, matrix=name == "precomputed")))
+    points = read_points(file, options, encoding)
+    for note in points.notes:
+        job.note(note)
+    result = job.solve(mw.disperse, search, points._replace(notes=()), metric=name)
+    job.publish(result, lambda: show_points(result, points, name))

@@ -1,0 +1,1 @@
+"""Dispersion: k of n given points, as far apart as possible."""

@@ -1,0 +1,118 @@
+"""`disperse`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Array, Ints
+from manyways.engine.clock import Clock
+from manyways.engine.options import Objective, Options
+from manyways.engine.report import Wording, report
+from manyways.engine.result import Export, Origin, Result, Solution
+from manyways.graph.weights import Number
+from manyways.problems.points.distances import Distances
+from manyways.problems.points.inputs import Points
+from manyways.problems.points.metrics import distances_of
+from manyways.problems.points.search import search
+from manyways.problems.points.space import PointSpace
+
+_WORDING = Wording("points", "These are all the points; distinct=False allows repeats.")
+
+
+def disperse(
+    points: Any,
+    k: int,
+    *,
+    metric: str | Callable[[Any, Any], float] = "euclidean",
+    objective: Objective = "sum",
+    distinct: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """k of the points, with the greatest sum, or least, of pairwise distances, in input order.
+
+    `solution.index` is a point's row, and `solution.nodes` holds its label. Where the distances are
+    known to obey the triangle inequality, the value is at least half the bound, for both
+    objectives. Otherwise the bound may be infinite.
+
+    Args:
+        points: One row a point: an array, nested lists, or a pandas or Polars frame.
+        k: How many. The keywords from `objective` on are those of docs/api.md.
+        metric: A name that SciPy's `cdist` knows, a function of two rows, or "precomputed" if
+            `points` is a square or condensed matrix of distances.
+
+    It measures each chosen point against all n a few times, in memory proportional to n.
+
+    >>> [point.index for point in disperse([0, 1, 5, 6, 10], 3, objective="min")]
+    [0, 2, 4]
+
+    Gao et al., Obtaining Approximately Optimal and Diverse Solutions via Dispersion, Lemma 1.
+    """
+    options = Options(
+        k, objective=objective, distinct=distinct, exact=exact, time_limit=time_limit, seed=seed
+    )
+    clock = Clock(options.time_limit)
+    distances = distances_of(points, metric, options.k)
+    space = PointSpace(distances, options, clock)
+    run = search(space)
+    rows, given = np.sort(space.rows(run.members)), distances.points
+    solutions: list[Solution] = [Point(row, given.label(row)) for row in rows.tolist()]
+    summed = objective == "sum"
+    diversity = run.value if summed else space.total(run.members)
+    within = _Within(distances, rows, space.closest(run.members) if summed else run.value)
+    origin = PointOrigin("disperse", objective, False, points=given, metric=metric)
+    return report(run, solutions, within, diversity, 0, origin, _WORDING, given.notes)
+
+
+@dataclass(frozen=True)
+class PointOrigin(Origin):
+    """All points, chosen or not. Their values are distances if the metric is "precomputed"."""
+
+    points: Points = field(kw_only=True, compare=False)
+    metric: Any = field(kw_only=True)
+
+
+class Point(Solution):
+    """One chosen point.
+
+    Attributes:
+        index: Its row in the input, from 0.
+    """
+
+    def __init__(self, index: int, label: Any) -> None:
+        row = np.array([index], dtype=np.int64)
+        super().__init__(row, 0, row, _Label(label))
+        self.index = index
+
+    def _export(self) -> Export:
+        fields = {"nodes": self.nodes, "index": self.index}
+        return Export(fields, ("index", "label"), [(self.index, self.nodes[0])])
+
+    def __repr__(self) -> str:
+        return f"<Solution: point {self.nodes[0]!r}>"
+
+
+class _Label(NamedTuple):
+    label: Any
+
+    def edges(self, elements: Ints) -> list[Any]:
+        return [self.label]
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        return [self.label]
+
+
+class _Within(NamedTuple):
+    distances: Distances
+    rows: Ints
+    least: float
+
+    def matrix(self) -> Array:
+        matrix = self.distances.between(self.rows, self.rows)
+        return matrix.astype(np.int64) if self.distances.whole else matrix
+
+    def smallest(self) -> Number:
+        return int(self.least) if self.distances.whole else self.least

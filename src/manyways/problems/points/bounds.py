@@ -1,0 +1,45 @@
+"""Limits on the best set, from the distances of all points to one set. See docs/guarantees.md."""
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats
+from manyways.engine.measure import pairs
+from manyways.engine.run import Run
+from manyways.engine.space import Members
+from manyways.problems.points.space import PointSpace
+
+
+def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
+    """Under "min": of any k points, two have the same nearest among fewer than k centres."""
+    if space.metric:
+        space.gains.move_to(space.rows(centres).tolist())
+        limit = 2 * float(space.gains.values.max()) + 3 * space.distances.error
+        # The run divides its limit by the number of pairs.
+        run.tighten(pairs(run.k) * limit, pairs(run.k) * limit)
+
+
+def bound_by_sums(run: Run, space: PointSpace, members: Members) -> Flags:
+    """Under "sum": tighten the run by a set of k, and mark the points that a better may have."""
+    k, distances, gains = run.k, space.distances, space.gains
+    if not (distances.metric or distances.negative_type):
+        return np.ones(distances.size, dtype=np.bool_)
+    rows = space.rows(members)
+    gains.move_to(rows.tolist())
+    if not gains.precise:
+        gains.clear()
+        gains.move_to(rows.tolist())
+    top = _greatest(gains.values, k, run.options.distinct)
+    across = float(top.sum())
+    error = 2 * k * k * distances.error
+    # With the point in place of the least of the top, the sum across falls by this much.
+    loss = np.maximum(top.min() - gains.values, 0)
+    if distances.negative_type:
+        bound = across - float(gains.values[rows].sum()) / 2 + error
+    else:
+        bound, loss = across * (k - 1) / k + error, loss * (k - 1) / k
+    run.tighten(bound, 10 * across)
+    return np.asarray(bound - loss + 1e-11 * across >= run.value)
+
+
+def _greatest(values: Floats, k: int, distinct: bool) -> Floats:
+    return np.partition(values, -k)[-k:] if distinct else np.full(k, values.max())

@@ -1,0 +1,177 @@
+"""Points in any of their forms, as one array of finite floats with labels."""
+
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Array, Floats, Ints
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.convert import is_sparse
+
+# Squared distances, summed over all pairs, must stay far from overflow.
+_LARGEST = 1e100
+_IDENTIFIER = re.compile(
+    r"(?i:id|idx|index|fid|objectid|no\.?|nr\.?|#|row|rowid|name|label|unnamed: [0-9.]+"
+    r"|.*[\W_](?:id|name)|id[\W_].*)|.*[a-z]I[dD]"
+)
+
+
+class Points(NamedTuple):
+    """One row a point: its coordinates, or its distances to all points."""
+
+    values: Array
+    labels: Sequence[Any] | None = None  # by default the rows' numbers
+    columns: Sequence[Any] | None = None
+    name: str = "points"
+    lines: Ints | None = None  # of a file
+    notes: tuple[str, ...] = ()
+
+    def label(self, row: int) -> Any:
+        return row if self.labels is None else self.labels[row]
+
+    def row(self, row: int) -> str:
+        """A row, as a message names it."""
+        place = f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+        return place if self.labels is None else f"{place} ({quoted(self.labels[row])})"
+
+    def column(self, column: int) -> str:
+        return f"column {quoted(column if self.columns is None else self.columns[column])}"
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        """The error for the value of a cell."""
+        value = self.values[row, column]
+        found = "no value" if value is None else quoted(value)
+        return InputError(
+            f"{self.name} has {found} in {self.row(row)}, {self.column(column)}; {problem}."
+        )
+
+    def refuse(self, wrong: Array, problem: str) -> None:
+        """Raise the error for the first of the cells that are marked, if any is."""
+        if wrong.any():
+            raise self.error(*divmod(int(wrong.argmax()), wrong.shape[1]), problem)
+
+
+def is_identifier(name: object) -> bool:
+    """Whether a column with this name says which point a row is, and not where it lies."""
+    return isinstance(name, str) and _IDENTIFIER.fullmatch(name.strip()) is not None
+
+
+def points_of(given: Any, matrix: bool) -> Points:
+    """The checked numbers: integers or floats for a matrix, and floats for coordinates."""
+    points = given if isinstance(given, Points) else _unpacked(given, matrix)
+    values = points.values
+    if values.ndim not in (1, 2):
+        raise InputError(f"points has the shape {values.shape}; give one row for each point.")
+    if not values.size:
+        lacking = "coordinates" if len(values) else "points"
+        raise InputError(f"{points.name} has no {lacking}; give one row of numbers for each point.")
+    if values.ndim == 1:
+        if matrix:
+            points = Points(_square(_numbers(Points(values[:, None], name="The condensed matrix"))))
+        else:
+            points = points._replace(values=values[:, None])
+    values = _numbers(points)
+    # A copy, since a result measures its distances only when asked for them.
+    return points._replace(values=values if matrix else np.array(values, np.float64, order="C"))
+
+
+def _numbers(points: Points) -> Array:
+    values = points.values
+    if values.dtype.kind not in "biuf":
+        if values.dtype != object:
+            raise points.error(0, 0, "give real numbers")
+        is_real = np.frompyfunc(lambda cell: isinstance(cell, Real | Decimal | np.bool_), 1, 1)
+        points.refuse(~is_real(values).astype(bool), "give a number")
+        points.refuse(values != values, "give a finite number")
+        points.refuse(abs(values) > _LARGEST, f"give a number within ±{_LARGEST:g}")
+        whole = all(isinstance(cell, int) and abs(cell) < 2**63 for cell in values.flat)
+        values = values.astype(np.int64 if whole else np.float64)
+    if values.dtype.kind == "f" and not max(-float(values.min()), float(values.max())) <= _LARGEST:
+        points.refuse(~np.isfinite(values), "give a finite number, or leave the point out")
+        points.refuse(np.abs(values) > _LARGEST, f"give a number within ±{_LARGEST:g}")
+    return values
+
+
+def _square(condensed: Floats) -> Floats:
+    from scipy.spatial.distance import squareform
+
+    size = round((1 + (1 + 8 * len(condensed)) ** 0.5) / 2)
+    if size * (size - 1) // 2 != len(condensed):
+        raise InputError(
+            f"A condensed matrix of n points has n(n - 1)/2 distances, and this has "
+            f"{len(condensed):,}; give the result of pdist, or a square matrix."
+        )
+    return np.asarray(squareform(condensed.ravel()))
+
+
+def _unpacked(given: Any, matrix: bool) -> Points:
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if pandas and isinstance(given, pandas.Series):
+        return Points(given.to_numpy(), given.index.tolist())
+    if pandas and isinstance(given, pandas.DataFrame):
+        columns = [given.iloc[:, i].to_numpy() for i in range(given.shape[1])]
+        plain = given.index.equals(pandas.RangeIndex(len(given)))
+        return _frame(list(given.columns), columns, None if plain else given.index.tolist(), matrix)
+    if polars and isinstance(given, polars.DataFrame):
+        return _frame(given.columns, [column.to_numpy() for column in given], None, matrix)
+    if is_sparse(given):
+        raise InputError("points is a sparse array; give points.toarray().")
+    if isinstance(given, np.ma.MaskedArray):
+        given = given.tolist()
+    return Points(np.asarray(given) if hasattr(given, "__array__") else _nested(given))
+
+
+def _frame(names: list[Any], columns: list[Array], index: list[Any] | None, matrix: bool) -> Points:
+    """A first column of text gives the labels; failing that the index, or else an identifier."""
+    if not columns or not len(columns[0]):
+        return Points(np.zeros((0, 0)))
+    text = columns[0].dtype.kind in "OU" and isinstance(columns[0][0], str)
+    ids = [i for i, name in enumerate(names) if is_identifier(name)]
+    if matrix:
+        ids = [0] if ids[:1] == [0] and len(columns) > len(columns[0]) else []
+    naming = [0] if text else ids[:1] if index is None else []
+    kept = [i for i in range(len(names)) if i not in (*naming, *ids)]
+    labels = columns[naming[0]].tolist() if naming else index
+    skipped = [names[i] for i in ids if columns[i].dtype.kind in "iuf"]
+    notes = [f"Taken for identifiers and not for coordinates: {listed(skipped)}."] * bool(skipped)
+    mixed = any(columns[i].dtype.kind not in "biuf" for i in kept)
+    parts = [_objects(columns[i]) if mixed else columns[i] for i in kept]
+    values = np.column_stack(parts) if kept else np.zeros((len(columns[0]), 0))
+    return Points(values, labels, [names[i] for i in kept], notes=tuple(notes))
+
+
+def _objects(column: Array) -> Array:
+    """Dates would become integers."""
+    return (column.astype(str) if column.dtype.kind in "mM" else column).astype(object)
+
+
+def _nested(given: Any) -> Array:
+    if not _is_sequence(given):
+        raise InputError(
+            f"points must be an array, a list of rows or a data frame, not {type(given).__name__}."
+        )
+    rows = list(given)
+    sizes = [len(row) if _is_sequence(row) else None for row in rows]
+    for number, size in enumerate(sizes):
+        if size != sizes[0]:
+            own, first = ("a lone value" if s is None else f"{s} values" for s in (size, sizes[0]))
+            raise InputError(
+                f"points is ragged: row {number} has {own}, and row 0 has {first}; give every "
+                "point the same number."
+            )
+    try:
+        values = np.array(rows)
+    except ValueError:
+        raise InputError("points has lists inside its rows; give one flat row a point.") from None
+    # One word would turn all numbers into text, and hide where it is.
+    return values if values.dtype.kind in "biuf" else np.array(rows, dtype=object)
+
+
+def _is_sequence(value: Any) -> bool:
+    sized = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+    return sized and not isinstance(value, str | bytes | Mapping | set | frozenset)

@@ -1,0 +1,93 @@
+"""Which of the engine's steps run on points, and how long. Work is counted, so that runs repeat."""
+
+import numpy as np
+
+from manyways.arrays import Flags
+from manyways.engine.choice import choose_exactly, choose_well
+from manyways.engine.insertion import insert
+from manyways.engine.pipeline import stoppable
+from manyways.engine.run import Run
+from manyways.engine.space import Members
+from manyways.engine.swaps import swap
+from manyways.problems.points.bounds import bound_by_cover, bound_by_sums
+from manyways.problems.points.space import PointSpace
+
+# Roughly the nanoseconds for swaps and restarts.
+_WORK = 1_500_000_000
+_RESTARTS = 8
+# The most points that are chosen among all at once.
+_POOL_MOST = 1000
+_BRANCHING = 30_000_000
+# Under "min", so many of the most crowded points are tried before they are ranked again.
+_CROWDED = 12
+
+
+def search(space: PointSpace) -> Run:
+    """The best set that the options ask for, and what is proven about it."""
+    run, size = Run(space), space.distances.size
+    if run.options.distinct and size <= run.k:
+        run.step("enumeration")
+        run.take_all(space.numbered(range(size)))
+    elif run.k > 1:
+        with stoppable(run):
+            _search(run, space)
+        if not run.full:  # Time ran out, but any point may join.
+            spare = space.numbered(space.random.choice(size, run.k, replace=False).tolist())
+            run.offer(list(dict.fromkeys(run.members + spare))[: run.k])
+    return run
+
+
+def _search(run: Run, space: PointSpace) -> None:
+    k, size, cost = run.k, space.distances.size, space.distances.cost
+    closest = run.options.objective == "min"
+    # One step measures a point against all, and Python goes through the set.
+    steps = _WORK // (size * cost + 2_000 * k + 100_000)
+    cheap = steps >= 4 * k
+    hopeful = np.ones(size, dtype=np.bool_)
+    for turn in range(max(1, min(_RESTARTS, steps // (6 * k)))):
+        # The first start is a point on the rim.
+        start = space.random.integers(size, size=1).tolist()
+        if turn == 0:
+            space.gains.move_to(start)
+            start = [int(space.gains.values.argmax())]
+        members = insert(run, space.numbered(start))
+        if closest:
+            bound_by_cover(run, space, members[:-1])
+            _part_closest(run, space, members, min(steps // 2, 10 * k))
+        else:
+            if space.metric and turn == 0:  # Insertion leaves this to us where it adds in batches.
+                run.tighten(2 * run.value, 20 * run.value)
+            hopeful &= bound_by_sums(run, space, members)
+            swap(run, members, min(steps, 10 * k))
+        if run.proven:
+            return
+    if not closest and (cheap or run.options.exact):
+        hopeful &= bound_by_sums(run, space, run.members)
+    _choose(run, space, hopeful)
+
+
+def _part_closest(run: Run, space: PointSpace, members: Members, tries: int) -> None:
+    """Swap the points that have the nearest neighbours, until that changes nothing."""
+    # Ranking and offering a set measure all its pairs, which counts as so many tries.
+    overhead = 2 * run.k**2 // space.distances.size
+    while tries > 0 and not run.proven:
+        rows = space.rows(members)
+        room = space.gains.nearest(rows, rows, rank=1)
+        ranked = [members[place] for place in np.argsort(-room, kind="stable")]
+        members = swap(run, ranked, min(tries, _CROWDED), closest=True)
+        tries = 0 if members == ranked else tries - _CROWDED - overhead
+
+
+def _choose(run: Run, space: PointSpace, hopeful: Flags) -> None:
+    """Choose among the points that a better set may have, if they are few, else among those met."""
+    hopeful[space.rows(run.members)] = True
+    rows, cost = space.random.permutation(np.flatnonzero(hopeful)), space.distances.cost
+    most = min(_POOL_MOST, int((_WORK / cost) ** 0.5))
+    few = len(rows) <= most and run.k <= 200
+    if few:
+        space.numbered(rows.tolist())
+    if len(space) <= 2 * most:
+        choose_well(run, starts=max(2, min(40, 1_000_000 // (len(space) * run.k**2))))
+    if (few or run.options.exact) and not run.proven:
+        work = np.inf if run.options.exact else _BRANCHING
+        run.settled = choose_exactly(run, space.numbered(rows.tolist()), work)
