@@ -18,7 +18,7 @@ from manyways.io.text import read_text
 from manyways.problems.points.inputs import Points, is_identifier
 
 _CODE = "^0[0-9]+$"
-_INDEX = "(index)"
+_UNNAMED = "(unnamed "
 
 
 @dataclass(frozen=True)
@@ -74,15 +74,14 @@ def _matrix(grid: Grid, options: PointOptions) -> Points:
 
 def _coordinates(grid: Grid, options: PointOptions) -> Points:
     headed = _has_header(grid, options) if options.header is None else options.header
-    names = [re.sub(r"^[#%]\s*(?=\w)", "", grid.top[0][0]) or _INDEX, *grid.top[0][1:]]
-    table = grid.table(1, names) if headed else grid.table(0)
+    table = grid.table(1, _names(grid)) if headed else grid.table(0)
     if not len(table.lines):
         raise _no_points(grid)
     asked = None if options.columns is None else _asked(table, options.columns)
     naming = [name for name, cells in table.columns.items() if _names_points(name, cells)]
     naming = [name for name in naming if name not in (asked or ())]
     # Words say more than numbers do, and an unnamed index says least.
-    naming.sort(key=lambda name: (is_number(table.columns[name][0]), name == _INDEX))
+    naming.sort(key=lambda name: (is_number(table.columns[name][0]), name.startswith(_UNNAMED)))
     label = table.find(options.label_column) if options.label_column else next(iter(naming), None)
     used = asked or [name for name in table.columns if name not in (*naming, label)]
     if not used:
@@ -97,8 +96,19 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
     notes = [] if asked else _doubts(table, used, values, label, headed)
     if not asked and (unused := [name for name in table.columns if name not in (*used, label)]):
         notes.append(f"Not used as coordinates: {listed(unused)}; --columns chooses them.")
+    if options.header is None and not headed and _counts_columns(grid.top[0]):
+        notes.append("The first row was read as a point; if it numbers the columns, give --header.")
     labels = _labels(None if label is None else table.columns[label])
     return Points(values, labels, used, grid.text.name, table.lines.to_numpy(), tuple(notes))
+
+
+def _names(grid: Grid) -> list[str]:
+    """Below a header, a filled column without a name is an index, as pandas and R write one."""
+    names = [re.sub(r"^[#%]\s*(?=\w)|^Unnamed: [0-9.]+$", "", name) for name in grid.top[0]]
+    return [
+        name or (f"{_UNNAMED}{place})" if (cells[1:] != "").any() else "")
+        for place, (name, cells) in enumerate(zip(names, grid.cells, strict=True), 1)
+    ]
 
 
 def _has_header(grid: Grid, options: PointOptions) -> bool:
@@ -113,16 +123,19 @@ def _has_header(grid: Grid, options: PointOptions) -> bool:
         return True
     if not head[0] and all(re.fullmatch("[0-9]*|.*[^0-9].*[a-zA-Z].*", cell) for cell in head):
         return True
-    # pandas numbers the columns that have no names.
-    counts = len(head) > 1 and head == [str(i) for i in range(len(head))]
     fractions = all(re.search("[.,]", cell) for row in below for cell in row)
     words = [cell for cell in numeric[not is_number(head[0]) :] if cell and not is_number(cell)]
-    if words or (counts and below and fractions):
+    if words or (_counts_columns(head) and below and fractions):
         raise grid.text.error(
             grid.lines[0],
             f"{listed(head, 4)} may be headings or the first point; give --header or --no-header.",
         )
     return False
+
+
+def _counts_columns(head: list[str]) -> bool:
+    """pandas numbers the columns that have no names."""
+    return len(head) > 1 and head == [str(i) for i in range(len(head))]
 
 
 def _asked(table: Table, text: str) -> list[str]:
@@ -134,7 +147,7 @@ def _asked(table: Table, text: str) -> list[str]:
 
 def _names_points(name: str, cells: pl.Series) -> bool:
     """A column with some numbers is one of coordinates with mistakes, unless words prevail."""
-    if name == _INDEX or is_identifier(name):
+    if name.startswith(_UNNAMED) or is_identifier(name):
         return True
     if cells.str.contains(_CODE).any() and cells.str.contains("^[0-9]+$").all():
         return True

@@ -9,6 +9,14 @@ from manyways.engine.space import Members
 from manyways.problems.points.space import PointSpace
 
 
+def bound_by_reach(run: Run, space: PointSpace) -> None:
+    """No point is further from another than from its furthest, triangle inequality or not."""
+    if space.distances.reach is not None:
+        top = _greatest(space.distances.reach, run.k, run.options.distinct)
+        bound = float(top.sum()) * (run.k - 1) / 2
+        run.tighten(bound, bound)
+
+
 def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
     """Under "min": of any k points, two have the same nearest among fewer than k centres."""
     if space.metric:

@@ -34,6 +34,8 @@ class Distances(ABC):
     error = 0.0
     # Roughly the nanoseconds that one takes.
     cost = 5
+    # For each point, its greatest distance, where that is at hand.
+    reach: Floats | None = None
 
     def __init__(self, points: Points) -> None:
         self.points = points
@@ -83,7 +85,7 @@ class Precomputed(Distances):
                 raise self.wrong(row, other, values[row, other], f"{back}, as by (D + D.T) / 2")
             own[:] = mirror[:] = np.maximum((own + mirror) / 2, 0)
         np.fill_diagonal(matrix, 0)
-        self._matrix = matrix
+        self._matrix, self.reach = matrix, matrix.max(axis=1)
         self.metric = self.size <= _TRIANGLES_MOST and _obeys_triangles(matrix)
 
     def between(self, rows: Ints, columns: Ints) -> Floats:

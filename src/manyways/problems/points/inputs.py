@@ -53,7 +53,8 @@ class Points(NamedTuple):
     def refuse(self, wrong: Array, problem: str) -> None:
         """Raise the error for the first of the cells that are marked, if any is."""
         if wrong.any():
-            raise self.error(*divmod(int(wrong.argmax()), wrong.shape[1]), problem)
+            row, column = divmod(int(wrong.argmax()), wrong.shape[1])
+            raise self.error(row, column, problem)
 
 
 def is_identifier(name: object) -> bool:

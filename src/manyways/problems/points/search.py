@@ -9,7 +9,7 @@ from manyways.engine.pipeline import stoppable
 from manyways.engine.run import Run
 from manyways.engine.space import Members
 from manyways.engine.swaps import swap
-from manyways.problems.points.bounds import bound_by_cover, bound_by_sums
+from manyways.problems.points.bounds import bound_by_cover, bound_by_reach, bound_by_sums
 from manyways.problems.points.space import PointSpace
 
 # Roughly the nanoseconds for swaps and restarts.
@@ -29,6 +29,7 @@ def search(space: PointSpace) -> Run:
         run.step("enumeration")
         run.take_all(space.numbered(range(size)))
     elif run.k > 1:
+        bound_by_reach(run, space)
         with stoppable(run):
             _search(run, space)
         if not run.full:  # Time ran out, but any point may join.

@@ -1,0 +1,240 @@
+import math
+import pickle
+import tracemalloc
+from contextlib import nullcontext
+from itertools import combinations, combinations_with_replacement
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+import manyways as mw
+from manyways.engine.clock import Clock
+from manyways.engine.result import origin_of
+from manyways.problems.points import metrics, search
+from manyways.problems.points.gains import Gains
+from tests.support.engine import stopping_after
+
+OBJECTIVES = ("sum", "min")
+NOT_METRICS = ("sqeuclidean", "cosine", "correlation", "braycurtis", "dice", "yule", "russellrao")
+
+
+def optimum(matrix, k, objective, distinct=True):
+    choose = combinations if distinct else combinations_with_replacement
+    sets = np.array(list(choose(range(len(matrix)), k)))
+    pairs = [matrix[sets[:, i], sets[:, j]] for i, j in combinations(range(k), 2)] or [[0]]
+    return getattr(np, objective)(pairs, axis=0).max()
+
+
+def check(result, matrix, k, objective, distinct=True):
+    """Assert all that the result says, and return the optimum."""
+    rows = [point.index for point in result]
+    size = min(k, len(matrix)) if distinct else k
+    assert len(rows) == size
+    assert not distinct or len(set(rows)) == size
+    assert [point.edge_ids.tolist() for point in result] == [[row] for row in rows]
+    within = matrix[np.ix_(rows, rows)]
+    pairs = within[np.triu_indices(size, 1)] if size > 1 else np.zeros(1)
+    assert result.distances == pytest.approx(within)
+    assert (result.diversity, result.min_distance) == pytest.approx((pairs.sum(), pairs.min()))
+    assert result.value == (result.diversity if objective == "sum" else result.min_distance)
+    best = optimum(matrix, size, objective, distinct)
+    assert result.bound >= best * (1 - 1e-9)
+    assert not result.optimal or result.value == pytest.approx(best, rel=1e-9)
+    assert result.exhausted == (distinct and k >= len(matrix))
+    return best
+
+
+def without_choice(active=True):
+    """Inside the block, bounds must do without branch and bound, as on many points."""
+    return patch.object(search, "_choose", lambda *_: None) if active else nullcontext()
+
+
+@st.composite
+def instances(draw):
+    """Points, their metric, their matrix, and whether the factor 2 is due."""
+    size = draw(st.integers(1, 7))
+    number = draw(st.sampled_from([st.integers(0, 3), st.integers(0, 99).map(lambda i: i / 10)]))
+    name = draw(st.sampled_from(["euclidean", "chebyshev", "cityblock", "sqeuclidean", None]))
+    width = 2 if name else size
+    points = np.array([[draw(number) for _ in range(width)] for _ in range(size)])
+    if name:
+        return points, name, squareform(pdist(points, name)), name != "sqeuclidean"
+    matrix = np.triu(points**3, 1) + np.triu(points**3, 1).T
+    return matrix, "precomputed", matrix, False
+
+
+CALLS = (instances(), st.integers(1, 6), st.sampled_from(OBJECTIVES), st.booleans())
+
+
+@given(*CALLS, st.booleans())
+def test_against_enumeration(instance, k, objective, distinct, large):
+    points, metric, matrix, half = instance
+    with without_choice(large):
+        result = mw.disperse(points, k, metric=metric, objective=objective, distinct=distinct)
+    check(result, matrix, k, objective, distinct)
+    assert large or result.optimal
+    assert not half or result.bound <= 2 * result.value * (1 + 1e-9)
+
+
+@given(*CALLS, st.integers(0, 40))
+def test_a_stopped_search_is_full_and_true(instance, k, objective, distinct, checks):
+    points, metric, matrix, _ = instance
+    keywords = {"metric": metric, "objective": objective, "distinct": distinct}
+    with stopping_after(checks):
+        result = mw.disperse(points, k, time_limit=1e6, **keywords)
+    check(result, matrix, k, objective, distinct)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("name", sorted(set(metrics._NAMES.values())))
+def test_every_metric_agrees_with_scipy(name, objective):
+    points = np.random.default_rng(1).random((12, 9))
+    if name in {*metrics._BOOLEAN, "jaccard", "hamming"}:
+        points = points < 0.5
+    matrix = squareform(pdist(points, name))
+    with without_choice():
+        result = mw.disperse(points, 4, metric=name, objective=objective)
+    check(result, matrix, 4, objective)
+    if objective == "min":
+        assert math.isinf(result.bound) == (name in NOT_METRICS)
+    result = mw.disperse(points, 4, metric=name, objective=objective)
+    check(result, matrix, 4, objective)
+    assert result.optimal
+
+
+def test_aliases_mean_what_scipy_means():
+    points = np.random.default_rng(1).random((12, 9)) < 0.5
+    for alias, name in metrics._NAMES.items():
+        assert pdist(points, alias) == pytest.approx(pdist(points, name))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_small_random_sets_are_solved(objective):
+    for seed in range(8):
+        points = np.random.default_rng(seed).random((22, 2 + seed % 3))
+        result = mw.disperse(points, 5, objective=objective)
+        check(result, squareform(pdist(points)), 5, objective)
+        assert result.optimal
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_exact_goes_past_the_pool(objective):
+    points = np.random.default_rng(0).random((1200, 3))
+    result = mw.disperse(points, 2, objective=objective, exact=True)
+    assert result.optimal
+    assert result.value == pytest.approx(pdist(points).max())
+
+
+@pytest.mark.parametrize("closest", [False, True])
+def test_running_gains_equal_fresh_ones(closest):
+    random = np.random.default_rng(0)
+    points = random.integers(5, size=(30, 2))
+    gains = Gains(metrics.distances_of(points, "euclidean", 6), closest, Clock())
+    rows = random.integers(30, size=6)
+    for _ in range(100):
+        rows[random.integers(6, size=2)] = random.integers(30, size=2)
+        gains.move_to(rows.tolist())
+        block = squareform(pdist(points))[rows]
+        assert gains.values == pytest.approx(block.min(0) if closest else block.sum(0), abs=1e-9)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_many_points_need_no_matrix(objective):
+    points = np.random.default_rng(0).random((20_000, 2))
+    tracemalloc.start()
+    with patch.object(search, "_WORK", 10**8):
+        result = mw.disperse(points, 250, metric="chebyshev", objective=objective)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 200e6
+    assert len({point.index for point in result}) == 250
+    assert result.value <= result.bound <= 2.000001 * result.value
+
+
+def test_forms_of_input():
+    line, names = [0, 1, 5, 6, 10], ["a", "b", "007", "d", "e"]
+    matrix = np.abs(np.subtract.outer(line, line))
+    numbers, labels = [0, 2, 4], ["a", "007", "e"]
+    for points, metric, expected in [
+        (line, "euclidean", numbers),
+        (np.array(line, np.float32)[:, None], "EU", numbers),
+        (line, lambda u, v: abs(u - v), numbers),
+        (pd.Series(line, names), "euclidean", labels),
+        (pd.DataFrame({"x": line}, names), "euclidean", labels),
+        (pd.DataFrame({"Unnamed: 0": [9, 99, 0, 7, 8], "x": line}), "euclidean", [9, 0, 8]),
+        (pd.DataFrame({"town": names, "x": line}), "euclidean", labels),
+        (pl.DataFrame({"town": names, "id": [9, 99, 0, 7, 8], "x": line}), "euclidean", labels),
+        (matrix.tolist(), "precomputed", numbers),
+        (squareform(matrix), "precomputed", numbers),
+        (pd.DataFrame(matrix, names, names), "precomputed", labels),
+    ]:
+        result = mw.disperse(points, 3, metric=metric, objective="min")
+        assert [point.nodes + point.edges for point in result] == [[e, e] for e in expected]
+        assert (result.value, result.best_weight, result.optimal) == (5, 0, True)
+
+
+def test_too_few_points_and_equal_ones():
+    result = pickle.loads(pickle.dumps(mw.disperse([[1, 1], [1, 1], [4, 5]], 5)))
+    assert (len(result), result.value, result.exhausted) == (3, 10, True)
+    assert "Only 3 of the 5 points" in result.notes[0]
+    assert origin_of(result).points.values.tolist() == [[1, 1], [1, 1], [4, 5]]
+
+
+def test_only_a_checked_matrix_gets_the_factor():
+    points = np.random.default_rng(0).random((30, 1))
+    with without_choice():
+        line, squared, called = (
+            mw.disperse(given, 6, metric=metric, objective="min")
+            for given, metric in [
+                (pdist(points), "precomputed"),
+                (pdist(points) ** 2, "precomputed"),
+                (points, math.dist),
+            ]
+        )
+    assert line.gap <= 0.5 + 1e-9 < squared.gap < 1
+    assert called.bound == math.inf
+
+
+@pytest.mark.parametrize(
+    ("points", "metric", "message"),
+    [
+        ([], "euclidean", "no points"),
+        ("a.csv", "euclidean", "not str"),
+        (np.zeros((2, 2, 2)), "euclidean", "shape"),
+        ([[1, 2], [3, math.nan]], "euclidean", "nan in row 1, column 1"),
+        ([[1, 2], [math.inf, 3]], "euclidean", "inf in row 1, column 0"),
+        ([[1, 2], [3, None]], "euclidean", "no value in row 1, column 1"),
+        ([[1, 2], [3, "4"]], "euclidean", '"4" in row 1, column 1'),
+        ([[1, 2], [3]], "euclidean", "ragged: row 1"),
+        ([1, 1e200], "euclidean", "1e\\+200 in row 1"),
+        (np.ma.array([1, 2], mask=[0, 1]), "euclidean", "no value in row 1"),
+        (pl.DataFrame({"n": ["a", "b"], "x": [1, None]}), "euclidean", '"b"\\), column "x"'),
+        (pd.DataFrame({"x": [1, 2], "kind": ["a", "b"]}), "euclidean", 'column "kind"'),
+        (pd.DataFrame({"x": pd.array([1, None], "Int64")}), "euclidean", 'row 1, column "x"'),
+        ([1, 2], "euclidian", 'no metric "euclidian"'),
+        ([[1, 2], [0, 0]], "cosine", "row 1"),
+        ([[1, 2], [3, 3]], "correlation", "row 1"),
+        ([[0, 0], [0, 0]], "braycurtis", "row . to row . of points is nan"),
+        ([[1, 2], [1, 3]], "seuclidean", "column 0 of points does not vary"),
+        ([[1, 2], [2, 4], [3, 6]], "mahalanobis", "singular"),
+        ([[1, 2], [0, 1]], "dice", "only 0 and 1"),
+        ([[0, 1], [2, 0]], "precomputed", "row 0 to row 1 .* symmetric"),
+        ([[0, -1], [-1, 0]], "precomputed", "-1 in row 0, column 1"),
+        ([[0, 1], [1, 3]], "precomputed", "3 in row 1, column 1"),
+        ([[0, 1, 2], [1, 0, 2]], "precomputed", "square"),
+        ([1, 2], "precomputed", "condensed"),
+        (pd.DataFrame([[0, 1], [1, 0]], ["a", "b"], ["b", "a"]), "precomputed", "orders"),
+        ([1, 2], lambda u, v: u[0] - v[0], "row 0 to row 1 .* at least 0"),
+        ([1, 2], lambda u, v: max(0, v[0] - u[0]), "symmetric"),
+        ([1, 2], np.dot, "similarity"),
+    ],
+)
+def test_bad_input(points, metric, message):
+    with pytest.raises(mw.InputError, match=message):
+        mw.disperse(points, 2, metric=metric)
