@@ -6,7 +6,7 @@ maximises negates them.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -48,6 +48,7 @@ class Query(NamedTuple):
     cell: Cell = Cell()
     floor: float = -math.inf  # a solution that gains no more is of no use
     first: Ints | None = None  # the solution that the answer should follow; see `Rules`
+    avoid: Sequence[Ints] = ()  # solutions that do not count; only for a family that `avoids`
 
 
 class Found(NamedTuple):
@@ -98,6 +99,8 @@ class Effort:
     list_first: bool = False  # and where that is quick, choose among them before any packing
     enough: float = 0.0  # a bound this close to the best multiplier's, in score, will do
     split_all: bool = False  # draw solutions from every packing, not only the last two
+    # Among more solutions than this, one more hardly moves the gains, so a search adds several.
+    one_by_one: int = 200
     half: bool = True  # reach half the bound, with the exact oracle if need be
 
 
@@ -113,6 +116,8 @@ class Family(ABC):
     same_size = False
     # `listing` is much cheaper than a packing, so it is tried first.
     lists_quickly = False
+    # `search` heeds `Query.avoid`, and is never given a cell.
+    avoids = False
     # The range of multipliers that `pack` takes, and where to start.
     least_multiplier = 0.0
 
@@ -162,6 +167,10 @@ class Family(ABC):
     def listing(self, most: int) -> list[Ints] | None:
         """Every admissible solution; None if there are more than `most`, or that is not known."""
         return None
+
+    def sightings(self) -> list[Ints]:
+        """The admissible solutions that searches have met on their way since the last call."""
+        return []
 
     def extensions(self, solution: Ints) -> Ints:
         """The elements that another solution may have on top of all of this one's."""

@@ -9,8 +9,6 @@ from manyways.engine.measure import pairs
 from manyways.engine.run import Run
 from manyways.engine.space import Answer, Members, Space, Wish
 
-# Among more solutions than this, one more hardly moves the gains, so a search adds several.
-_ONE_BY_ONE = 200
 # How often a search is repeated with more emphasis on the solutions that its answer clashed with.
 _RETRIES = 4
 
@@ -21,13 +19,13 @@ def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
     From one solution on, the ceilings of the steps add up to at least half the greatest sum of any
     k solutions, provided that scores are a metric; docs/guarantees.md has the argument.
     """
-    space, members = run.space, list(start)
-    ceilings = 0.0 if len(members) == 1 and space.metric and run.k <= _ONE_BY_ONE else math.inf
+    space, members, one_by_one = run.space, list(start), run.space.effort.one_by_one
+    ceilings = 0.0 if len(members) == 1 and space.metric and run.k <= one_by_one else math.inf
     if len(members) < run.k:
         run.step("furthest insertion")
     try:
         while len(members) < run.k:
-            batch = 1 if len(members) < _ONE_BY_ONE else len(members) // 10
+            batch = 1 if len(members) < one_by_one else len(members) // 10
             wish = Wish(members, depth, wanted=min(batch, run.k - len(members)))
             found, ceiling = seek(space, wish)
             if not found and ceiling > -math.inf and depth == Depth.QUICK:

@@ -14,7 +14,7 @@ from manyways.engine.multiplier import relaxations
 from manyways.engine.pool import Pool
 from manyways.engine.prices import bound_by_prices
 from manyways.engine.run import Run
-from manyways.engine.space import Members
+from manyways.engine.space import Members, Space
 from manyways.engine.swaps import swap
 
 # Past the deadline, a set that is still short of k solutions gets this long to fill up.
@@ -26,9 +26,9 @@ _HOPELESS = {True: 10**12, False: 10**6}
 _FEW = 6
 
 
-def search(family: Family) -> tuple[Run, Pool]:
+def search(family: Family, pool: Pool | None = None) -> tuple[Run, Pool]:
     """The best set that the family's options ask for, and what is proven about it."""
-    pool = Pool(family)
+    pool = Pool(family) if pool is None else pool
     run = Run(pool)
     with stoppable(run):
         _search(run, pool)
@@ -36,6 +36,29 @@ def search(family: Family) -> tuple[Run, Pool]:
         # No element can score more than when half the solutions have it.
         run.tighten(float(family.spread.sum()) * family.measure.total(run.k, run.k // 2))
     return run, pool
+
+
+def search_space(run: Run, most_exact: int = MATRIX_MOST) -> None:
+    """The search for a space that has no packing and no prices: insert, improve, choose.
+
+    `exact` is met only if the space can list its solutions, and has at most `most_exact`.
+    """
+    space = run.space
+    with stoppable(run):
+        if not run.proven:
+            insert(run, [0], Depth.EXACT)
+        if not run.proven:
+            improve(run, [run.members])
+        seen = len(space)
+        if not run.proven:
+            _choose_from_all(run, space, space.effort.listing)
+        if not (run.proven or space.complete) and len(space) > seen:
+            choose_well(run)
+            improve(run, [run.members])
+        if run.options.exact and not run.proven and space.list_all(most_exact):
+            choose_well(run)
+            run.settled = choose_exactly(run, list(range(len(space))))
+            run.exhausted = not run.full or len(set(run.members)) == len(space)
 
 
 @contextmanager
@@ -105,7 +128,7 @@ def _pack(run: Run, pool: Pool, packer: Packer, starts: list[Members]) -> None:
             run.offer(starts[-1])
 
 
-def _choose_from_all(run: Run, pool: Pool, most: int) -> None:
+def _choose_from_all(run: Run, pool: Space, most: int) -> None:
     """Where all solutions can be listed, choose among them, exactly if that is quick."""
     if not pool.list_all(most):
         return

@@ -96,6 +96,8 @@ class Result(Sequence[Solution]):
         exhausted: True only when it is proven that no further solution exists.
         method: What ran.
         notes: Plain sentences, such as why fewer than k solutions came back.
+        factor: For `diversify`, the factor that the oracle's declaration proves: no admissible set
+            passes `factor * value`, under the condition in the notes if there is one. Else None.
     """
 
     _solutions: tuple[Solution, ...]
@@ -110,6 +112,7 @@ class Result(Sequence[Solution]):
     exhausted: bool
     method: str
     notes: tuple[str, ...] = field(default=())
+    factor: float | None = None
 
     @cached_property
     def distances(self) -> Array:

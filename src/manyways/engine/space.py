@@ -68,6 +68,10 @@ class Space(ABC):
     def furthest(self, wish: Wish) -> Answer:
         """The budget-constrained problem of furthest insertion."""
 
+    def list_all(self, most: int) -> bool:
+        """Take in every admissible solution if there are at most `most`, and say whether so."""
+        return self.complete
+
     def clashes(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
         """The matrix of the pairs that may not be in one set."""
         return np.zeros((len(rows), len(columns)), dtype=np.bool_)
