@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from manyways.problems.bases.trees import spanning_trees
     from manyways.problems.cuts.api import min_cuts
     from manyways.problems.matchings.api import assignments, matchings
+    from manyways.problems.milp.api import milp
+    from manyways.problems.oracles.api import diversify
+    from manyways.problems.oracles.protocol import Oracle, Request
     from manyways.problems.paths.api import paths, routes
     from manyways.problems.points.api import disperse
 
@@ -24,13 +27,17 @@ __all__ = [
     "ManywaysError",
     "Matroid",
     "NoSolutionError",
+    "Oracle",
+    "Request",
     "Result",
     "Solution",
     "arborescences",
     "assignments",
     "bases",
     "disperse",
+    "diversify",
     "matchings",
+    "milp",
     "min_cuts",
     "paths",
     "read_graph",
@@ -43,12 +50,16 @@ _HOMES = {
     "Graph": "graph.graph",
     "Matroid": "problems.bases.matroid",
     "bases": "problems.bases.api",
+    "Oracle": "problems.oracles.protocol",
+    "Request": "problems.oracles.protocol",
     "Result": "engine.result",
     "Solution": "engine.result",
     "arborescences": "problems.arborescences.api",
     "assignments": "problems.matchings.api",
     "disperse": "problems.points.api",
+    "diversify": "problems.oracles.api",
     "matchings": "problems.matchings.api",
+    "milp": "problems.milp.api",
     "min_cuts": "problems.cuts.api",
     "paths": "problems.paths.api",
     "read_graph": "io.read",

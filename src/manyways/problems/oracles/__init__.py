@@ -1,0 +1,1 @@
+"""The user's own problem, given as an oracle for its budget-constrained form."""

@@ -1,0 +1,80 @@
+"""The space of an oracle that avoids the chosen solutions itself."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from manyways.engine.family import Effort
+from manyways.engine.space import Answer, Members, Space, Wish
+from manyways.limits import MAX_K
+from manyways.problems.oracles.dialogue import Dialogue
+
+# Calls may be costly, so little is listed. The factor needs each solution to be inserted alone.
+EFFORT = Effort(starts=1, listing=64, one_by_one=MAX_K)
+# An answer is compared with at most this many of the solutions met before.
+_RIVALS = 256
+
+
+class Asking(Space):
+    """Subclasses give the scores, and put one question to the oracle."""
+
+    dialogue: Dialogue
+    answers: dict[tuple[float, bytes], int | None]  # by limit and chosen solutions
+
+    @abstractmethod
+    def ask(self, chosen: Members, limit: float) -> int | None:
+        """The number of the oracle's answer."""
+
+    def _answer(self, chosen: Members, limit: float) -> int | None:
+        self.clock.check()
+        question = limit, np.sort(chosen).tobytes()
+        if question not in self.answers:
+            self.answers[question] = self.ask(chosen, limit)
+        return self.answers[question]
+
+    def furthest(self, wish: Wish) -> Answer:
+        """The best of the oracle's answer and those met before. Emphasis only ranks these."""
+        limit, others = self.limit_of(wish), wish.others
+        candidates, ceiling = [] if self.options.distinct else sorted(set(others)), -math.inf
+        if not self.complete:
+            answer = self._answer(others, limit)
+            score = None if answer is None else float(self.scores([answer], others).sum())
+            candidates += [] if answer is None else [answer]
+            self.audit(wish, self.dialogue.claims.ceiling(score, len(others)))
+            ceiling = self.dialogue.claims.ceiling(score, len(others))
+        candidates = [one for one in candidates if self.costs[one] <= limit]
+        candidates += self._rivals(others, limit)
+        if not candidates:
+            return Answer([], ceiling)
+        scores = self.scores(candidates, others)
+        merits = scores.sum(axis=1) if wish.emphasis is None else scores @ wish.emphasis
+        found = [candidates[int(merits.argmax())]] if merits.max() > wish.floor else []
+        return Answer(found, max(ceiling, float(merits.max())) if wish.emphasis is None else np.inf)
+
+    def list_all(self, most: int) -> bool:
+        while not self.complete and len(self) <= most:
+            if self._answer(list(range(len(self))), self.limits.any) is None:
+                self.complete = self.dialogue.claims.a is not None
+                break
+        return self.complete
+
+    def limit_of(self, wish: Wish) -> float:
+        return self.limits.best if wish.optimal_only else self.limits.any
+
+    def _rivals(self, others: Members, limit: float) -> Members:
+        within = np.array(self.costs) <= limit
+        within[others] = False
+        return np.flatnonzero(within)[0 if self.complete else -_RIVALS :].tolist()  # type: ignore[no-any-return]
+
+    def audit(self, wish: Wish, ceiling: float) -> None:
+        """Drop the declared factor if a solution met before passes the ceiling that it gave."""
+        rivals = self._rivals(wish.others, min(self.limit_of(wish), self.dialogue.strict.any))
+        if rivals and ceiling < math.inf:
+            scores = self.scores(rivals, wish.others)
+            self.dialogue.claims.check_distance(float(scores.max()))
+            if (score := float(scores.sum(axis=1).max())) * (1 - 1e-9) > ceiling:
+                self.dialogue.claims.retract_factor(
+                    f"furthest() missed a solution at the summed distance {score:g}, which it "
+                    "had returned before"
+                )

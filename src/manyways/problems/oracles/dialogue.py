@@ -1,0 +1,139 @@
+"""The calls to the user's oracle, and the checks of an answer's weight."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from manyways.engine.clock import Clock
+from manyways.engine.options import Limits, Options
+from manyways.errors import InputError, NoSolutionError, quoted
+from manyways.graph.weights import Number
+from manyways.limits import MAX_WEIGHT, TOLERANCE, require_exact
+from manyways.problems.oracles.claims import Claims
+from manyways.problems.oracles.protocol import Oracle, Request
+
+# However large an integer weight, its tolerance stays far below one.
+_WHOLE_TOLERANCE = 1e-3
+
+
+class Weighed(NamedTuple):
+    """A solution as the user gave it."""
+
+    value: Any
+    weight: Number
+    cost: float  # minus the weight when maximising
+
+
+class Dialogue:
+    """One call of `diversify`. It starts by asking for the best solution, which sets the limits."""
+
+    def __init__(self, oracle: Oracle[Any], claims: Claims, options: Options, clock: Clock) -> None:
+        self.oracle, self.claims, self.options, self.clock = oracle, claims, options, clock
+        self.sign = -1 if claims.maximize else 1
+        best = oracle.best()
+        if best is None:
+            raise NoSolutionError("The problem has no solution: best() returned None.")
+        self.best = self._weighed(best)
+        self.strict = self._strict_limits()
+        # What the engine admits: it leaves it to the oracle whether to overshoot.
+        self.limits = self.strict._replace(any=self._tolerated(self.strict.any))
+
+    def _weighed(self, value: Any) -> Weighed:
+        weight = checked_number(self.oracle.weight(value), "weight", value)
+        return Weighed(value, weight, float(self.sign * weight))
+
+    def _strict_limits(self) -> Limits:
+        options, best = self.options, self.best
+        if best.weight <= 0 and options.stretch not in (None, 1, math.inf):
+            raise InputError(
+                f"The best weight is {best.weight}, and stretch is a factor that needs a positive "
+                "one; give the limit as a budget."
+            )
+        try:
+            limits = options.limits(best.cost, False, maximize=self.claims.maximize)
+            if isinstance(best.weight, int):
+                # Other weights may be floats, so the limit is not rounded down to an integer.
+                whole = options.limits(best.cost, True, maximize=self.claims.maximize)
+                limits = Limits(
+                    min(limits.best, whole.best + _WHOLE_TOLERANCE),
+                    min(limits.any, math.nextafter(whole.any + 1, -math.inf)),
+                )
+                limits = limits._replace(any=limits.best) if not options.allows_slack else limits
+        except NoSolutionError:
+            if self.claims.best_is_optimal:
+                raise
+            raise InputError(
+                f"best() returned the weight {best.weight}, which misses the budget "
+                f"{options.budget}; return a solution that meets it, or relax the budget."
+            ) from None
+        return limits
+
+    def _tolerated(self, limit: float) -> float:
+        return limit * self.claims.b if limit > 0 else limit / self.claims.b
+
+    def ask(self, limit: float, is_chosen: Callable[[Any], bool], **fields: Any) -> Weighed | None:
+        """The answer to a request for solutions that cost at most `limit`."""
+        self.clock.check()
+        limit = min(limit, self.strict.any)
+        request = Request(
+            limit=self.sign * limit + 0.0,
+            seed=self.options.seed,
+            _oracle=self.oracle,
+            _is_chosen=is_chosen,
+            **fields,
+        )
+        value = self.oracle.furthest(request)
+        if value is None:
+            return None
+        answer, b = self._weighed(value), self.claims.b
+
+        if answer.cost > self._tolerated(limit):
+            raise InputError(
+                f"{_said(answer)}, which is {'under' if self.sign < 0 else 'over'} the limit "
+                f"{request.limit:.9g}{f' by more than the factor {b}' * (b > 1)}; keep to "
+                "request.limit, or declare a larger b in factors."
+            )
+        if self.claims.best_is_optimal and answer.cost < 2 * self.best.cost - self.strict.best:
+            raise InputError(
+                f"{_said(answer)}, which beats the {self.best.weight} of best(); mend best(), or "
+                "leave best_is_optimal False."
+            )
+        return answer
+
+    def require_same_weight(self, known: Weighed, weight: Number) -> None:
+        """Refuse a second weight for one solution."""
+        if not math.isclose(known.weight, weight, rel_tol=TOLERANCE, abs_tol=1e-14):
+            raise InputError(
+                f"The solution {quoted(known.value)} weighed {known.weight}, and now {weight}. "
+                "Solutions with the same elements, or at distance 0, must weigh the same, and one "
+                "that was returned must not be changed: return a copy."
+            )
+
+
+def checked_number(number: Any, method: str, *arguments: Any) -> Number:
+    """What a method of the oracle returned, if it is a finite number."""
+    if getattr(number, "ndim", None) == 0:
+        number = number.item()
+    if not isinstance(number, Real | Decimal) or not abs(float(number)) <= MAX_WEIGHT:
+        raise InputError(
+            f"{method}({', '.join(map(quoted, arguments))}) returned {quoted(number)}; it must "
+            f"return a finite number, of a size up to {MAX_WEIGHT:g}."
+        )
+    if not isinstance(number, Integral):
+        return float(number)
+    require_exact(int(number), f"The integers of {method}()")
+    return int(number)
+
+
+def already_chosen(value: Any, remedy: str) -> InputError:
+    """The error for an oracle that should have avoided this answer."""
+    return InputError(
+        f"furthest() returned {quoted(value)}, which is already chosen; return a solution that is "
+        f"not in request.chosen, or None if there is none. {remedy}"
+    )
+
+
+def _said(answer: Weighed) -> str:
+    return f"furthest() returned {quoted(answer.value)} of weight {answer.weight}"

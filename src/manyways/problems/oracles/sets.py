@@ -1,0 +1,190 @@
+"""Solutions that are sets of the user's elements."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import NOTHING, Floats, Ints, flags
+from manyways.engine.family import Cell, Depth, Family, Found, Query
+from manyways.engine.lawler import Ranking, list_by_oracle
+from manyways.engine.pool import Pool
+from manyways.engine.space import Answer, Members, Wish
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.weights import Weights
+from manyways.problems.oracles.asking import EFFORT, Asking
+from manyways.problems.oracles.dialogue import Dialogue, Weighed, already_chosen
+
+# The calls after which a listing gives up, unless `exact` depends on it.
+_LISTING_CALLS = 500
+
+
+def labels_of(elements: Any) -> list[Any]:
+    """The oracle's elements, in an order that is the same in every process."""
+    if not isinstance(elements, Collection):
+        raise InputError(f"elements must be a collection such as a list, not {quoted(elements)}.")
+    unordered = isinstance(elements, set | frozenset)
+    labels = sorted(elements, key=repr) if unordered else list(elements)
+    _require_distinct(labels, "elements")
+    return labels
+
+
+def _require_distinct(labels: list[Any], owner: str) -> None:
+    try:
+        if len(set(labels)) == len(labels):
+            return
+    except TypeError as error:
+        raise InputError(f"{owner} has an {error}; use labels such as tuples.") from None
+    twice = Counter(labels).most_common(1)[0][0]
+    raise InputError(f"{owner} has {quoted(twice)} more than once; give each element once.")
+
+
+class Sets(Family):
+    """Weights belong to whole solutions, so the elements cost nothing."""
+
+    effort = replace(EFFORT, starts=3)
+
+    def __init__(self, dialogue: Dialogue, labels: list[Any], spreads: Weights) -> None:
+        self.dialogue, self.labels = dialogue, labels
+        self._positions = {label: position for position, label in enumerate(labels)}
+        self._known: dict[bytes, Weighed] = {}
+        # The score of the empty set, and the number of solutions, behind the gains in question.
+        self.offset, self.others = 0.0, 0.0
+        super().__init__(
+            np.zeros(len(labels)), spreads.values, spreads.whole, self._kept(dialogue.best),
+            dialogue.limits, dialogue.options, dialogue.clock,
+        )  # fmt: skip
+
+    def positions(self, value: Any) -> Ints:
+        """The user's solution as the engine has it."""
+        elements = self.dialogue.oracle.elements_of(value)
+        if not isinstance(elements, Iterable) or (elements is value and iter(value) is value):
+            raise InputError(
+                f"The solution {quoted(value)} is no collection of elements; return a list or a "
+                "set, or write elements_of(solution)."
+            )
+        labels = list(elements)
+        _require_distinct(labels, "A solution")
+        if unknown := [label for label in labels if label not in self._positions]:
+            raise InputError(
+                f"A solution has {listed(unknown)}, which the oracle's elements lack; they are "
+                f"{listed(self.labels)}."
+            )
+        return np.array(sorted(self._positions[label] for label in labels), dtype=np.int64)
+
+    def _kept(self, answer: Weighed) -> Ints:
+        solution = self.positions(answer.value)
+        known = self._known.setdefault(solution.tobytes(), answer)
+        self.dialogue.require_same_weight(known, answer.weight)
+        return solution
+
+    def weighed(self, solution: Ints) -> Weighed:
+        return self._known[solution.tobytes()]
+
+    def cost_of(self, solution: Ints) -> float:
+        return self.weighed(solution).cost
+
+    def _named(self, elements: Ints) -> Set[Any]:
+        return frozenset(self.labels[element] for element in elements.tolist())
+
+    def ask(self, gain: Floats, limit: float, cell: Cell, chosen: list[Ints]) -> Ints | None:
+        """The oracle's answer, checked."""
+        taken = {solution.tobytes() for solution in chosen}
+        answer = self.dialogue.ask(
+            limit,
+            lambda value: self.positions(value).tobytes() in taken,
+            chosen=tuple(self.weighed(solution).value for solution in chosen),
+            gain=dict(zip(self.labels, gain.tolist(), strict=True)),
+            offset=self.offset,
+            forced_in=self._named(cell.inside),
+            forced_out=self._named(cell.outside),
+        )
+        if answer is None:
+            return None
+        solution = self._kept(answer)
+        if solution.tobytes() in taken:
+            raise already_chosen(answer.value, "Or obey forced elements, and set accepts_forced.")
+        has = flags(self.size, solution)
+        for wrong, fault in (
+            (cell.inside[~has[cell.inside]], "lacks {} of request.forced_in"),
+            (cell.outside[has[cell.outside]], "has {} of request.forced_out"),
+        ):
+            if len(wrong):
+                raise InputError(
+                    f"furthest() returned {quoted(answer.value)}, which "
+                    f"{fault.format(quoted(self.labels[wrong[0]]))}; obey the forced elements, "
+                    "or return None if no solution does."
+                )
+        return solution
+
+    def search(self, query: Query) -> Found:
+        solution = self.ask(query.gain, query.limit, query.cell, [])
+        claims = self.dialogue.claims
+        if solution is None:
+            return Found(None, claims.ceiling(None, self.others))
+        gain = float(query.gain[solution].sum())
+        if claims.a == 1:
+            return Found(solution, gain)
+        # The factor is on the summed distance. On the gain, which has any sign, it says nothing.
+        ceiling = claims.ceiling(self.offset + gain, self.others) - self.offset
+        return Found(solution, max(gain, ceiling))
+
+    def listing(self, most: int) -> list[Ints] | None:
+        claims, gain = self.dialogue.claims, np.zeros(self.size)
+        needed = self.options.exact and not claims.exact
+        calls = most * (self.size + 1) + 1 if needed else _LISTING_CALLS
+        if claims.a is None or calls <= (self.size if claims.nested else len(self.best)):
+            return None
+        return list_by_oracle(
+            self, most, lambda cell: self.ask(gain, self.limits.any, cell, []), calls
+        )
+
+    def extensions(self, solution: Ints) -> Ints:
+        nested = self.dialogue.claims.nested
+        return np.flatnonzero(~flags(self.size, solution)) if nested else NOTHING
+
+
+class AvoidingPool(Asking, Pool):
+    """The sets of an oracle that avoids the chosen ones itself."""
+
+    family: Sets
+
+    def __init__(self, family: Sets) -> None:
+        super().__init__(family)
+        self.dialogue, self.answers, self.effort = family.dialogue, {}, EFFORT
+
+    def ask(self, chosen: Members, limit: float) -> int | None:
+        family, uses = self.family, self.counts(chosen)
+        family.offset = float(family.spread @ uses)
+        gain = family.spread * (len(chosen) - 2 * uses)
+        solution = family.ask(gain, limit, Cell(), self.of(chosen))
+        return None if solution is None else self.add(solution)
+
+
+class ForcingPool(AvoidingPool):
+    """The sets of an oracle that accepts forced elements: Lawler's method avoids the chosen."""
+
+    def list_all(self, most: int) -> bool:
+        return Pool.list_all(self, most)
+
+    def ranking(self, query: Query) -> Ranking:
+        # At the exact depth Lawler's method takes an answer's gain for the ceiling of its cell.
+        exact = self.dialogue.claims.exact
+        return super().ranking(query if exact else query._replace(depth=Depth.DEEP))
+
+    def furthest(self, wish: Wish) -> Answer:
+        family = self.family
+        family.offset = float(family.spread @ self.counts(wish.others, wish.emphasis))
+        family.others = len(wish.others) if wish.emphasis is None else float(wish.emphasis.sum())
+        try:
+            found, ceiling = Pool.furthest(self, wish)
+        finally:
+            family.offset = family.others = 0.0
+        if wish.emphasis is None and not self.complete:
+            self.audit(wish, ceiling)
+        # An overshooting answer is no use where an optimal one is wanted.
+        found = [member for member in found if self.costs[member] <= self.limit_of(wish)]
+        return Answer(found, math.inf if self.dialogue.claims.a is None else ceiling)
