@@ -11,6 +11,7 @@ from manyways.cli.commands.cuts import cuts
 from manyways.cli.commands.disperse import disperse
 from manyways.cli.commands.info import info
 from manyways.cli.commands.matchings import matchings
+from manyways.cli.commands.milp import milp
 from manyways.cli.commands.paths import paths
 from manyways.cli.commands.routes import routes
 from manyways.cli.commands.trees import trees
@@ -23,7 +24,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (routes, paths, trees, arborescences, matchings, assignments, cuts, disperse, info):
+for function in (
+    routes,
+    paths,
+    trees,
+    arborescences,
+    matchings,
+    assignments,
+    cuts,
+    milp,
+    disperse,
+    info,
+):
     app.command()(command(function))
 
 

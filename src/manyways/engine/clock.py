@@ -50,7 +50,7 @@ class Clock:
     def __init__(self, time_limit: float | None = None) -> None:
         self.watcher = _watcher.get() or Watcher()
         self.limit = math.inf if time_limit is None else time_limit
-        self._heeds_interrupts = True
+        self.tidying = False  # the run was stopped, and has a moment to fill its set
         self.stage, self.value, self.bound = "starting", 0.0, math.inf
         self._start = time.monotonic() - compiler_seconds()
         self._next_report = _REPORT_EVERY_SECONDS
@@ -66,7 +66,7 @@ class Clock:
     def check(self) -> None:
         """Report progress if that is due, and raise `Stopped` if the run must end."""
         elapsed = self.elapsed
-        if elapsed >= self.limit or (self.watcher.interrupted and self._heeds_interrupts):
+        if elapsed >= self.limit or (self.watcher.interrupted and not self.tidying):
             raise Stopped
         if elapsed >= self._next_report:
             self._next_report = elapsed + _REPORT_EVERY_SECONDS
@@ -75,7 +75,7 @@ class Clock:
     def allow(self, seconds: float) -> None:
         """Give a stopped run this much longer, to tidy up."""
         self.limit = self.elapsed + seconds
-        self._heeds_interrupts = False
+        self.tidying = True
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -1,5 +1,7 @@
 """Linear and integer programs, solved by HiGHS under the run's clock."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -19,15 +21,37 @@ def quiet_solver() -> Any:
     return solver
 
 
+@contextmanager
+def own_threads() -> Iterator[None]:
+    """Inside the block solvers may ask for their own number of threads, and after it the user's.
+
+    HiGHS keeps the workers of a thread's first solve, and fails any that asks for another number.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
 def maximiser(
-    gain: Floats, matrix: Any, rows: tuple[Floats, Floats], upper: Floats, integer: Flags
+    gain: Floats,
+    matrix: Any,
+    rows: tuple[Floats, Floats],
+    upper: Floats,
+    integer: Flags,
+    lower: Floats | None = None,
 ) -> Any:
-    """A solver for the greatest gain @ x with 0 <= x <= upper and matrix @ x between `rows`."""
+    """A solver for the greatest gain @ x with matrix @ x between `rows`. `lower` defaults to 0."""
     columns = matrix.tocsc()
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = columns.shape
     model.sense_ = highspy.ObjSense.kMaximize
-    model.col_cost_, model.col_lower_, model.col_upper_ = gain, np.zeros(len(gain)), upper
+    model.col_cost_, model.col_lower_, model.col_upper_ = (
+        gain,
+        np.zeros(len(gain)) if lower is None else lower,
+        upper,
+    )
     model.row_lower_, model.row_upper_ = rows
     model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
     model.a_matrix_.value_ = columns.data.astype(np.float64)
@@ -35,6 +59,7 @@ def maximiser(
         kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
         model.integrality_ = [kinds[flag] for flag in integer.tolist()]
     solver = quiet_solver()
+    solver.setOptionValue("small_matrix_value", 1e-12)
     solver.passModel(model)
     return solver
 

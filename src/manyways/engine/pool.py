@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
+from manyways.engine.exclusion import Exclusion
 from manyways.engine.family import Depth, Family, Query
 from manyways.engine.lawler import Lawler, Ranking
 from manyways.engine.measure import OVERLAP
@@ -147,7 +148,9 @@ class Pool(Space):
 
     def ranking(self, query: Query) -> Ranking:
         """The solutions of the query, those of greater gain first."""
-        return _Sorted(self, query) if self.complete else Lawler(self.family, query)
+        if self.complete:
+            return _Sorted(self, query)
+        return (Exclusion if self.family.avoids else Lawler)(self.family, query)
 
     def furthest(self, wish: Wish) -> Answer:
         family, others = self.family, wish.others
@@ -169,9 +172,12 @@ class Pool(Space):
                 wish.depth,
                 floor=wish.floor - base,
                 first=self.solutions[first] if led and first is not None else None,
+                avoid=self.of(others) if family.avoids and self.options.distinct else (),
             )
         )
-        return self._draw(ranking, wish, gain, base)
+        answer = self._draw(ranking, wish, gain, base)
+        self.add_admissible(family.sightings())
+        return answer
 
     def _draw(self, ranking: Ranking, wish: Wish, gain: Floats, base: float) -> Answer:
         """The first solutions of the ranking that may join the others."""

@@ -78,6 +78,7 @@ def _dearest(pool: Pool, price: Floats, limit: float, depth: Depth) -> tuple[flo
     """A ceiling on what one solution within the limit pays, and one that pays much."""
     ranking = pool.ranking(Query(price, limit, depth))
     solution = ranking.take(patience=1)
+    pool.add_admissible(pool.family.sightings())
     if solution is None:
         return ranking.ceiling, pool.family.best
     pool.add(solution)

@@ -90,4 +90,4 @@ def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
         cut = quotient.leaving(values[size:] > 0.5)
         return cut if family.cost_of(cut) <= limit else None
 
-    return BinaryOracle(solver, 0, scale, read, family.clock)
+    return BinaryOracle(solver, 0, lambda limit: scale * limit, read, family.clock)

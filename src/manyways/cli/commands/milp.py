@@ -1,0 +1,61 @@
+"""`manyways milp`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import manyways as mw
+from manyways.cli.flags import Output, Search, flag, real_number
+from manyways.errors import InputError, quoted
+
+File = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A model in MPS or LP format; also as gz, bz2 or xz.",
+        readable=False,  # The reader has the better message.
+    ),
+]
+Variables = Annotated[
+    list[str] | None,
+    flag(
+        "--variables",
+        "A binary variable that counts in distances; * stands for any text. May be repeated. "
+        "Default: all.",
+        "NAME",
+    ),
+]
+Weights = Annotated[
+    list[str] | None,
+    flag(
+        "--diversity-weight",
+        "How much these variables count; * stands for any text. May be repeated. Default: 1.",
+        "NAME=NUMBER",
+    ),
+]
+
+
+def milp(
+    file: File,
+    search: Search,
+    output: Output,
+    variables: Variables = None,
+    diversity_weight: Weights = None,
+) -> None:
+    """Find the k most different optimal, or good, solutions of a mixed-integer model."""
+    from manyways.cli.model_table import show_assignments
+    from manyways.cli.solving import Job
+
+    job = Job(output, file)
+    weights = {"*": 1, **dict(map(_weight, diversity_weight))} if diversity_weight else None
+    result = job.solve(mw.milp, search, file, variables=variables or None, diversity_weight=weights)
+    job.publish(result, lambda: show_assignments(result, file.name))
+
+
+def _weight(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    try:
+        return name or "*", real_number(number)
+    except typer.BadParameter:
+        raise InputError(f"diversity_weight takes NAME=NUMBER, not {quoted(text)}.") from None

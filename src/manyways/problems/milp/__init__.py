@@ -1,0 +1,1 @@
+"""Mixed-integer linear models, with distances over their binary variables."""

@@ -1,0 +1,95 @@
+"""`milp`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from manyways.arrays import Ints
+from manyways.engine.clock import Clock, Stopped
+from manyways.engine.conclude import conclude
+from manyways.engine.highs import own_threads
+from manyways.engine.options import Objective, Options
+from manyways.engine.pipeline import search
+from manyways.engine.report import Wording
+from manyways.engine.result import Origin, Result, Solution
+from manyways.errors import ManywaysError
+from manyways.problems.milp.convert import model_of
+from manyways.problems.milp.family import Assignments
+from manyways.problems.milp.solution import ModelSolution
+from manyways.problems.milp.variables import Variables
+
+
+def milp(
+    model: Any,
+    k: int,
+    *,
+    variables: Iterable[str | int] | None = None,
+    diversity_weight: Any = None,
+    integrality: Any = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    stretch: float | None = None,
+    budget: float | None = None,
+    objective: Objective = "sum",
+    distinct: bool = True,
+    include_best: bool = True,
+    exact: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+) -> Result:
+    """The k most different optimal, or good, solutions of a mixed-integer linear model.
+
+    Solutions differ in their binary variables, and the others take the best values that go with
+    those. `solution.values` has every variable by name, and `solution.weight` is the objective
+    value. The sum of the distances of all pairs is at least half of `result.bound`.
+
+    The keywords are those of `paths`, but for:
+
+    Args:
+        model: The path of an MPS or LP file; a `highspy` model, which stays unchanged; or the
+            arguments of SciPy's `milp`, as a dict or as the vector `c` with the keywords
+            `integrality`, `bounds` and `constraints`.
+        variables: The binary variables that count in a distance: names, in which * stands for any
+            text, or column numbers. By default all.
+        diversity_weight: One number, one for each of those variables, or a dict by name.
+
+    It takes one full solve, and some dozens with a limit on their nodes.
+
+    >>> import manyways as mw
+    >>> two_of_four = dict(integrality=1, bounds=(0, 1), constraints=([[1, 1, 1, 1]], 2, 2))
+    >>> result = mw.milp([3, 3, 4, 4], k=2, budget=8, **two_of_four)
+    >>> [(solution.weight, solution.edges) for solution in result]
+    [(6, ['x0', 'x1']), (8, ['x2', 'x3'])]
+
+    Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse Solutions
+    via Dispersion, Theorem 1.
+    """
+    options = Options(
+        k, stretch, budget, objective, distinct, include_best, exact, time_limit, seed
+    )
+    clock = Clock(options.time_limit)
+    own = model_of(model, integrality=integrality, bounds=bounds, constraints=constraints)
+    chosen = Variables(own, variables)
+    spreads = chosen.spreads(diversity_weight)
+    with own_threads():
+        try:
+            family = Assignments(own, chosen.columns, spreads, options, clock)
+        except Stopped:
+            cause = "The search was interrupted" if clock.watcher.interrupted else "Time ran out"
+            raise ManywaysError(
+                f"{cause} before a best solution of {own.title} was proven, and all limits rest "
+                "on that one; allow a longer time_limit."
+            ) from None
+        run, pool = search(family)
+
+    def solution_of(ones: Ints) -> Solution:
+        values = family.completion(ones).values
+        if values is None or not own.admits(values):
+            raise AssertionError("manyways built values that break a row; please report this.")
+        return ModelSolution(own, chosen.columns[ones], values)
+
+    positive = (-1 if own.maximize else 1) * pool.costs[0] > 0
+    remedy = (
+        options.remedy() if positive or options.allows_slack else "Give a budget to admit more."
+    )
+    origin = Origin("milp", options.objective, False)
+    return conclude(run, pool, solution_of, origin, Wording("solutions", remedy), (), own.maximize)

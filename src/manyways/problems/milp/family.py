@@ -1,0 +1,208 @@
+"""A model as a family: a solution is the set of distance variables that are 1."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, flags
+from manyways.engine.binary import BinaryOracle
+from manyways.engine.clock import Clock
+from manyways.engine.family import Depth, Effort, Family, Found, Query
+from manyways.engine.options import Limits, Options
+from manyways.errors import InputError
+from manyways.graph.weights import Weights
+from manyways.limits import TOLERANCE
+from manyways.problems.milp.model import Model
+from manyways.problems.milp.optimiser import Optimiser, unsolved
+
+_NODES = {Depth.QUICK: 300, Depth.DEEP: 1000, Depth.EXACT: math.inf}
+# Listing ends after this much work: simplex iterations, and for each solve a share of the matrix.
+_LISTING_WORK = 3000
+_SOLVE_WORK = 10
+# If the optimal solutions are no more than this many, they are listed and never sought again.
+_FEW_OPTIMA = 3
+# Of the solutions that one solve meets, the last so many are kept. Fewer where weighing each is
+# itself an integer program.
+_KEPT, _KEPT_COSTLY = 30, 3
+_HEURISTICS = ("rins", "rens", "root_reduced_cost")
+# The cost row is this much wider than the limit, so that HiGHS's rounding loses no solution.
+_MARGIN = 1e-8
+
+
+class Completion(NamedTuple):
+    """A set, and the best values of all variables that go with it."""
+
+    solution: Ints
+    cost: float  # infinite if there are no such values
+    values: Floats | None
+
+
+class Assignments(Family):
+    """Every set that was weighed is remembered, and the best of them is each search's cutoff."""
+
+    avoids = True
+
+    def __init__(
+        self, model: Model, columns: Ints, spreads: Weights, options: Options, clock: Clock
+    ) -> None:
+        self.model, self.columns, self.clock = model, columns, clock
+        self._optimiser = Optimiser(model, clock)
+        costly = model.integer.sum() > len(columns)
+        self._met: deque[Ints] = deque(maxlen=_KEPT_COSTLY if costly else _KEPT)
+        with self._collecting(self._optimiser.mixed):
+            values = self._optimiser.optimum()
+        best = Completion(self._set_of(values), model.cost_at(values), values)
+        self._scale = model.cost_scale(values)
+        self._weighed = {best.solution.tobytes(): best}
+        self._admissible, self._reported = [best], 0
+        self._listed_to = -math.inf  # every set that costs at most this is among the admissible
+        fixed = model.lower[columns] == model.upper[columns]
+        super().__init__(
+            model.cost[columns], np.where(fixed, 0.0, spreads.values), spreads.whole, best.solution,
+            self._limits(best.cost, options), options, clock,
+        )  # fmt: skip
+        swaps = min(4 * options.k, 60)
+        self.effort = Effort(starts=1, swaps=swaps, price_steps=6, listing=max(200, options.k))
+
+    def _limits(self, best: float, options: Options) -> Limits:
+        model = self.model
+        weight = (-best if model.maximize else best) + 0.0
+        noise = 0 if model.whole else TOLERANCE * self._scale
+        if options.stretch not in (None, 1, math.inf) and weight <= noise:
+            raise InputError(
+                f"The best objective value of {model.title} is {weight:.10g}, and stretch is a "
+                "factor that needs a positive one; give the limit as a budget."
+            )
+        return options.limits(best, model.whole, self._scale, model.maximize)
+
+    def _set_of(self, values: Floats) -> Ints:
+        return np.flatnonzero(values[self.columns] > 0.5)
+
+    @contextmanager
+    def _collecting(self, solver: Any) -> Iterator[None]:
+        def keep(event: Any) -> None:
+            self._met.append(self._set_of(np.asarray(event.data_out.mip_solution)))
+
+        solver.cbMipSolution.subscribe(keep)
+        try:
+            yield
+        finally:
+            solver.cbMipSolution.unsubscribe(keep)
+
+    def completion(self, solution: Ints) -> Completion:
+        """The best values with the distance variables fixed, so that a set has one weight."""
+        key, model = solution.tobytes(), self.model
+        if key not in self._weighed:
+            lower, upper = model.lower.copy(), model.upper.copy()
+            lower[self.columns] = upper[self.columns] = flags(self.size, solution)
+            values = self._optimiser.best_within((lower, upper))
+            cost = math.inf if values is None else model.cost_at(values)
+            admissible = values is not None and cost <= self.limits.any
+            self._weighed[key] = Completion(solution, cost, values if admissible else None)
+            if admissible:
+                self._admissible.append(self._weighed[key])
+        return self._weighed[key]
+
+    def cost_of(self, solution: Ints) -> float:
+        return self.completion(solution).cost
+
+    def sightings(self) -> list[Ints]:
+        start, self._reported = self._reported, len(self._admissible)
+        return [one.solution for one in self._admissible[start:]]
+
+    @cached_property
+    def _solver(self) -> Any:
+        solver = self.model.solver()
+        # Queries differ little and come with a cutoff, so restarts and sub-programs do not pay.
+        for name in ("allow_restart", *(f"heuristic_run_{name}" for name in _HEURISTICS)):
+            solver.setOptionValue(f"mip_{name}", False)
+        solver.setOptionValue("mip_pscost_minreliable", 1)
+        solver.setOptionValue("random_seed", self.options.seed % 2**31)
+        return solver
+
+    @cached_property
+    def _oracle(self) -> BinaryOracle:
+        model, solver = self.model, self._solver
+        largest = float(np.abs(model.cost).max())
+        scale = 2.0 ** (10 - int(np.frexp(largest)[1]))
+        terms = np.flatnonzero(model.cost).astype(np.int32)
+        solver.addRow(-math.inf, math.inf, len(terms), terms, scale * model.cost[terms])
+
+        def row_limit(limit: float) -> float:
+            limit -= model.offset
+            return scale * (limit + _MARGIN * max(abs(limit), min(largest, self._scale)))
+
+        def read(values: Floats, limit: float) -> Ints | None:
+            found = self.completion(self._set_of(values))
+            return found.solution if found.values is not None and found.cost <= limit else None
+
+        return BinaryOracle(solver, len(model.row_lower), row_limit, read, self.clock, self.columns)
+
+    def search(self, query: Query) -> Found:
+        if query.limit <= self.limits.best < self.limits.any and not self.clock.tidying:
+            _ = self._few_optima
+        self._weigh_met()
+        known, gain = self._best_known(query)
+        if query.limit <= self._listed_to:
+            return Found(known, gain)
+        most = float(np.maximum(query.gain, 0).sum())
+        cutoff = max(gain, query.floor)
+        if cutoff >= most or (self.clock.tidying and known is not None):
+            return Found(known, most)
+        solution, ceiling = self._ask(query, cutoff)
+        if query.depth == Depth.EXACT and ceiling == math.inf:
+            raise unsolved(self.model)
+        if solution is None or query.gain[solution].sum() <= cutoff:
+            solution = known
+        return Found(solution, min(most, ceiling))
+
+    def _ask(self, query: Query, cutoff: float = -math.inf) -> Found:
+        oracle = self._oracle
+        with self._collecting(self._solver):
+            found = oracle.search(query, _NODES[query.depth], cutoff)
+        self._weigh_met()
+        return found
+
+    def _weigh_met(self) -> None:
+        while self._met:
+            self.completion(self._met[-1])
+            self._met.pop()
+
+    def _within(self, limit: float) -> list[Ints]:
+        return [one.solution for one in self._admissible if one.cost <= limit]
+
+    def _best_known(self, query: Query) -> tuple[Ints | None, float]:
+        avoided = {solution.tobytes() for solution in query.avoid}
+        allowed = (one for one in self._within(query.limit) if one.tobytes() not in avoided)
+        best = max(allowed, key=lambda one: query.gain[one].sum(), default=None)
+        return best, -math.inf if best is None else float(query.gain[best].sum())
+
+    @cached_property
+    def _few_optima(self) -> bool:
+        return self._list(self.limits.best, _FEW_OPTIMA)
+
+    def listing(self, most: int) -> list[Ints] | None:
+        return self._within(self.limits.any) if self._list(self.limits.any, most) else None
+
+    def _list(self, limit: float, most: int) -> bool:
+        """Try to meet every set within the limit, by excluding those met until none is left."""
+        start, fixed_work = self._iterations(), 0.0
+        while limit > self._listed_to:
+            known = self._within(limit)
+            if len(known) > most or self._iterations() - start + fixed_work > _LISTING_WORK:
+                return False
+            fixed_work += _SOLVE_WORK + (self.model.matrix.nnz + len(known) * self.size) / 200
+            found = self._ask(Query(np.zeros(self.size), limit, Depth.DEEP, avoid=known))
+            if found.ceiling == -math.inf:
+                self._listed_to = limit
+            elif found.solution is None:
+                return False
+        return True
+
+    def _iterations(self) -> int:
+        return self._oracle.iterations + self._optimiser.iterations

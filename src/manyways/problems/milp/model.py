@@ -1,0 +1,147 @@
+"""A mixed-integer model as plain arrays, which are ours to keep."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, hstack, vstack
+
+from manyways.arrays import Flags, Floats
+from manyways.engine import highs
+from manyways.errors import InputError, quoted
+
+# HiGHS takes a bound or a cost of this size for infinite.
+INFINITE = 1e20
+LARGEST_COEFFICIENT = 1e15
+# A row or a bound may be missed by this much, plus rounding in proportion to the row's terms.
+FEASIBILITY = 1e-7
+_ROUNDING = 1e-13
+_FAST_OPTIONS = {
+    "threads": 1,
+    "mip_feasibility_tolerance": 1e-9,
+    "mip_abs_gap": 1e-9,
+    # On a small model this heuristic takes longer than all the rest.
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Minimise cost @ x + offset. Columns past those with names are switches of our own."""
+
+    title: str
+    names: list[str]
+    maximize: bool  # the user's objective is minus ours
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether every solution has an integer cost."""
+        integers = (self.cost == np.rint(self.cost)) & (self.integer | (self.cost == 0))
+        return bool(integers.all()) and self.offset.is_integer()
+
+    @cached_property
+    def binary(self) -> Flags:
+        return (self.integer & (self.lower >= 0) & (self.upper <= 1))[: len(self.names)]
+
+    @cached_property
+    def magnitudes(self) -> csr_array:
+        return abs(self.matrix)
+
+    def cost_at(self, values: Floats) -> float:
+        return float(self.cost @ values) + self.offset
+
+    def cost_scale(self, values: Floats) -> float:
+        """The sum of the magnitudes of the objective's terms."""
+        return float(np.abs(self.cost) @ np.abs(values)) + abs(self.offset)
+
+    def admits(self, values: Floats) -> bool:
+        """Whether the values meet every row."""
+        sums = self.matrix @ values
+        room = FEASIBILITY + _ROUNDING * (self.magnitudes @ np.abs(values))
+        return bool(((sums >= self.row_lower - room) & (sums <= self.row_upper + room)).all())
+
+    def solver(self) -> Any:
+        """A HiGHS model of the rows and bounds, with no objective yet."""
+        solver = highs.maximiser(
+            np.zeros(len(self.cost)), self.matrix, (self.row_lower, self.row_upper), self.upper,
+            self.integer, self.lower,
+        )  # fmt: skip
+        for name, value in _FAST_OPTIONS.items():
+            solver.setOptionValue(name, value)
+        return solver
+
+    def refuse(self, wrong: Flags, fault: str) -> None:
+        """Raise an `InputError` for the first marked variable, if there is one."""
+        if wrong.any():
+            name = quoted(self.names[int(wrong.argmax())])
+            raise InputError(f"The variable {name} of {self.title} {fault}")
+
+
+def prepared(model: Model, semi: Flags) -> Model:
+    """The model, checked, with whole bounds on integers and a switch for each semi-variable."""
+    _check(model)
+    lower, upper, row_lower, row_upper = (
+        np.where(np.abs(bound) >= INFINITE, np.copysign(np.inf, bound), bound)
+        for bound in (model.lower, model.upper, model.row_lower, model.row_upper)
+    )
+    lower = np.where(model.integer, np.ceil(lower - 1e-9), lower) + 0.0
+    upper = np.where(model.integer, np.floor(upper + 1e-9), upper)
+    model = replace(model, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    semi = semi & ((lower > 0) | (upper < 0))
+    model.refuse(
+        semi & (np.maximum(np.abs(lower), np.abs(upper)) >= LARGEST_COEFFICIENT),
+        "is semi-continuous or semi-integer and has no finite bound; give it one.",
+    )
+    return _with_switches(model, semi) if semi.any() else model
+
+
+def _check(model: Model) -> None:
+    if len(set(model.names)) < len(model.names):
+        name = quoted(Counter(model.names).most_common(1)[0][0])
+        raise InputError(f"Several variables of {model.title} are named {name}; rename them.")
+    model.refuse(~(np.abs(model.cost) < INFINITE), "has no finite cost; give one below 1e20.")
+    model.refuse(
+        np.isnan(model.lower) | np.isnan(model.upper), "has NaN as a bound; give a number."
+    )
+    wrong = model.matrix.indices[~(np.abs(model.matrix.data) < LARGEST_COEFFICIENT)]
+    model.refuse(
+        np.isin(np.arange(len(model.cost)), wrong),
+        "has a coefficient that is NaN or at least 1e15; correct or rescale its row.",
+    )
+    if np.isnan([model.row_lower, model.row_upper]).any() or not np.isfinite(model.offset):
+        raise InputError(
+            f"A row's bound or the objective's constant in {model.title} is not a number; give one."
+        )
+
+
+def _with_switches(model: Model, semi: Flags) -> Model:
+    """x is 0 or within its bounds exactly when lower * z <= x <= upper * z for a binary z."""
+    columns = np.flatnonzero(semi)
+    count, places = len(columns), np.arange(len(columns))
+    own = coo_array((np.ones(count), (places, columns)), (count, len(semi)))
+    links = [
+        hstack([own, coo_array((-bound[columns], (places, places)), (count, count))])
+        for bound in (model.lower, model.upper)
+    ]
+    rows = hstack([model.matrix, coo_array((len(model.row_lower), count))])
+    zeros, endless = np.zeros(count), np.full(count, np.inf)
+    return replace(
+        model,
+        cost=np.append(model.cost, zeros),
+        lower=np.append(np.where(semi, np.minimum(model.lower, 0), model.lower), zeros),
+        upper=np.append(np.where(semi, np.maximum(model.upper, 0), model.upper), zeros + 1),
+        integer=np.append(model.integer, zeros == 0),
+        matrix=csr_array(vstack([rows, *links])),
+        row_lower=np.concatenate([model.row_lower, zeros, -endless]),
+        row_upper=np.concatenate([model.row_upper, endless, zeros]),
+    )

@@ -1,0 +1,47 @@
+"""A solution of a model, as users get it."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints
+from manyways.engine.result import Export, Solution
+from manyways.graph.weights import Number
+from manyways.limits import require_exact
+from manyways.problems.milp.model import Model
+
+
+class _Names(NamedTuple):
+    names: list[str]
+
+    def edges(self, elements: Ints) -> list[Any]:
+        return [self.names[column] for column in elements.tolist()]
+
+    def nodes(self, elements: Ints) -> list[Any]:
+        return []
+
+
+class ModelSolution(Solution):
+    """Its edges are the distance variables that are 1."""
+
+    def __init__(self, model: Model, ones: Ints, values: Floats) -> None:
+        weight = (-1 if model.maximize else 1) * model.cost_at(values) + 0.0
+        if model.whole:
+            require_exact(model.cost_scale(values), "The objective's terms")
+        ones = np.sort(ones)
+        super().__init__(ones, int(weight) if model.whole else weight, ones, _Names(model.names))
+        self._names, self._integer, self._values = model.names, model.integer, values
+
+    @cached_property
+    def values(self) -> dict[str, Number]:
+        """Every variable by name, in the model's order. An integer variable is an `int`."""
+        columns = zip(self._names, self._integer.tolist(), self._values.tolist(), strict=False)
+        return {name: int(value) if integer else value for name, integer, value in columns}
+
+    def _export(self) -> Export:
+        rows = ((column, *item) for column, item in enumerate(self.values.items()))
+        return Export({"values": self.values}, ("column", "variable", "value"), rows)
+
+    def __repr__(self) -> str:
+        return f"<Solution: weight {self.weight}, {len(self.edge_ids)} distance variables at 1>"
