@@ -79,7 +79,7 @@ def _from_highs(source: Any, title: str) -> Model:
 def _from_scipy(
     c: Any, integrality: Any = None, bounds: Any = None, constraints: Any = None
 ) -> Model:
-    size = len(c) if hasattr(c, "__len__") and getattr(c, "ndim", 1) else 1
+    size = len(c) if hasattr(c, "__len__") and getattr(c, "shape", None) != () else 1
     cost = _vector(c, size, "c")
     kinds = _vector(0 if integrality is None else integrality, size, "integrality")
     if len(wrong := kinds[~np.isin(kinds, range(4))]):
