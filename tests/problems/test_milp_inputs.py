@@ -101,11 +101,10 @@ def test_the_arguments_of_scipy(constraints):
     assert answer({"c": [3, 3, 4, 4], **arguments}) == expected
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("writer", ["writeLP", "writeMPS"])
 def test_pulp_keeps_its_sense(tmp_path, writer):
     problem = pulp.LpProblem("pick", pulp.LpMaximize)
-    a, b = (pulp.LpVariable(name, cat="Binary") for name in "ab")
+    a, b = (problem.add_variable(name, cat="Binary") for name in "ab")
     problem += 2 * a + 3 * b
     problem += a + b <= 1
     getattr(problem, writer)(str(tmp_path / "model"))
