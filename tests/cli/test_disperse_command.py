@@ -55,6 +55,8 @@ def test_layouts(run, text, flags, labels):
         (",a,b\na,0,1\nb,1,0\n", "", "give --matrix"),
         (",a,b\na,0,1\nb,2,0\n", "--matrix", 'line 2 ("a") to line 3 ("b")'),
         (",a,b\na,0,x\nb,2,0\n", "--matrix", 'line 2: there is "x" in column "b"'),
+        ("site,x\na,1\nb,2\nTotal,3\n", "", 'line 4: the row "Total"'),
+        (",a,b\na,0,1\nb,1,0\nTotal,1,1\n", "--matrix", "form a square"),
         ("0,1\n1,0\n", "--matrix --metric cosine", "leave out --metric"),
     ],
 )

@@ -18,6 +18,7 @@ from manyways.io.text import read_text
 from manyways.problems.points.inputs import Points, is_identifier
 
 _CODE = "^0[0-9]+$"
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _UNNAMED = "(unnamed "
 
 
@@ -54,10 +55,12 @@ def _matrix(grid: Grid, options: PointOptions) -> Points:
     if headed is None:
         headed = height == width + 1 or (height == width and not is_number(head[0]))
     size = height - headed
-    if not size or width - size not in (0, 1):
+    # Names on the left and a row too many, such as totals, also make a square of cells.
+    unexplained = width == size and not any(map(is_number, grid.cells[0][headed:]))
+    if not size or width - size not in (0, 1) or unexplained:
         raise InputError(
-            f"{grid.text.name} has {height:,} rows of up to {width:,} cells, and a matrix of "
-            "distances must be square; for coordinates, leave out --matrix."
+            f"{grid.text.name} is {height:,} by {width:,} cells, and the distances in a matrix "
+            "must form a square; delete other rows and columns, or leave out --matrix."
         )
     named, lines = width > size, grid.lines[headed:]
     names = head[named:] if headed else [str(column + 1) for column in range(size)]
@@ -89,6 +92,9 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
             f"{grid.text.name} has no column of coordinates among {listed(table.columns)}; name "
             "them with --columns."
         )
+    if label is not None and _SUMMARY.fullmatch(last := table.columns[label][-1]):
+        problem = f"the row {quoted(last)} would count as a point; delete or rename it."
+        raise table.error(len(table.lines) - 1, problem)
     typed = _typed(table, used, options)
     for name in used:
         _require_numbers(table, table.columns[name], typed[name], [name])

@@ -17,6 +17,15 @@ def bound_by_reach(run: Run, space: PointSpace) -> None:
         run.tighten(bound, bound)
 
 
+def bound_by_hub(run: Run, space: PointSpace, row: int) -> None:
+    """No distance exceeds the detour through one point. A search cut short has at least this."""
+    if space.metric:
+        space.gains.move_to([row])
+        top = _greatest(space.gains.values, run.k, run.options.distinct)
+        bound = (run.k - 1) * float(top.sum()) + 3 * pairs(run.k) * space.distances.error
+        run.tighten(bound, bound)
+
+
 def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
     """Under "min": of any k points, two have the same nearest among fewer than k centres."""
     if space.metric:

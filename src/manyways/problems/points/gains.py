@@ -1,7 +1,7 @@
 """For every point, its summed or least distance to a set that changes a little at a time."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Gains:
     def __init__(self, distances: Distances, closest: bool, clock: Clock) -> None:
         self._distances, self._closest, self._clock = distances, closest, clock
         self._rows: dict[int, Floats] = {}
+        # For the least distance: the chosen point at that distance.
+        self._nearest = np.empty(distances.size if closest else 0, dtype=np.int64)
         self.clear()
 
     def clear(self) -> None:
@@ -42,31 +44,34 @@ class Gains:
             self._remove(row)
 
     def add(self, row: int) -> None:
-        join = np.minimum if self._closest else np.add
-        join(self.values, self._row(row), out=self.values)
+        distances = self._row(row)
+        if self._closest:
+            closer = np.flatnonzero(distances < self.values)
+            self.values[closer], self._nearest[closer] = distances[closer], row
+        else:
+            self.values += distances
         self.chosen[row] += 1
 
     def _remove(self, row: int) -> None:
         rest = self.chosen - Counter([row])
         if self._closest:
-            # Only those to which it was the nearest need a new one.
-            stale = np.flatnonzero(self._row(row) <= self.values * (1 + 1e-12))
-            self.values[stale] = self.nearest(stale, np.array(list(rest)))
+            stale, others = np.flatnonzero(self._nearest == row), np.array(list(rest))
+            values, nearest = np.empty(len(stale)), np.empty_like(stale)
+            for part, block in self.blocks(stale, others):
+                values[part], nearest[part] = block.min(axis=1), others[block.argmin(axis=1)]
+            self.values[stale], self._nearest[stale] = values, nearest
         else:
             self.values -= self._row(row)
             self.precise = False
         self.chosen = rest
 
-    def nearest(self, rows: Ints, others: Ints, rank: int = 0) -> Floats:
-        """From each row, the distance to the nearest of the others; with rank 1, to the next."""
-        nearest = np.empty(len(rows))
-        step = max(1, _SLICE // (self._distances.cost * len(others)))
+    def blocks(self, rows: Ints, columns: Ints) -> Iterator[tuple[slice, Floats]]:
+        """The distances of these pairs, a few rows at a time."""
+        step = max(1, _SLICE // (self._distances.cost * len(columns)))
         for start in range(0, len(rows), step):
             self._clock.check()
-            block = self._distances.between(rows[start : start + step], others)
-            least = np.partition(block, rank)[:, rank] if rank else block.min(axis=1)
-            nearest[start : start + step] = least
-        return nearest
+            part = slice(start, start + step)
+            yield part, self._distances.between(rows[part], columns)
 
     def _row(self, row: int) -> Floats:
         self._clock.check()

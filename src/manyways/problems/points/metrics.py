@@ -69,9 +69,9 @@ class Named(Distances):
 
     def along(self, row: int, start: int, stop: int) -> Floats:
         block = cdist(self._values[row : row + 1], self._values[start:stop], self._name)
-        return np.asarray(self._checked(block, np.array([row]), range(start, stop))[0])
+        return np.asarray(self._checked(block, np.array([row]), np.arange(start, stop))[0])
 
-    def _checked(self, block: Floats, rows: Ints, columns: Ints | range) -> Floats:
+    def _checked(self, block: Floats, rows: Ints, columns: Ints) -> Floats:
         if self._name in ("euclidean", "sqeuclidean", "cityblock", "chebyshev"):
             return block
         block[np.equal.outer(rows, columns)] = 0

@@ -9,7 +9,12 @@ from manyways.engine.pipeline import stoppable
 from manyways.engine.run import Run
 from manyways.engine.space import Members
 from manyways.engine.swaps import swap
-from manyways.problems.points.bounds import bound_by_cover, bound_by_reach, bound_by_sums
+from manyways.problems.points.bounds import (
+    bound_by_cover,
+    bound_by_hub,
+    bound_by_reach,
+    bound_by_sums,
+)
 from manyways.problems.points.space import PointSpace
 
 # Roughly the nanoseconds for swaps and restarts.
@@ -49,6 +54,7 @@ def _search(run: Run, space: PointSpace) -> None:
         # The first start is a point on the rim.
         start = space.random.integers(size, size=1).tolist()
         if turn == 0:
+            bound_by_hub(run, space, start[0])
             space.gains.move_to(start)
             start = [int(space.gains.values.argmax())]
         members = insert(run, space.numbered(start))
@@ -73,7 +79,9 @@ def _part_closest(run: Run, space: PointSpace, members: Members, tries: int) -> 
     overhead = 2 * run.k**2 // space.distances.size
     while tries > 0 and not run.proven:
         rows = space.rows(members)
-        room = space.gains.nearest(rows, rows, rank=1)
+        room = np.empty(len(rows))
+        for part, block in space.gains.blocks(rows, rows):
+            room[part] = np.partition(block, 1)[:, 1]  # The least is that to itself.
         ranked = [members[place] for place in np.argsort(-room, kind="stable")]
         members = swap(run, ranked, min(tries, _CROWDED), closest=True)
         tries = 0 if members == ranked else tries - _CROWDED - overhead
