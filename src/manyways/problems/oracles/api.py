@@ -111,10 +111,17 @@ def _search(space: Objects | AvoidingPool, claims: Claims) -> Run:
     else:
         search_space(run := Run(space), _MOST_LISTED)
     heeded = 0
-    while heeded < len(claims.retractions):
+    while heeded < _retractions(run, claims):
         heeded = len(claims.retractions)
         forget_proofs(run)
         space.complete &= claims.a is not None
         if not run.stopped:
             search_space(run, _MOST_LISTED)
     return run
+
+
+def _retractions(run: Run, claims: Claims) -> int:
+    """How many claims are refuted, once the set is checked against the diameter."""
+    if claims.conditional:
+        claims.check_distance(float(run.space.scores(run.members, run.members).max()))
+    return len(claims.retractions)

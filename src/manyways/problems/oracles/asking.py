@@ -65,7 +65,7 @@ class Asking(Space):
     def _rivals(self, others: Members, limit: float) -> Members:
         within = np.array(self.costs) <= limit
         within[others] = False
-        return np.flatnonzero(within)[0 if self.complete else -_RIVALS :].tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(within)[0 if self.complete else -_RIVALS :].tolist()
 
     def audit(self, wish: Wish, ceiling: float) -> None:
         """Drop the declared factor if a solution met before passes the ceiling that it gave."""

@@ -53,14 +53,7 @@ class Dialogue:
             )
         try:
             limits = options.limits(best.cost, False, maximize=self.claims.maximize)
-            if isinstance(best.weight, int):
-                # Other weights may be floats, so the limit is not rounded down to an integer.
-                whole = options.limits(best.cost, True, maximize=self.claims.maximize)
-                limits = Limits(
-                    min(limits.best, whole.best + _WHOLE_TOLERANCE),
-                    min(limits.any, math.nextafter(whole.any + 1, -math.inf)),
-                )
-                limits = limits._replace(any=limits.best) if not options.allows_slack else limits
+            return self._whole(limits) if isinstance(best.weight, int) else limits
         except NoSolutionError:
             if self.claims.best_is_optimal:
                 raise
@@ -68,7 +61,19 @@ class Dialogue:
                 f"best() returned the weight {best.weight}, which misses the budget "
                 f"{options.budget}; return a solution that meets it, or relax the budget."
             ) from None
-        return limits
+
+    def _whole(self, limits: Limits) -> Limits:
+        """Limits that tell integers apart. Other weights may be floats, so none is rounded down."""
+        options, best = self.options, self.best.cost
+        options.limits(best, True, maximize=self.claims.maximize)  # Refuses a budget just short.
+        if options.budget is not None:
+            limit = self.sign * options.budget
+        elif options.stretch == math.inf:
+            limit = math.inf
+        else:
+            limit = best * (options.stretch or 1) ** self.sign
+        optimal = min(limits.best, best + _WHOLE_TOLERANCE)
+        return Limits(optimal, max(optimal, min(limits.any, limit + _WHOLE_TOLERANCE)))
 
     def _tolerated(self, limit: float) -> float:
         return limit * self.claims.b if limit > 0 else limit / self.claims.b
@@ -116,7 +121,8 @@ def checked_number(number: Any, method: str, *arguments: Any) -> Number:
     """What a method of the oracle returned, if it is a finite number."""
     if getattr(number, "ndim", None) == 0:
         number = number.item()
-    if not isinstance(number, Real | Decimal) or not abs(float(number)) <= MAX_WEIGHT:
+    number = float(number) if isinstance(number, Decimal) else number
+    if not isinstance(number, Real) or not abs(number) <= MAX_WEIGHT:
         raise InputError(
             f"{method}({', '.join(map(quoted, arguments))}) returned {quoted(number)}; it must "
             f"return a finite number, of a size up to {MAX_WEIGHT:g}."

@@ -9,7 +9,7 @@ import numpy as np
 from manyways.arrays import NOTHING, Ints
 from manyways.engine.measure import pairs
 from manyways.engine.report import Wording, report, report_sets
-from manyways.engine.result import Naming, Origin, Result, Solution
+from manyways.engine.result import Export, Naming, Origin, Result, Solution
 from manyways.engine.run import Run
 from manyways.errors import InputError, quoted
 from manyways.problems.bases.api import _Named
@@ -30,6 +30,10 @@ class OracleSolution(Solution):
         super().__init__(elements, answer.weight, elements, naming)
         self.value: Any = answer.value
 
+    def _export(self) -> Export:
+        rows = [(self.value, element) for element in self.elements] or [(self.value, "")]
+        return Export({"value": self.value}, ("value", "element"), rows)
+
     def __repr__(self) -> str:
         return f"<Solution: weight {self.weight}, {quoted(self.value)}>"
 
@@ -48,14 +52,10 @@ def verdict(run: Run, space: Objects | AvoidingPool) -> Result:
     # The mean pair of k solutions does not bound the closest pair of fewer.
     if options.objective == "min" and maybe_fewer and (over or not run.settled):
         forget_proofs(run)
-    result = _report(run, space)
-    if claims.conditional:
-        heeded = len(claims.retractions)
-        claims.check_distance(float(result.distances.max()))
-        if len(claims.retractions) > heeded:
-            forget_proofs(run)
-            result = _report(run, space)
     factor, reason = _factor(run, claims)
+    if factor and not (claims.conditional or space.grain):
+        run.tighten(factor * run.value)  # The bound's allowance for rounding may pass this.
+    result = _report(run, space)
     notes = [*claims.retractions, *result.notes, reason]
     if over:
         notes.append(
@@ -107,9 +107,8 @@ def _factor(run: Run, claims: Claims) -> tuple[float | None, str]:
     factor = claims.factor()
     if factor is None or run.options.objective == "min":
         return None, f"No factor is claimed: {_obstacle(claims)}."
-    # The bound is true on its own, so it confirms the factor however the run ended.
-    confirmed = run.proven or (run.full and run.bound <= factor * run.value * (1 + 1e-9))
-    if not confirmed and (run.stopped or not claims.conditional):
+    # Only a stop can cut insertion short. The bound, which is true on its own, may then still do.
+    if run.stopped and not (run.proven or (run.full and run.bound <= factor * run.value)):
         return None, "No factor is claimed: the search ended before it had proven one."
     note = f"The sum of distances is at least 1/{factor:g} of the greatest within the limit"
     if claims.b > 1:

@@ -1,0 +1,322 @@
+import math
+import random
+from contextlib import nullcontext
+from itertools import chain, combinations, repeat
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import manyways as mw
+from manyways.engine import pipeline
+from tests.support import draw
+from tests.support.checker import check
+from tests.support.engine import stopping_after
+from tests.support.optimum import Problem, exact
+from tests.support.oracles import KINDS, Poorest, tiny
+
+# approximates, (a, b), and the factor of the theorem.
+CASES = [
+    ("distance", (1.5, 1), 3),
+    ("distance", (3, 1), 6),
+    ("distance", (2, 1.5), 8),
+    ("similarity", (1, 1), 2),
+    ("similarity", (1, 1.5), 4),
+    ("similarity", (1.1, 1), 4),
+    ("similarity", (2, 1), 4),
+    ("similarity", (1.2, 1.5), None),
+]
+
+
+def unlisted(active=True):
+    return patch.object(pipeline, "_choose_from_all") if active else nullcontext()
+
+
+def bare_insertion():
+    """Nothing mends the oracle's answers, so the factor rests on the theorem alone."""
+    idle = dict.fromkeys(("_choose_from_all", "choose_well"), lambda *_, **__: None)
+    return patch.multiple(
+        pipeline, improve=lambda run, _: pipeline.insert(run, [0], pipeline.Depth.EXACT), **idle
+    )
+
+
+def exact_trial(rng, kind=None, stop=False):
+    oracle = tiny(rng, kind or rng.choice(KINDS))
+    best = oracle.weight(oracle.best())
+    keywords = draw.keyword_mix(rng, best or None, oracle.maximize)
+    if best == 0 and keywords.get("stretch") != math.inf:
+        keywords.pop("stretch", None)
+    if kind:
+        keywords["exact"] = False
+    if stop:
+        keywords["time_limit"] = 1e6
+    k = rng.randint(1, 5)
+    hurry = stopping_after(rng.randrange(25)) if stop else nullcontext()
+    with unlisted(not kind and rng.random() < 0.6), hurry:
+        result = oracle.diversify(k, **keywords)
+    assert not any("declared" in note for note in result.notes)
+    if not stop:
+        assert result.factor == (2 if keywords["objective"] == "sum" else None)
+    for solution in result:
+        solution.edge_ids = np.array(solution.value, dtype=np.int64)
+    return check(
+        result, oracle.universe, k, oracle.weights, oracle.spread, keywords,
+        maximize=oracle.maximize, promise_optimal=False,
+    )  # fmt: skip
+
+
+@given(draw.cases(lambda rng: rng))
+def test_an_exact_oracle_keeps_the_promises(rng):
+    exact_trial(rng)
+
+
+@given(draw.cases(lambda rng: rng))
+def test_a_stopped_run_claims_nothing_false(rng):
+    exact_trial(rng, stop=True)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_exact_oracle_mostly_finds_the_optimum(kind):
+    assert draw.optimum_rate(lambda rng: exact_trial(rng, kind), 100) >= 0.95
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("approximates", "factors", "factor"), CASES)
+def test_the_factor_holds_for_the_poorest_oracle(kind, approximates, factors, factor):
+    short = overshot = 0
+    for seed in range(45):
+        rng = random.Random(seed)
+        oracle = tiny(rng, kind, draw.POSITIVE, approximates=approximates, factors=factors)
+        k = rng.randint(2, 4)
+        keywords = draw.keyword_mix(rng, only=("distinct", "include_best"))
+        keywords["stretch"] = rng.choice([1.5, 2, 3, 4])
+        keywords["objective"] = "min" if seed % 5 == 4 else "sum"
+        with (bare_insertion, unlisted, nullcontext)[seed % 3]():
+            result = oracle.diversify(k, **keywords)
+        problem = Problem(oracle.universe, oracle.weights, oracle.spread, keywords, oracle.maximize)
+        size = problem.largest(k)
+        optimum = float(problem.optimum(size)) * (1 - 1e-9)
+        chosen = [frozenset(solution.value) for solution in result]
+        assert len(chosen) >= size
+        assert result.value == pytest.approx(float(problem.value(chosen)))
+        assert result.bound >= optimum
+        over = not set(chosen) <= set(problem.admissible)
+        assert not result.optimal or (result.value >= optimum and not over)
+        assert not result.exhausted or set(chosen) >= set(problem.admissible)
+        assert not any("declared" in note for note in result.notes)
+        short, overshot = short + (result.value < optimum), overshot + over
+        assert result.factor == (None if problem.closest else factor)
+        least = 0
+        if result.factor and approximates == "similarity" and factors[0] > 1:
+            excess = factors[0] - 1
+            least = oracle.diameter * 4 * excess / (1 + 2 * excess)
+            assert any(f"mean distance is at least {least:.6g}" in note for note in result.notes)
+        if result.factor and optimum >= least * math.comb(size, 2):
+            assert result.factor * result.value >= optimum
+    assert short or overshot or factors == (1, 1), "the oracle was never poor"
+    assert bool(overshot) == (factors[1] > 1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_exact_lists_the_solutions_of_an_approximate_oracle(kind):
+    for seed in range(15):
+        oracle = tiny(random.Random(seed), kind, draw.POSITIVE, factors=(3, 1))
+        keywords = {"stretch": math.inf, "exact": True}
+        with unlisted():
+            result = oracle.diversify(3, **keywords)
+        problem = Problem(oracle.universe, oracle.weights, oracle.spread, keywords, oracle.maximize)
+        assert result.optimal
+        assert exact(round(result.value, 9)) == problem.optimum(problem.largest(3))
+
+
+SUBSETS = [list(one) for size in range(1, 5) for one in combinations(range(4), size)]
+
+
+def subsets(kind, **declared):
+    return Poorest.of(kind, SUBSETS, [1, 2, 3, 4], [1] * 4, **declared)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("k", [3, 20])
+def test_no_declaration_no_claim(kind, k):
+    result = subsets(kind, factors=(None, 1)).diversify(k, stretch=math.inf)
+    assert len(result) == min(k, 15)
+    assert (result.factor, result.bound, result.gap) == (None, math.inf, 1)
+    assert not result.optimal
+    assert not result.exhausted
+
+
+def test_a_best_that_is_not_declared_optimal_may_be_beaten():
+    oracle = subsets("forced", best_is_optimal=False, best=lambda: [1])
+    result = oracle.diversify(9, stretch=1.5)
+    assert [solution.weight for solution in result] == [1, 2, 3, 3]
+    assert (result.best_weight, result.optimal, result.exhausted) == (1, False, True)
+    with pytest.raises(mw.InputError, match="misses the budget"):
+        oracle.diversify(2, budget=1)
+
+
+class Line(mw.Oracle):
+    """Its solutions are arrays, which can be neither hashed nor compared."""
+
+    factors, metric, best_is_optimal = (1, 1), True, True
+
+    def __init__(self, count=100, power=1):
+        self.points, self.power = [np.array([x, 0]) for x in range(count)], power
+
+    def best(self):
+        return self.points[len(self.points) // 2]
+
+    def weight(self, point):
+        return 1
+
+    def distance(self, one, other):
+        return abs(one[0] - other[0]) ** self.power
+
+    def furthest(self, request):
+        return next(filter(request.allows, sorted(self.points, key=request.score)[::-1]), None)
+
+
+def test_objects_come_back_as_they_are():
+    oracle = Line()
+    result = mw.diversify(oracle, 2)
+    assert {id(one.value) for one in result} == {id(oracle.points[0]), id(oracle.points[-1])}
+    assert (result.value, result.min_distance, result.factor) == (99, 99, 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        ({"power": 2}, "triangle inequality"),
+        ({"distance": lambda a, b: abs(a[0] - b[0]) * (1 + (a[0] < b[0]))}, "one way"),
+        ({"metric": False}, "not known to be a metric"),
+        ({"factors": (1.1, 1), "approximates": "similarity", "diameter": 60}, "diameter"),
+    ],
+)
+def test_a_claim_that_fails_is_dropped(change, note):
+    oracle = Line()
+    vars(oracle).update(change)
+    with unlisted():
+        result = mw.diversify(oracle, 3)
+    assert (len(result), result.factor, result.bound, result.optimal) == (3, None, math.inf, False)
+    assert note in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_oracle_that_is_caught_missing_a_solution_loses_its_factor(kind):
+    oracle = subsets(kind)
+    picks = chain([max] * 3, repeat(min))
+    oracle.furthest = lambda request: next(picks)(
+        filter(request.allows, SUBSETS), key=request.score, default=None
+    )
+    with unlisted():
+        result = oracle.diversify(5, stretch=math.inf)
+    assert (result.factor, result.bound, result.optimal) == (None, math.inf, False)
+    assert "factors do not hold" in result.notes[0]
+
+
+def test_a_run_stopped_before_its_set_is_full_has_no_factor():
+    with patch.object(pipeline, "_GRACE_SECONDS", 0):
+        result = mw.diversify(Line(), 5, time_limit=0)
+    assert (len(result), result.factor, result.bound) == (1, None, math.inf)
+
+
+def test_the_factor_holds_past_the_size_where_insertion_batches():
+    oracle = Line(400)
+    remaining = iter(sorted(oracle.points, key=lambda point: point[0])[:200] + oracle.points[201:])
+    oracle.factors, oracle.furthest = (1000, 1), lambda _: next(remaining)
+    with bare_insertion():
+        assert mw.diversify(oracle, 205).factor == 2000
+
+
+def test_labels_weights_and_the_users_own_form():
+    class Words(mw.Oracle):
+        elements, factors = frozenset("abcd"), (1, 1)
+
+        def best(self):
+            return {"word": "ab"}
+
+        def weight(self, entry):
+            return 10**12 + (entry["word"] == "cd")
+
+        def elements_of(self, entry):
+            return iter(entry["word"])
+
+        def furthest(self, request):
+            entries = ({"word": word} for word in ("ab", "ac", "cd"))
+            return max(filter(request.allows, entries), key=request.score, default=None)
+
+    result = mw.diversify(Words(), 3, diversity_weight={"d": 1, "c": 5, "b": 2, "a": 1})
+    assert [(one.value["word"], one.elements) for one in result] == [
+        ("ab", ["a", "b"]),
+        ("ac", ["a", "c"]),
+    ]
+    assert (result.value, result.exhausted) == (7, True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "keywords", "message"),
+    [
+        ("sets", {"furthest": lambda _: [3]}, {}, "over the limit 3;"),
+        ("sets", {"furthest": lambda _: [0, 3], "factors": (1, 1.5)}, {}, "than the factor 1.5"),
+        ("objects", {"furthest": lambda _: [0], "maximize": True}, {}, "under the limit"),
+        ("forced", {"furthest": lambda _: [0]}, {}, "has 0 of request.forced_out"),
+        ("forced", {"furthest": lambda r: [1] if r.forced_in else None if r.forced_out else [0]},
+         {}, "lacks 0 of request.forced_in"),
+        ("sets", {"furthest": lambda _: [0]}, {}, "already chosen"),
+        ("objects", {"furthest": lambda _: [0]}, {}, "already chosen"),
+        ("sets", {"best": lambda: [1]}, {}, "beats the 2 of best"),
+        ("sets", {"weight": lambda _: math.nan}, {}, "returned nan"),
+        ("sets", {"weight": lambda _: "3"}, {}, "finite number"),
+        ("sets", {"weight": lambda _: 1, "furthest": lambda _: 7}, {}, "no collection"),
+        ("sets", {"weight": lambda _: 1, "furthest": lambda _: [9]}, {}, "has 9, which"),
+        ("sets", {"weight": lambda _: 1, "furthest": lambda _: [[1]]}, {}, "unhashable"),
+        ("sets", {"furthest": lambda _: [0, 0]}, {}, "more than once"),
+        ("objects", {"distance": lambda *_: math.nan}, {}, "returned nan"),
+        ("objects", {"distance": lambda *_: -1}, {}, "not be negative"),
+        ("objects", {"distance": lambda *_: 1}, {}, "from itself"),
+        ("sets", {"weight": lambda _: 0}, {}, "as a budget"),
+        ("sets", {"weight": lambda _: -1}, {}, "as a budget"),
+        ("sets", {"factors": 2}, {}, "pair"),
+        ("sets", {"factors": (0.5, 1)}, {}, "at least 1"),
+        ("sets", {"factors": (2, 1), "approximates": "similarity", "diameter": None}, {}, "needs"),
+        ("sets", {"elements": None}, {}, "neither"),
+        ("objects", {"elements": [1]}, {}, "both"),
+        ("objects", {"accepts_forced": True}, {}, "needs elements"),
+        ("sets", {"factors": (1, 2)}, {"exact": True}, "exact=True needs"),
+        ("sets", {}, {"diversity_weight": -1}, "diversity_weight"),
+        ("objects", {}, {"diversity_weight": 1}, "into distance"),
+    ],
+)  # fmt: skip
+def test_faults_are_named(kind, change, keywords, message):
+    with pytest.raises(mw.InputError, match=message):
+        mw.diversify(subsets(kind, **change), 5, stretch=3, **keywords)
+
+
+def test_a_solution_that_is_changed_later_is_noticed():
+    buffer = [0]
+
+    def furthest(_):
+        buffer[0] = 1
+        return buffer
+
+    with pytest.raises(mw.InputError, match="return a copy"), bare_insertion():
+        mw.diversify(subsets("sets", best=lambda: buffer, furthest=furthest), 2, stretch=3)
+
+
+def test_no_solution():
+    with pytest.raises(mw.NoSolutionError):
+        mw.diversify(subsets("sets", best=lambda: None), 2)
+    with pytest.raises(mw.NoSolutionError, match="budget"):
+        mw.diversify(subsets("sets"), 2, budget=0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("error", [TypeError("mine"), StopIteration(), KeyError(1)])
+def test_the_users_exceptions_pass_through(kind, error):
+    def furthest(_):
+        raise error
+
+    with pytest.raises(type(error)) as caught:
+        mw.diversify(subsets(kind, furthest=furthest), 2)
+    assert caught.value is error
