@@ -1,7 +1,7 @@
 import math
 import random
 from contextlib import nullcontext
-from itertools import chain, combinations, repeat
+from itertools import chain, repeat
 from unittest.mock import patch
 
 import numpy as np
@@ -14,7 +14,7 @@ from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after
 from tests.support.optimum import Problem, exact
-from tests.support.oracles import KINDS, Poorest, tiny
+from tests.support.oracles import KINDS, SUBSETS, bare_insertion, subsets, tiny, unlisted
 
 # approximates, (a, b), and the factor of the theorem.
 CASES = [
@@ -27,18 +27,6 @@ CASES = [
     ("similarity", (2, 1), 4),
     ("similarity", (1.2, 1.5), None),
 ]
-
-
-def unlisted(active=True):
-    return patch.object(pipeline, "_choose_from_all") if active else nullcontext()
-
-
-def bare_insertion():
-    """Nothing mends the oracle's answers, so the factor rests on the theorem alone."""
-    idle = dict.fromkeys(("_choose_from_all", "choose_well"), lambda *_, **__: None)
-    return patch.multiple(
-        pipeline, improve=lambda run, _: pipeline.insert(run, [0], pipeline.Depth.EXACT), **idle
-    )
 
 
 def exact_trial(rng, kind=None, stop=False):
@@ -130,13 +118,6 @@ def test_exact_lists_the_solutions_of_an_approximate_oracle(kind):
         assert exact(round(result.value, 9)) == problem.optimum(problem.largest(3))
 
 
-SUBSETS = [list(one) for size in range(1, 5) for one in combinations(range(4), size)]
-
-
-def subsets(kind, **declared):
-    return Poorest.of(kind, SUBSETS, [1, 2, 3, 4], [1] * 4, **declared)
-
-
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("k", [3, 20])
 def test_no_declaration_no_claim(kind, k):
@@ -223,10 +204,16 @@ def test_a_run_stopped_before_its_set_is_full_has_no_factor():
 
 def test_the_factor_holds_past_the_size_where_insertion_batches():
     oracle = Line(400)
-    remaining = iter(sorted(oracle.points, key=lambda point: point[0])[:200] + oracle.points[201:])
-    oracle.factors, oracle.furthest = (1000, 1), lambda _: next(remaining)
+
+    def furthest(request):
+        taken = set(map(id, request.chosen))
+        return next(point for point in oracle.points if id(point) not in taken)
+
+    oracle.factors, oracle.furthest = (1000, 1), furthest
     with bare_insertion():
-        assert mw.diversify(oracle, 205).factor == 2000
+        result = mw.diversify(oracle, 205)
+    assert (len(result), result.factor) == (205, 2000)
+    assert result.bound <= 2000 * result.value
 
 
 def test_labels_weights_and_the_users_own_form():
@@ -252,71 +239,3 @@ def test_labels_weights_and_the_users_own_form():
         ("ac", ["a", "c"]),
     ]
     assert (result.value, result.exhausted) == (7, True)
-
-
-@pytest.mark.parametrize(
-    ("kind", "change", "keywords", "message"),
-    [
-        ("sets", {"furthest": lambda _: [3]}, {}, "over the limit 3;"),
-        ("sets", {"furthest": lambda _: [0, 3], "factors": (1, 1.5)}, {}, "than the factor 1.5"),
-        ("objects", {"furthest": lambda _: [0], "maximize": True}, {}, "under the limit"),
-        ("forced", {"furthest": lambda _: [0]}, {}, "has 0 of request.forced_out"),
-        ("forced", {"furthest": lambda r: [1] if r.forced_in else None if r.forced_out else [0]},
-         {}, "lacks 0 of request.forced_in"),
-        ("sets", {"furthest": lambda _: [0]}, {}, "already chosen"),
-        ("objects", {"furthest": lambda _: [0]}, {}, "already chosen"),
-        ("sets", {"best": lambda: [1]}, {}, "beats the 2 of best"),
-        ("sets", {"weight": lambda _: math.nan}, {}, "returned nan"),
-        ("sets", {"weight": lambda _: "3"}, {}, "finite number"),
-        ("sets", {"weight": lambda _: 1, "furthest": lambda _: 7}, {}, "no collection"),
-        ("sets", {"weight": lambda _: 1, "furthest": lambda _: [9]}, {}, "has 9, which"),
-        ("sets", {"weight": lambda _: 1, "furthest": lambda _: [[1]]}, {}, "unhashable"),
-        ("sets", {"furthest": lambda _: [0, 0]}, {}, "more than once"),
-        ("objects", {"distance": lambda *_: math.nan}, {}, "returned nan"),
-        ("objects", {"distance": lambda *_: -1}, {}, "not be negative"),
-        ("objects", {"distance": lambda *_: 1}, {}, "from itself"),
-        ("sets", {"weight": lambda _: 0}, {}, "as a budget"),
-        ("sets", {"weight": lambda _: -1}, {}, "as a budget"),
-        ("sets", {"factors": 2}, {}, "pair"),
-        ("sets", {"factors": (0.5, 1)}, {}, "at least 1"),
-        ("sets", {"factors": (2, 1), "approximates": "similarity", "diameter": None}, {}, "needs"),
-        ("sets", {"elements": None}, {}, "neither"),
-        ("objects", {"elements": [1]}, {}, "both"),
-        ("objects", {"accepts_forced": True}, {}, "needs elements"),
-        ("sets", {"factors": (1, 2)}, {"exact": True}, "exact=True needs"),
-        ("sets", {}, {"diversity_weight": -1}, "diversity_weight"),
-        ("objects", {}, {"diversity_weight": 1}, "into distance"),
-    ],
-)  # fmt: skip
-def test_faults_are_named(kind, change, keywords, message):
-    with pytest.raises(mw.InputError, match=message):
-        mw.diversify(subsets(kind, **change), 5, stretch=3, **keywords)
-
-
-def test_a_solution_that_is_changed_later_is_noticed():
-    buffer = [0]
-
-    def furthest(_):
-        buffer[0] = 1
-        return buffer
-
-    with pytest.raises(mw.InputError, match="return a copy"), bare_insertion():
-        mw.diversify(subsets("sets", best=lambda: buffer, furthest=furthest), 2, stretch=3)
-
-
-def test_no_solution():
-    with pytest.raises(mw.NoSolutionError):
-        mw.diversify(subsets("sets", best=lambda: None), 2)
-    with pytest.raises(mw.NoSolutionError, match="budget"):
-        mw.diversify(subsets("sets"), 2, budget=0)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("error", [TypeError("mine"), StopIteration(), KeyError(1)])
-def test_the_users_exceptions_pass_through(kind, error):
-    def furthest(_):
-        raise error
-
-    with pytest.raises(type(error)) as caught:
-        mw.diversify(subsets(kind, furthest=furthest), 2)
-    assert caught.value is error

@@ -1,8 +1,12 @@
 """Oracles over a listed family of sets that give the worst answer their declaration allows."""
 
+from contextlib import nullcontext
 from functools import cache
+from itertools import combinations
+from unittest.mock import patch
 
 import manyways as mw
+from manyways.engine import pipeline
 from tests.support import draw
 from tests.support.optimum import exact, total
 
@@ -77,3 +81,22 @@ def tiny(rng, kind, palettes=draw.PALETTES + draw.SIGNED, **declared):
     weights = [*draw.values(rng, size, palettes), 1]
     maximize = rng.random() < 0.5
     return Poorest.of(kind, universe, weights, [*spread, 1], maximize=maximize, **declared)
+
+
+def unlisted(active=True):
+    return patch.object(pipeline, "_choose_from_all") if active else nullcontext()
+
+
+def bare_insertion():
+    """Nothing mends the oracle's answers, so the factor rests on the theorem alone."""
+    idle = dict.fromkeys(("_choose_from_all", "choose_well"), lambda *_, **__: None)
+    return patch.multiple(
+        pipeline, improve=lambda run, _: pipeline.insert(run, [0], pipeline.Depth.EXACT), **idle
+    )
+
+
+SUBSETS = [list(one) for size in range(1, 5) for one in combinations(range(4), size)]
+
+
+def subsets(kind, **declared):
+    return Poorest.of(kind, SUBSETS, [1, 2, 3, 4], [1] * 4, **declared)

@@ -122,7 +122,7 @@ def checked_number(number: Any, method: str, *arguments: Any) -> Number:
     if getattr(number, "ndim", None) == 0:
         number = number.item()
     number = float(number) if isinstance(number, Decimal) else number
-    if not isinstance(number, Real) or not abs(number) <= MAX_WEIGHT:
+    if not isinstance(number, Real) or not -MAX_WEIGHT <= number <= MAX_WEIGHT:  # type: ignore[operator]
         raise InputError(
             f"{method}({', '.join(map(quoted, arguments))}) returned {quoted(number)}; it must "
             f"return a finite number, of a size up to {MAX_WEIGHT:g}."
