@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import lzma
+import signal
+import threading
 
 import highspy
 import numpy as np
@@ -167,3 +169,24 @@ def test_infeasible_is_not_unbounded(upper):
 def test_no_time_for_the_first_solve(sites):
     with pytest.raises(mw.ManywaysError, match=r"before a best solution of sites\.lp was proven"):
         mw.milp(sites, 2, time_limit=0)
+
+
+def test_ctrl_c_ends_the_first_solve():
+    rows = np.random.default_rng(0).integers(0, 100, (5, 45))  # A market split takes hours.
+    halves = rows.sum(axis=1) // 2
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mw.milp([1] * 45, 2, constraints=(rows, halves, halves), time_limit=20, **BINARY)
+    finally:
+        timer.cancel()
+        after = signal.signal(signal.SIGINT, before)
+    assert after is signal.default_int_handler
+
+
+def test_another_code_page_is_refused_with_a_remedy_that_exists(sites):
+    sites.write_bytes(f"\\ Склады\n{SITES_LP}".encode("cp1251"))
+    with pytest.raises(mw.InputError, match=r"save it as UTF-8\.$"):
+        mw.milp(sites, 2)

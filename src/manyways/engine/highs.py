@@ -1,5 +1,7 @@
 """Linear and integer programs, solved by HiGHS under the run's clock."""
 
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -82,7 +84,8 @@ def solve(solver: Any, clock: Clock) -> Any:
     for hook in hooks:
         hook.subscribe(poll)
     try:
-        solver.run()
+        with _deferring_ctrl_c(raised):
+            solver.run()
     finally:
         for hook in hooks:
             hook.unsubscribe(poll)
@@ -91,6 +94,27 @@ def solve(solver: Any, clock: Clock) -> Any:
     if solver.getModelStatus() == Status.kTimeLimit:
         raise Stopped
     return solver.getModelStatus()
+
+
+@contextmanager
+def _deferring_ctrl_c(raised: list[BaseException]) -> Iterator[None]:
+    """Keep what Ctrl-C raises. Inside a callback, HiGHS would swallow it and report a failure."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+
+    def defer(number: int, frame: Any) -> None:
+        try:
+            handler(number, frame)
+        except BaseException as error:
+            raised.append(error)
+
+    signal.signal(signal.SIGINT, defer)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def objective_scale(highest: float, whole: bool) -> float | None:

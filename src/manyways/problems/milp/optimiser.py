@@ -15,7 +15,7 @@ from manyways.engine import highs
 from manyways.engine.clock import Clock
 from manyways.errors import InputError, ManywaysError, NoSolutionError
 from manyways.limits import TOLERANCE
-from manyways.problems.milp.model import Model
+from manyways.problems.milp.model import FEASIBILITY, Model
 
 _UNBOUNDED = (highs.Status.kUnbounded, highs.Status.kUnboundedOrInfeasible)
 Box = tuple[Floats, Floats]
@@ -97,11 +97,16 @@ class Optimiser:
     def _polished(self, rough: Floats, box: Box) -> Floats | None:
         """The best values that have these integers, rounded."""
         lower, upper = (np.where(self._model.integer, np.rint(rough), bound) for bound in box)
-        values = self._run(self._linear, (lower, upper)) if (lower < upper).any() else lower
-        if values is None:
+        if not (lower < upper).any():
+            return lower + 0.0 if self._model.admits(lower) else None
+        if (values := self._run(self._linear, (lower, upper))) is None:
             return None
-        values = np.clip(values, lower, upper) + 0.0
-        return values if self._model.admits(values) else None
+        room = np.where(self._model.integer, 0.0, FEASIBILITY)
+        for low, high in ((lower, upper), (lower - room, upper + room)):
+            if self._model.admits(clipped := np.clip(values, low, high) + 0.0):
+                return clipped
+        # To call these integers infeasible instead would make a proof false.
+        raise unsolved(self._model)
 
     def _branches(self, rough: Floats, box: Box) -> list[Box]:
         """Split at the integer whose rounding moves the rows most."""
