@@ -1,0 +1,41 @@
+"""Libraries that only some features need."""
+
+import json
+import os
+import shlex
+from importlib import import_module, metadata
+from types import ModuleType
+from urllib.parse import unquote, urlparse
+
+from manyways.errors import InputError
+
+
+def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """The module; if it is missing, an `InputError` with the command that installs the extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        missing = (error.name or module).partition(".")[0]
+        raise InputError(
+            f"{purpose} needs {missing}, which is not installed; run: {install_command(extra)}"
+        ) from None
+
+
+def install_command(extra: str) -> str:
+    """Installs the extra from where this copy of manyways came."""
+    try:
+        origin = json.loads(metadata.distribution("manyways").read_text("direct_url.json") or "{}")
+    except metadata.PackageNotFoundError:
+        origin = {}
+    url, flags = origin.get("url"), "--editable " * bool(origin.get("dir_info", {}).get("editable"))
+    if url is None:
+        return f'pip install ".[{extra}]" in a clone of manyways'
+    if "vcs_info" in origin:
+        wanted = f"manyways[{extra}] @ {origin['vcs_info']['vcs']}+{url}"
+    elif url.startswith("file:"):
+        path = unquote(urlparse(url).path)
+        wanted = f"{path.lstrip('/') if os.name == 'nt' else path}[{extra}]"
+    else:
+        wanted = f"manyways[{extra}] @ {url}"
+    quoted = f'"{wanted}"' if os.name == "nt" else shlex.quote(wanted)
+    return f"pip install {flags}{quoted}"
