@@ -27,6 +27,17 @@ class Format(NamedTuple):
     recognises: Callable[[Text], bool] | None = None
 
 
+class PathFormat(NamedTuple):
+    """A format whose reader opens the file itself: one that is binary, or that a library reads."""
+
+    # How the file's name ends, in lower case.
+    extensions: tuple[str, ...]
+    read: Callable[[Path, ReadOptions], tuple[Network, bool]]
+    # A pattern for the file's first bytes that is unmistakable, whatever its name.
+    magic: bytes | None = None
+
+
+PATH_FORMATS: tuple[PathFormat, ...] = ()
 FORMATS = (
     Format((".gr", ".dimacs"), dimacs.read_dimacs, dimacs.has_problem_line),
     Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
@@ -80,13 +91,26 @@ def read_graph(
         raise InputError(f"path must be the name of a file, not {quoted(path)}.")
     require_flag(directed, "directed")
     options = ReadOptions(source_column, target_column, header, decimal)
-    text = read_text(path, encoding)
-    network, is_stated = _format(text, Path(path)).read(text, options)
+    network, is_stated = _read(Path(path), encoding, options)
     if directed is None or directed == network.directed:
         return Graph(network)
     if not directed:
         return Graph(network).to_undirected()
     return Graph(_both_ways(network) if is_stated else replace(network, directed=True))
+
+
+def _read(path: Path, encoding: str | None, options: ReadOptions) -> tuple[Network, bool]:
+    file = Path(os.path.expanduser(path))
+    # Only a regular file can be opened twice; `read_text` words the error for a missing one.
+    if os.path.isfile(file) and os.access(file, os.R_OK):
+        with file.open("rb") as opened:
+            start = opened.read(1024)
+        marked = [known for known in PATH_FORMATS if known.magic and re.match(known.magic, start)]
+        named = [known for known in PATH_FORMATS if file.name.lower().endswith(known.extensions)]
+        if fitting := marked or named:
+            return fitting[0].read(file, options)
+    text = read_text(path, encoding)
+    return _format(text, path).read(text, options)
 
 
 def _format(text: Text, path: Path) -> Format:
