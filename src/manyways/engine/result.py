@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from typing import Any, NamedTuple, Protocol, overload
 
 from manyways.arrays import Array, Ints
@@ -123,6 +124,15 @@ class Result(Sequence[Solution]):
     def min_distance(self) -> Number:
         """The distance of the closest pair; 0 with one solution."""
         return self._pairwise.smallest() if len(self) > 1 else 0
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a file in the format that the extension names, as `-o` does; see docs/output.md.
+
+        It replaces an existing file, and appears whole or not at all.
+        """
+        from manyways.io.write import save
+
+        save(self, path)
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...

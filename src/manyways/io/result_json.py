@@ -1,4 +1,4 @@
-"""A result as strict JSON. docs/cli.md lists the fields."""
+"""A result as strict JSON. docs/output.md lists the fields."""
 
 import json
 from copy import copy

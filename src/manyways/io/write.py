@@ -1,11 +1,12 @@
 """Writing a result to a file, in the format that its extension names."""
 
 from collections.abc import Callable, Iterable
+from os import PathLike
 from pathlib import Path
 from typing import TextIO, TypeAlias
 
 from manyways.engine.result import Result
-from manyways.errors import InputError
+from manyways.errors import InputError, quoted
 from manyways.io.atomic import replacing, require_writable
 from manyways.io.result_csv import write_csv
 from manyways.io.result_json import write_json
@@ -19,6 +20,13 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise now what `write_result` would raise after solving, and protect the inputs."""
     require_writable(path, inputs)
     _writer_for(path)
+
+
+def save(result: Result, path: str | PathLike[str]) -> None:
+    """`write_result`, for a path as users give it."""
+    if not isinstance(path, str | PathLike) or "\0" in str(path):
+        raise InputError(f'Give the name of a file, such as "out.json", not {quoted(path)}.')
+    write_result(result, Path(path).expanduser())
 
 
 def write_result(result: Result, path: Path) -> None:
