@@ -12,7 +12,7 @@ import numpy as np
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph
 from manyways.graph.network import Network
-from manyways.io import delimited, dimacs, edge_list, gml, gml_syntax, metis, tntp
+from manyways.io import delimited, dimacs, edge_list, gml, gml_syntax, graphml, metis, tntp
 from manyways.io.options import ReadOptions, require_flag
 from manyways.io.text import Text, read_text
 
@@ -39,6 +39,7 @@ class PathFormat(NamedTuple):
 
 PATH_FORMATS: tuple[PathFormat, ...] = ()
 FORMATS = (
+    Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root),
     Format((".gr", ".dimacs"), dimacs.read_dimacs, dimacs.has_problem_line),
     Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
     Format((".gml",), gml.read_gml, gml_syntax.opens_graph),
@@ -49,7 +50,7 @@ FORMATS = (
 # These could pass for edge lists, and would give a wrong graph.
 _OTHER_EXTENSIONS = (".mtx", ".adjlist", ".dot", ".json")
 _OTHER_CONTENT = re.compile(
-    rb"\s*(<[?!]|<(html|graphml)|%%MatrixMarket|\*[Vv]ertices|[\[{]\s*[\"{])"
+    rb"\s*(<[?!]|<(html|gexf)|%%MatrixMarket|\*[Vv]ertices|[\[{]\s*[\"{])"
 )
 
 

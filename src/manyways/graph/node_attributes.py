@@ -1,0 +1,98 @@
+"""The names and the coordinates among the attributes of nodes, for files and libraries alike."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import Array, Floats, objects
+
+_NAMES = ("label", "name", "labelgraphics.text")
+_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
+_PLANE = (("x", "y"), ("graphics.x", "graphics.y"))
+USED = frozenset([*_NAMES, "pos", *(key for pair in _DEGREES + _PLANE for key in pair)])
+
+# WGS 84, NAD83 and ETRS89. The text of a projection also names the system that it starts from.
+_UNPROJECTED = re.compile(r"(?is)(?!\s*proj(cs|crs)).*(\b(4326|4269|4258|crs84)\b|longlat|latlong)")
+
+
+class NodeAttributes:
+    """`fetch` gives one value a node, or None, for any of the keys. Letter case is ignored."""
+
+    def __init__(self, keys: Iterable[Any], fetch: Callable[[Any], Sequence[Any]]) -> None:
+        texts = sorted(key for key in keys if isinstance(key, str))
+        self._fetch = {key.lower(): partial(fetch, key) for key in texts}
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Mapping[Any, Any]]) -> "NodeAttributes":
+        """From one dictionary a node."""
+        return cls(set().union(*rows), lambda key: [row.get(key) for row in rows])
+
+    def names(self) -> Array | None:
+        """The first text that each node has as a label or a name."""
+        columns = [self._fetch[key]() for key in _NAMES if key in self._fetch]
+        names = [
+            next((name.strip() for name in own if isinstance(name, str) and name.strip()), None)
+            for own in zip(*columns, strict=True)
+        ]
+        return objects(names) if any(names) else None
+
+    def points(self, crs: object = None) -> tuple[Floats | None, bool]:
+        """The points, and whether they are degrees. Some files call any plane lon and lat."""
+        points, degrees = _merged(self._tables(_DEGREES)), True
+        if points is None:
+            tables = self._tables(_PLANE)
+            if "pos" in self._fetch:
+                tables.append(_pairs(self._fetch["pos"]()))
+            points, degrees = _merged(tables), bool(_UNPROJECTED.match(str(crs)))
+        return points, degrees and points is not None and not (np.abs(points) > (360, 90)).any()
+
+    def _tables(self, pairs: tuple[tuple[str, str], ...]) -> list[Floats]:
+        present = (pair for pair in pairs if self._fetch.keys() >= set(pair))
+        return [np.column_stack([_floats(self._fetch[key]()) for key in pair]) for pair in present]
+
+
+def _merged(tables: list[Floats]) -> Floats | None:
+    """For each node, the first of its points that is whole."""
+    if not tables:
+        return None
+    points = np.full_like(tables[0], np.nan)
+    for table in reversed(tables):
+        whole = np.isfinite(table).all(axis=1)
+        points[whole] = table[whole]
+    return None if np.isnan(points).all() else points
+
+
+def _floats(values: Sequence[Any]) -> Floats:
+    with suppress(TypeError, ValueError, OverflowError):
+        return np.fromiter(values, np.float64, len(values))
+    return np.array([_float(value) for value in values], np.float64)
+
+
+def _float(value: Any) -> float:
+    try:
+        return float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _pairs(values: Sequence[Any]) -> Floats:
+    with suppress(TypeError, ValueError, OverflowError):
+        table = np.array(values, np.float64)
+        if table.ndim == 2 and table.shape[1] >= 2:
+            return table[:, :2]
+    return np.array([_pair(value) for value in values], np.float64).reshape(-1, 2)
+
+
+def _pair(value: Any) -> tuple[float, float]:
+    """A point from a sequence, or from text such as "(1, 2)" or Graphviz's "1,2!"."""
+    if isinstance(value, str):
+        value = value.strip("()[]! ").replace(",", " ").split()
+    try:
+        return _float(value[0]), _float(value[1])
+    except (TypeError, LookupError):
+        return math.nan, math.nan
