@@ -185,5 +185,6 @@ class Output:
 
     json: Json = False
     output: Annotated[
-        Path | None, flag("-o --output", "Also write the result to a .json or .csv file.", "FILE")
+        Path | None,
+        flag("-o --output", "Also write .json, .csv, .geojson, .html, .png, .svg or .pdf.", "FILE"),
     ] = None

@@ -4,40 +4,24 @@ import io
 import os
 import shutil
 import sys
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from manyways.cli.wording import as_flags
 from manyways.errors import InputError
+from manyways.words import counted as counted
+from manyways.words import printable as printable
 
-_INVISIBLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
-_JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji are spelt with them.
 # Nobody sees the right edge of a pipe, and a row on one line is easier to search.
 _PIPE_WIDTH = 240
 
 _status_width = 0
 
 
-def printable(value: object) -> str:
-    r"""The value's text with its control characters spelt out, as in `\x1b`."""
-    return "".join(
-        ascii(letter)[1:-1]
-        if unicodedata.category(letter) in _INVISIBLE and letter not in _JOINERS
-        else letter
-        for letter in str(value)
-    )
-
-
 def number(value: float) -> str:
     """A number for reading: thousands separated, and without the noise of float sums."""
     return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 path" and "1,200 paths"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def tell(message: str) -> None:

@@ -125,6 +125,15 @@ class Result(Sequence[Solution]):
         """The distance of the closest pair; 0 with one solution."""
         return self._pairwise.smallest() if len(self) > 1 else 0
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the solutions on these Matplotlib axes, or on new ones, and return the axes.
+
+        It needs the extra `plot`; docs/output.md says what the picture shows.
+        """
+        from manyways.plot import plot
+
+        return plot(self, ax)
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write a file in the format that the extension names, as `-o` does; see docs/output.md.
 

@@ -10,6 +10,7 @@ from manyways.errors import InputError, quoted
 from manyways.io.atomic import replacing, require_writable
 from manyways.io.result_csv import write_csv
 from manyways.io.result_json import write_json
+from manyways.plot import PICTURES, picture_writer
 
 Writer: TypeAlias = Callable[[Result, TextIO], None]
 
@@ -19,7 +20,7 @@ _WRITERS: dict[str, Writer] = {".json": write_json, ".csv": write_csv}
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise now what `write_result` would raise after solving, and protect the inputs."""
     require_writable(path, inputs)
-    _writer_for(path)
+    (picture_writer if path.suffix.lower() in PICTURES else _writer_for)(path)
 
 
 def save(result: Result, path: str | PathLike[str]) -> None:
@@ -31,6 +32,11 @@ def save(result: Result, path: str | PathLike[str]) -> None:
 
 def write_result(result: Result, path: Path) -> None:
     """Write the whole file, or leave `path` as it was."""
+    if path.suffix.lower() in PICTURES:
+        draw = picture_writer(path)
+        with replacing(path) as draft:
+            draw(result, draft)
+        return
     writer = _writer_for(path)
     with (
         replacing(path) as draft,
@@ -43,6 +49,6 @@ def _writer_for(path: Path) -> Writer:
     if path.suffix.lower() not in _WRITERS:
         raise InputError(
             f"Cannot tell which format to write from the name {path}; end it with "
-            f"{' or '.join(_WRITERS)}."
+            f"{' or '.join([*_WRITERS, *PICTURES])}."
         )
     return _WRITERS[path.suffix.lower()]

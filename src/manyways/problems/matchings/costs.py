@@ -3,13 +3,15 @@
 import sys
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from manyways.arrays import Array, Ints, objects
-from manyways.engine.result import Naming, Solution
+from manyways.arrays import Array, Floats, Ints, objects
+from manyways.engine.options import Options
+from manyways.engine.result import Naming, Origin, Solution
 from manyways.errors import InputError, quoted
 from manyways.graph.convert import is_sparse, sparse_entries
 from manyways.graph.labels import Labels
@@ -97,6 +99,14 @@ def _is_sequence(value: Any) -> bool:
     return hasattr(value, "__len__") and not isinstance(value, str | bytes | Mapping | set)
 
 
+@dataclass(frozen=True)
+class PairOrigin(Origin):
+    """How many of the network's nodes are rows, and the cost of each of its edges."""
+
+    rows: int = field(kw_only=True)
+    costs: Floats = field(kw_only=True, compare=False)
+
+
 class Pairs(Edges):
     """The rows are the first nodes, and the columns follow."""
 
@@ -133,6 +143,12 @@ class Pairs(Edges):
 
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         return super().solution(edges, _PairNaming(self.network))
+
+    def origin(self, problem: str, options: Options) -> Origin:
+        return PairOrigin(
+            problem, options.objective, False, self.network, self.weights.column,
+            rows=self.rows, costs=self.weights.values,
+        )  # fmt: skip
 
 
 class _PairNaming(NamedTuple):

@@ -1,0 +1,48 @@
+"""The scene of chosen points among all."""
+
+import numpy as np
+
+from manyways.arrays import Floats
+from manyways.engine.result import Result
+from manyways.plot.captions import short
+from manyways.plot.layout import PIVOTS, flattened, scaled
+from manyways.plot.scene import Axis, Layer, Mark, Scene, frame_around, map_aspect
+from manyways.problems.points.api import PointOrigin
+
+_MOST_DOTS = 20_000
+_MOST_NAMED = 25
+
+
+def point_scene(result: Result, origin: PointOrigin, count: int) -> Scene:
+    """Every chosen point is drawn; those from the `count`-th on may share one layer."""
+    places, axes, notes = _plane(origin)
+    chosen = places[[solution.edge_ids[0] for solution in result]]
+    names = [short(solution.nodes[0]) for solution in result]
+    own = count if count == len(result) else count - 1
+    layers = [Layer(f"{row + 1}: {names[row]}", points=chosen[[row]]) for row in range(own)]
+    if own < len(result):
+        layers.append(Layer(f"{own + 1} to {len(result):,}", points=chosen[own:]))
+    step = len(places) // (_MOST_DOTS + 1) + 1
+    if step > 1:
+        notes.append(f"Of the other points, one in {step:,} is drawn.")
+    aspect = map_aspect(places[:, 1]) if origin.metric == "haversine" else 1.0
+    marks = [Mark(x, y, name) for (x, y), name in zip(chosen.tolist(), names, strict=True)]
+    return Scene(
+        frame_around(places, aspect), layers, aspect, dots=places[::step],
+        marks=marks if len(marks) <= _MOST_NAMED else [], axes=axes, notes=notes,
+    )  # fmt: skip
+
+
+def _plane(origin: PointOrigin) -> tuple[Floats, tuple[Axis, Axis] | None, list[str]]:
+    values, columns = origin.points.values, origin.points.columns
+    size, width = values.shape
+    if origin.metric == "precomputed":
+        pivots = np.arange(0, size, size // PIVOTS + 1)
+        note = "The places are fitted to the distances, which they only approximate."
+        return scaled(values[pivots].astype(np.float64), pivots), None, [note]
+    if origin.metric == "haversine":
+        return values[:, ::-1], (Axis("longitude"), Axis("latitude")), []
+    if width > 2:
+        return flattened(values), None, [f"The two principal components of {width:,} columns."]
+    titles = [*map(short, "xy"[:width] if columns is None else columns), ""]
+    return np.pad(values, ((0, 0), (0, 2 - width))), (Axis(titles[0]), Axis(titles[1])), []

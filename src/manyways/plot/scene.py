@@ -1,0 +1,87 @@
+"""What a picture shows, in terms that belong to no plotting library."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats
+
+NO_POINTS = np.zeros((0, 2))
+GAP = np.full((1, 2), np.nan)
+
+
+class Layer(NamedTuple):
+    """One solution. Lines are rows (x, y), with a row of NaN wherever the pen lifts."""
+
+    label: str
+    lines: Floats = NO_POINTS
+    points: Floats = NO_POINTS
+    own: Floats = NO_POINTS  # in panels: the lines that no other solution has
+
+
+class Mark(NamedTuple):
+    """A named place. An end, such as a source or a root, stands out."""
+
+    x: float
+    y: float
+    text: str
+    end: bool = False
+
+
+class Axis(NamedTuple):
+    title: str
+    names: Sequence[str] = ()  # of the positions 0, 1, ...; without them the axis has numbers
+
+
+@dataclass
+class Scene:
+    """All texts are plain; each renderer escapes them in its own way."""
+
+    frame: Floats  # the rows (left, bottom) and (right, top)
+    layers: list[Layer]
+    aspect: float | None = 1.0  # a unit of y over a unit of x on paper; None leaves it free
+    background: Floats = field(default_factory=lambda: NO_POINTS)
+    dots: Floats = field(default_factory=lambda: NO_POINTS)
+    shared: Floats = field(default_factory=lambda: NO_POINTS)
+    shared_label: str = "shared by two or more"
+    band: bool = True  # shared parts are a wide band under the solutions, or else a thin line
+    rings: bool = False  # points are hollow and differ in size, so that all show in one place
+    panels: bool = False  # each solution needs a picture of its own
+    marks: list[Mark] = field(default_factory=list)
+    axes: tuple[Axis, Axis] | None = None
+    heat: Floats | None = None  # heat[y, x] shades the cell at (x, y)
+    heat_label: str = ""
+    notes: list[str] = field(default_factory=list)
+    credit: str = ""
+
+
+def joined(lines: Sequence[Floats]) -> Floats:
+    """Separate lines as one."""
+    return np.concatenate([NO_POINTS, *(part for line in lines for part in (line, GAP))])
+
+
+def segments(starts: Floats, stops: Floats) -> Floats:
+    """Separate straight lines as one."""
+    return np.stack([starts, stops, np.full(starts.shape, np.nan)], axis=1).reshape(-1, 2)
+
+
+def known(points: Floats) -> Floats:
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def frame_around(points: Floats, aspect: float = 1.0, least: float = 0.0) -> Floats:
+    """A frame with a margin that is neither a strip nor less than `least` wide."""
+    points = known(points)
+    low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
+    size = np.maximum((high - low) * (1, aspect), least)
+    size = np.maximum(size, (size.max() or 1.0) * np.array([0.75, 0.5]))
+    half = 0.58 * size / (1, aspect)
+    return (low + high) / 2 + np.array([-half, half])
+
+
+def map_aspect(latitudes: Floats) -> float:
+    """How much longer a degree of latitude is than one of longitude."""
+    middle = (np.nanmin(latitudes) + np.nanmax(latitudes)) / 2
+    return float(1 / max(np.cos(np.radians(middle)), 0.05))

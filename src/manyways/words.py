@@ -1,0 +1,21 @@
+"""Values as people read them, in a terminal or in a picture."""
+
+import unicodedata
+
+_INVISIBLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+_JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji are spelt with them.
+
+
+def printable(value: object) -> str:
+    r"""The value's text with its control characters spelt out, as in `\x1b`."""
+    return "".join(
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in _INVISIBLE and letter not in _JOINERS
+        else letter
+        for letter in str(value)
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 path" and "1,200 paths"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
