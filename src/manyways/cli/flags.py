@@ -69,6 +69,14 @@ class Reading:
         bool | None,
         flag("--directed/--undirected", "Default: as the file says, else undirected."),
     ] = None
+    nodes: Annotated[
+        Path | None,
+        flag("--nodes", "The nodes' coordinates: a table, DIMACS .co or TNTP.", "FILE"),
+    ] = None
+    network: Annotated[
+        str | None,
+        flag("--network", "Which OpenStreetMap streets. Default: drive.", "drive|bike|walk"),
+    ] = None
     source_column: Annotated[
         str | None, flag("--source-column", "The column where edges start.", "NAME")
     ] = None
@@ -88,8 +96,8 @@ class Reading:
 class Ends:
     """The two nodes of a query, as typed."""
 
-    start: Annotated[str, flag("--from", "The first node.", "NODE")]
-    end: Annotated[str, flag("--to", "The last node.", "NODE")]
+    start: Annotated[str, flag("--from", "The first node, or LAT,LON near it.", "NODE")]
+    end: Annotated[str, flag("--to", "The last node, or LAT,LON near it.", "NODE")]
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,12 @@ from manyways.cli.progress import Progress
 from manyways.cli.report import Sketch, node_namer, show_result, sketch_paths
 from manyways.cli.startup import load_kernels_directly
 from manyways.engine.clock import watched
-from manyways.errors import InputError, listed
+from manyways.errors import InputError, listed, quoted
 from manyways.graph import reshape
 from manyways.graph.graph import network_of
+from manyways.graph.snap import snapper
 from manyways.graph.weights import edge_weights
+from manyways.io.places import typed_point
 from manyways.io.result_json import write_json
 from manyways.io.write import check_output, write_result
 from manyways.kernels.jit import on_first_compile
@@ -106,7 +108,7 @@ class GraphJob(Job):
         scores: bool = False,
     ) -> None:
         """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
-        super().__init__(output, reading.file)
+        super().__init__(output, *filter(None, (reading.file, reading.nodes)))
         if reading.directed is False:
             # The reader would pair arcs by the default weight, and number the edges anew.
             reading, undirected = replace(reading, directed=None), True
@@ -166,9 +168,23 @@ class GraphJob(Job):
             f"({listed(whole.labels.at(dropped[:4]), 3)}), and with that {edges}."
         )
 
-    def node(self, text: str) -> Any:
-        """The label of the node that the user typed."""
-        return network_of(self.graph).labels.typed(text)
+    def node(self, text: str, infinity_closes: bool = True) -> Any:
+        """The label of the node that the user typed, or of the one nearest to a typed point."""
+        network = network_of(self.graph)
+        point = typed_point(text, network.labels)
+        if point is None:
+            return network.labels.typed(text)
+        if network.coordinates is None:
+            first = listed(network.labels.at(np.arange(min(network.num_nodes, 4))), 3)
+            raise InputError(
+                f"{quoted(text)} is not a node of {network.name}, whose nodes are {first}; if it "
+                "is a point on the map, give the nodes' coordinates with --nodes."
+            )
+        index = snapper(network, self.keywords["weight"] if infinity_closes else 1)
+        (node,), (distance,) = index.checked(np.array([point]))
+        label, away = network.labels[node], index.worded(distance)
+        self.note(f"The nearest usable node to {quoted(text)} is {quoted(label)}, {away} away.")
+        return label
 
     def _weight(self, text: str | None) -> str | float | None:
         """A column's name stays a name even if it looks like a number."""

@@ -9,6 +9,7 @@ from manyways.graph import reshape
 from manyways.graph.convert import foreign_network
 from manyways.graph.labels import number_ends
 from manyways.graph.network import Network
+from manyways.graph.snap import nearest_labels
 from manyways.graph.weights import WeightSpec, as_column
 
 
@@ -93,6 +94,15 @@ class Graph:
     def to_undirected(self, weight: WeightSpec = None) -> "Graph":
         """The graph without directions. Two opposite arcs become one edge: the lighter."""
         return Graph(replace(reshape.undirected(self._network, weight), input_ids=None))
+
+    def nearest(self, lat: Any, lon: Any, weight: WeightSpec = None) -> Any:
+        """The label of the usable node nearest to a point; for two sequences, a list of labels.
+
+        Usable nodes are those of the largest piece in which all reach each other over edges of
+        finite weight. On a plane, give x and y. A point far from all nodes gets a warning, and one
+        far off the map an `InputError`. The first call builds an index, which the graph keeps.
+        """
+        return nearest_labels(self._network, lat, lon, weight)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph, (self._network,)

@@ -12,7 +12,20 @@ import numpy as np
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph
 from manyways.graph.network import Network
-from manyways.io import delimited, dimacs, edge_list, gml, gml_syntax, graphml, metis, tntp
+from manyways.io import (
+    delimited,
+    dimacs,
+    edge_list,
+    gml,
+    gml_syntax,
+    graphml,
+    matrix_market,
+    metis,
+    node_link,
+    osm,
+    tntp,
+)
+from manyways.io.coordinates import with_coordinates
 from manyways.io.options import ReadOptions, require_flag
 from manyways.io.text import Text, read_text
 
@@ -37,9 +50,11 @@ class PathFormat(NamedTuple):
     magic: bytes | None = None
 
 
-PATH_FORMATS: tuple[PathFormat, ...] = ()
+PATH_FORMATS: tuple[PathFormat, ...] = (PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC),)
 FORMATS = (
     Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root),
+    Format((".json",), node_link.read_node_link, node_link.opens_object),
+    Format((".mtx",), matrix_market.read_matrix_market, matrix_market.has_banner),
     Format((".gr", ".dimacs"), dimacs.read_dimacs, dimacs.has_problem_line),
     Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
     Format((".gml",), gml.read_gml, gml_syntax.opens_graph),
@@ -48,16 +63,16 @@ FORMATS = (
     Format((".csv", ".tsv", ".tab"), delimited.read_delimited),
 )
 # These could pass for edge lists, and would give a wrong graph.
-_OTHER_EXTENSIONS = (".mtx", ".adjlist", ".dot", ".json")
-_OTHER_CONTENT = re.compile(
-    rb"\s*(<[?!]|<(html|gexf)|%%MatrixMarket|\*[Vv]ertices|[\[{]\s*[\"{])"
-)
+_OTHER_EXTENSIONS = (".adjlist", ".dot", ".gexf", ".geojson")
+_OTHER_CONTENT = re.compile(rb"\s*(<[?!]|<(html|gexf)|\*[Vv]ertices|[\[{]\s*[\"{])")
 
 
 def read_graph(
     path: str | os.PathLike[str],
     directed: bool | None = None,
     *,
+    nodes: str | os.PathLike[str] | None = None,
+    network: str | None = None,
     source_column: str | None = None,
     target_column: str | None = None,
     encoding: str | None = None,
@@ -75,6 +90,8 @@ def read_graph(
         directed: None follows the file, and means undirected if the file does not say. False
             pairs the opposite arcs of a directed file, as `Graph.to_undirected` does. True gives
             two arcs for each edge of a file that says it is undirected.
+        nodes: A file with the nodes' coordinates: a table, a DIMACS `.co` or a TNTP node file.
+        network: The streets to take from OpenStreetMap: "drive" (the default), "bike" or "walk".
         source_column: The column where edges start, if its name is not a usual one.
         target_column: The column where they end.
         encoding: The code page of a file that is not Unicode, such as "cp1250".
@@ -92,12 +109,16 @@ def read_graph(
         raise InputError(f"path must be the name of a file, not {quoted(path)}.")
     require_flag(directed, "directed")
     options = ReadOptions(source_column, target_column, header, decimal)
-    network, is_stated = _read(Path(path), encoding, options)
-    if directed is None or directed == network.directed:
-        return Graph(network)
+    if network is None:
+        found, is_stated = _read(Path(path), encoding, options)
+    else:
+        found, is_stated = osm.read_osm(Path(path), options, network)
+    found = with_coordinates(found, nodes, encoding, decimal)
+    if directed is None or directed == found.directed:
+        return Graph(found)
     if not directed:
-        return Graph(network).to_undirected()
-    return Graph(_both_ways(network) if is_stated else replace(network, directed=True))
+        return Graph(found).to_undirected()
+    return Graph(_both_ways(found) if is_stated else replace(found, directed=True))
 
 
 def _read(path: Path, encoding: str | None, options: ReadOptions) -> tuple[Network, bool]:

@@ -26,9 +26,8 @@ def cuts(
     if (start is None) != (end is None):
         raise InputError("Give both --from and --to, or neither for cuts of the whole graph.")
     job = GraphJob(reading, weighting, output, undirected=start is None)
-    ends = (
-        {} if start is None or end is None else {"source": job.node(start), "target": job.node(end)}
-    )
+    typed = {} if start is None or end is None else {"source": start, "target": end}
+    ends = {role: job.node(text, infinity_closes=False) for role, text in typed.items()}
     if largest_component:
         job.keep_largest_component(infinity_closes=False)
     deliver_cuts(job, job.solve(mw.min_cuts, search, job.graph, **ends), between=bool(ends))

@@ -1,0 +1,167 @@
+"""From points on a map to the nearest nodes between which one can travel."""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from manyways.arrays import Flags, Floats, Ints
+from manyways.errors import InputError, quoted
+from manyways.graph.network import Network
+from manyways.graph.reshape import components
+from manyways.graph.weights import WeightSpec, edge_weights
+
+EARTH_RADIUS = 6_371_009.0  # The mean, in metres.
+_WALKABLE_METRES = 1000
+
+
+def metres_between(first: Floats, second: Floats) -> Floats:
+    """Great-circle distances between rows of longitude and latitude."""
+    return _arc(np.linalg.norm(_in_space(first) - _in_space(second), axis=1))
+
+
+def _in_space(degrees: Floats) -> Floats:
+    """Straight lines through the globe rank distances as its surface does, across 180° too."""
+    lon, lat = np.radians(degrees).T
+    unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS * unit
+
+
+def _arc(chords: Floats) -> Floats:
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1))
+
+
+class Snapper:
+    """An index of the usable nodes. Points are rows as people write them: lat, lon or x, y."""
+
+    def __init__(self, network: Network, is_open: Flags) -> None:
+        from scipy.spatial import KDTree
+
+        if network.coordinates is None:
+            raise InputError(
+                f"There are no coordinates in {network.name}; give a table of its nodes with "
+                "nodes=FILE."
+            )
+        self._network = network
+        self._places = _in_space(network.coordinates) if network.geographic else network.coordinates
+        placed = np.isfinite(self._places).all(axis=1)
+        self._nodes = np.flatnonzero(placed & _usable(network, is_open))
+        if not len(self._nodes):
+            raise InputError(
+                f"No node in the largest connected piece of {network.name} has coordinates; "
+                "give them, or name a node."
+            )
+        self._tree = KDTree(self._places[self._nodes], balanced_tree=False)
+
+    def snap(self, points: Floats) -> tuple[Ints, Floats]:
+        """The nearest usable node to each point, and how far it is: in metres, on a globe.
+
+        A point that is not finite, or not on the globe, is infinitely far from its node.
+        """
+        geographic = self._network.geographic
+        valid = (np.abs(points) <= ((90, 360) if geographic else 1e150)).all(axis=1)
+        points = np.where(valid[:, None], points, 0.0)
+        distances, found = self._tree.query(_in_space(points[:, ::-1]) if geographic else points)
+        distances = np.where(valid, _arc(distances) if geographic else distances, np.inf)
+        return self._nodes[np.minimum(found, len(self._nodes) - 1)], distances
+
+    def checked(self, points: Floats) -> tuple[Ints, Floats]:
+        """`snap`, with a warning for points far from every node and an error for any off the map."""
+        nodes, distances = self.snap(points)
+        far = distances > self._near
+        if far.any():
+            worst = int(distances.argmax())
+            message = self._complaint(points[worst], distances[worst], int(far.sum()) - 1)
+            if distances[worst] > max(10 * self._near, self._extent):
+                raise InputError(message)
+            warnings.warn(message, stacklevel=4)
+        return nodes, distances
+
+    def worded(self, distance: float) -> str:
+        """A distance with its unit."""
+        if not self._network.geographic:
+            return f"{distance:,.0f} units" if distance >= 1000 else f"{distance:.3g} units"
+        return f"{distance / 1000:,.1f} km" if distance >= 1000 else f"{distance:.0f} m"
+
+    @cached_property
+    def _extent(self) -> float:
+        return float(np.linalg.norm(self._tree.maxes - self._tree.mins))
+
+    @cached_property
+    def _near(self) -> float:
+        """How far from a node a point on the map may well be: twice a long edge."""
+        network, step = self._network, self._network.num_edges // 100_000 + 1
+        sides = self._places[network.tails[::step]] - self._places[network.heads[::step]]
+        lengths = np.linalg.norm(sides[np.isfinite(sides).all(axis=1)], axis=1)
+        long = float(np.quantile(lengths, 0.95)) if len(lengths) else self._extent
+        return max(2 * long, _WALKABLE_METRES if network.geographic else 0)
+
+    def _complaint(self, point: Floats, distance: float, others: int) -> str:
+        network = self._network
+        order = "latitude, longitude" if network.geographic else "x, y"
+        if np.isinf(distance):
+            fault = f"is no pair of {order}"
+        else:
+            fault = f"is {self.worded(distance)} from the nearest usable node of {network.name}"
+        if self.snap(point[None, ::-1])[1][0] <= min(10 * self._near, distance / 10):
+            remedy = f"the order is {order}, so did you mean {_pair(point[::-1])}?"
+        else:
+            assert network.coordinates is not None
+            places = network.coordinates[self._nodes][:, :: -1 if network.geographic else 1]
+            remedy = f"usable nodes lie from {_pair(places.min(0))} to {_pair(places.max(0))}"
+            remedy += f" ({order})."
+        more = f" ({others:,} more are far away too)" if others else ""
+        return f"The point {_pair(point)} {fault}{more}; {remedy}"
+
+
+def _pair(point: Floats) -> str:
+    return f"{point[0]:.10g},{point[1]:.10g}"
+
+
+def _usable(network: Network, is_open: Flags) -> Flags:
+    """The largest set of nodes that all reach each other; zones may only be ends of the way."""
+    size, tails, heads = network.num_nodes, network.tails[is_open], network.heads[is_open]
+    if not size:
+        return np.zeros(0, dtype=np.bool_)
+    through = np.minimum(tails, heads) >= network.zones
+    piece = _largest(components(size, tails, heads))
+    if not network.directed and not network.zones:
+        return piece
+    core = _largest(components(size, tails[through], heads[through], network.directed))
+    leaves, arrives = np.zeros((2, size), dtype=np.bool_)
+    leaves[tails[core[heads]]] = arrives[heads[core[tails]]] = True
+    linked = leaves & arrives if network.directed else leaves | arrives
+    core[: network.zones] = linked[: network.zones]
+    # With hardly any cycles, as in a river system, all points would go to the same few nodes.
+    return core if core.sum() > max(1, piece.sum() / 10) else piece
+
+
+def _largest(component: Ints) -> Flags:
+    return component == np.bincount(component).argmax()
+
+
+def snapper(network: Network, weight: WeightSpec = None) -> Snapper:
+    """The index for a network, in which an infinite weight closes an edge."""
+    weights = edge_weights(network, weight)
+    if weights.highest < np.inf:
+        return network.cached("snapper", lambda: Snapper(network, weights.values < np.inf))
+    if weights.column is None:
+        return Snapper(network, weights.values < np.inf)
+    key = ("snapper", weights.column)
+    return network.cached(key, lambda: Snapper(network, weights.values < np.inf))
+
+
+def nearest_labels(network: Network, first: Any, second: Any, weight: WeightSpec) -> Any:
+    """The label for two numbers, or a list of labels for two sequences."""
+    try:
+        points = np.array([first, second], dtype=np.float64).T
+    except (TypeError, ValueError, OverflowError):
+        points = np.zeros(())
+    if points.ndim not in (1, 2):
+        raise InputError(
+            f"lat and lon must be two numbers, or two sequences of equal length, not "
+            f"{quoted(first)} and {quoted(second)}."
+        )
+    labels = network.labels.at(snapper(network, weight).checked(points.reshape(-1, 2))[0])
+    return labels if points.ndim == 2 else labels[0]

@@ -1,0 +1,103 @@
+"""What the tags of an OpenStreetMap way mean for a driver, a cyclist and a pedestrian."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+Tags = Mapping[str, str]
+
+# Kilometres an hour by road class, where a way states no limit. These are the roads for cars.
+_CAR_SPEEDS = {
+    "motorway": 110,
+    "motorway_link": 60,
+    "trunk": 90,
+    "trunk_link": 50,
+    "primary": 60,
+    "primary_link": 40,
+    "secondary": 50,
+    "secondary_link": 40,
+    "tertiary": 40,
+    "tertiary_link": 30,
+    "unclassified": 40,
+    "residential": 30,
+    "road": 30,
+    "service": 15,
+    "living_street": 10,
+}
+_SLOW, _BIKE_SPEED, _WALK_SPEED = 15, 15, 5
+_MOTORWAYS = {"motorway", "motorway_link"}
+_STREETS = _CAR_SPEEDS.keys() - _MOTORWAYS | {"track", "path"}
+_PATHS = {"footway", "pedestrian", "steps", "corridor", "platform"}
+_HIGHWAYS = {*_CAR_SPEEDS, *_STREETS, *_PATHS, "cycleway", "bridleway", "busway"}
+_OPEN = {"yes", "designated", "permissive", "destination", "official", "customers", "discouraged"}
+_UNSAID = {"", "unknown"}
+_UNITS = {"mph": 1.609344, "knots": 1.852}
+_SPEED = re.compile(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(mph|knots|km/h|kmh|kph)?")
+
+
+class Traveller(NamedTuple):
+    """Where someone may go."""
+
+    # The classes of way that are open unless a tag closes them.
+    highways: set[str]
+    # The tags that grant or deny access, the most specific first.
+    modes: tuple[str, ...]
+
+
+NETWORKS = {
+    "drive": Traveller(set(_CAR_SPEEDS), ("motorcar", "motor_vehicle", "vehicle")),
+    "bike": Traveller(_STREETS | {"cycleway"}, ("bicycle", "vehicle")),
+    "walk": Traveller(_STREETS | _PATHS, ("foot",)),
+}
+
+
+def speeds(tags: Tags, network: str) -> tuple[float, float]:
+    """Kilometres an hour along the way and against it; 0 where one may not go."""
+    if tags.get("highway") not in _HIGHWAYS or (tags.get("area") == "yes" and network == "drive"):
+        return 0, 0
+    forth, back = (
+        _speed(tags, network, side) if permitted and _has_access(tags, network, side) else 0
+        for side, permitted in zip(("forward", "backward"), _directions(tags, network), strict=True)
+    )
+    return (max(forth, back),) * 2 if network == "walk" else (forth, back)
+
+
+def _has_access(tags: Tags, network: str, side: str) -> bool:
+    highways, modes = NETWORKS[network]
+    usual = tags["highway"] in highways and (network == "drive" or tags.get("motorroad") != "yes")
+    for mode in (*modes, "access"):
+        values = {
+            part.strip() for part in tags.get(f"{mode}:{side}", tags.get(mode, "")).split(";")
+        }
+        if values - _UNSAID:
+            # A general "yes" does not open steps to cars, or a motorway to bicycles.
+            names_us = mode in ("motorcar", "motor_vehicle", "bicycle", "foot")
+            opens = names_us and (network != "drive" or tags["highway"] != "steps")
+            return bool(values & _OPEN) and (usual or opens)
+    return usual and (network != "drive" or tags.get("service") != "emergency_access")
+
+
+def _directions(tags: Tags, network: str) -> tuple[bool, bool]:
+    if network == "walk":
+        return True, True
+    implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    own = [tags[key] for mode in NETWORKS[network].modes if (key := f"oneway:{mode}") in tags]
+    oneway = own[0] if own else tags.get("oneway", "yes" if implied else "no")
+    if oneway == "reversible":  # Its direction depends on the hour.
+        return False, False
+    forth, back = oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
+    if network == "bike" and not own:
+        lanes = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+        contraflow = any(tags.get(lane, "").startswith("opposite") for lane in lanes)
+        return forth or contraflow, back or contraflow
+    return forth, back
+
+
+def _speed(tags: Tags, network: str, side: str) -> float:
+    if network != "drive":
+        return _BIKE_SPEED if network == "bike" else _WALK_SPEED
+    stated = tags.get(f"maxspeed:{side}", tags.get("maxspeed", "")).lower()
+    matches = [_SPEED.fullmatch(part.strip()) for part in stated.split(";")]
+    limits = [float(match[1]) * _UNITS.get(match[2], 1) for match in matches if match]
+    usual = _WALK_SPEED if stated == "walk" else _CAR_SPEEDS.get(tags["highway"], _SLOW)
+    return min(filter(None, limits), default=usual)
