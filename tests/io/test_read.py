@@ -173,7 +173,7 @@ def test_a_western_code_page_is_read_with_a_warning(read):
         ("g.csv", "u,v\n1,2.0\n2,3.0\n", "line 2.*integers"),
         ("g.csv", ",A,B\nA,0,1\nB,1,0\n", "line 1.*matrix"),
         ("g.csv", b"PK\x03\x04", "is an archive"),
-        ("g.mtx", "3 3 1\n1 2 1\n", "is not in a format"),
+        ("g.adjlist", "3 3 1\n1 2 1\n", "is not in a format"),
         ("g.txt", "1 2 3\n2 3 1\n3 4\n", "line 3: expected 3 cells"),
         ("g.txt", "# Nodes: 3 Edges: 3\n1 2\n2 3\n", "line 1: the header counts 3"),
         ("g.txt", "# Nodes: 3 Edges: 1\n1 2\n2 3\n", "line 1: the header counts 1"),

@@ -1,23 +1,25 @@
 """Networks from the graphs of other libraries, none of which is imported here."""
 
 import sys
-from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
-from manyways.arrays import Array, objects
 from manyways.errors import InputError
 from manyways.graph.labels import Labels
+from manyways.graph.libraries import from_igraph, from_networkx, from_rustworkx
 from manyways.graph.network import Network
 from manyways.graph.weights import as_column
 from manyways.limits import require_size
 
 
 def foreign_network(graph: Any) -> Network:
-    """The network of a NetworkX graph or a SciPy sparse array."""
+    """The network of another library's graph or of a SciPy sparse array."""
     if _is_instance(graph, "networkx", "Graph"):
-        return _from_networkx(graph)
+        return from_networkx(graph)
+    if _is_instance(graph, "igraph", "Graph"):
+        return from_igraph(graph)
+    for kind, directed in (("PyGraph", False), ("PyDiGraph", True)):
+        if _is_instance(graph, "rustworkx", kind):
+            return from_rustworkx(graph, directed)
     if is_sparse(graph):
         return _from_sparse(graph)
     hint = (
@@ -38,42 +40,6 @@ def is_sparse(value: Any) -> bool:
 
 def _is_instance(value: Any, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
-
-
-class _Attributes(Mapping[str, Array]):
-    """Columns drawn from one dictionary an edge, each only when it is asked for."""
-
-    def __init__(self, rows: list[Mapping[Any, Any]]) -> None:
-        self._rows = rows
-        self._keys = {str(key): key for key in {key: None for row in rows for key in row}}
-
-    def __getitem__(self, name: str) -> Array:
-        key = self._keys[name]
-        return as_column([row.get(key) for row in self._rows], name)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._keys
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
-
-
-def _from_networkx(graph: Any) -> Network:
-    position = {label: node for node, label in enumerate(graph)}
-    multi = graph.is_multigraph()
-    # iter() spares NetworkX the pass over all edges that finding their number takes.
-    edges = list(iter(graph.edges(keys=True, data=True) if multi else graph.edges(data=True)))
-    return Network(
-        Labels(position),
-        np.array([position[edge[0]] for edge in edges], dtype=np.int64),
-        np.array([position[edge[1]] for edge in edges], dtype=np.int64),
-        graph.is_directed(),
-        _Attributes([edge[-1] for edge in edges]),
-        keys=objects(edge[2] for edge in edges) if multi else None,
-    )
 
 
 def sparse_entries(matrix: Any) -> Any:

@@ -18,6 +18,9 @@ import polars as pl
 from manyways.errors import InputError, quoted
 
 MAX_TEXT_BYTES = 2**31
+# Real XML shrinks some tens of times, and a file made to exhaust memory far more.
+MAX_XML_RATIO = 200
+SMALL_XML_BYTES = 2**26
 # Readers work a block at a time, so that their temporary columns stay small.
 BLOCK_BYTES = 2**22
 
@@ -113,11 +116,12 @@ def read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
         if os.path.isdir(path):
             raise InputError(f'"{shown}" is a directory; name a file in it.') from None
         raise InputError(f'Cannot read "{shown}": {getattr(error, "strerror", error)}.') from None
+    size = len(data)
     # Browsers and servers sometimes compress a file that is compressed already.
     for _ in range(2):
         for magic, unpack in _COMPRESSIONS:
             if re.match(magic, data):
-                data = _drain(unpack(data), name, packed=True)
+                data = _drain(_in_proportion(unpack(data), size, name), name, packed=True)
                 break
     if data.startswith((b"PK\x03\x04", b"\x28\xb5\x2f\xfd")) or data[257:263] == b"ustar\0":
         raise InputError(
@@ -151,6 +155,20 @@ def _streams(
         rest = stream.unused_data
 
 
+def _in_proportion(chunks: Iterator[bytes], packed_size: int, name: str) -> Iterator[bytes]:
+    """The same chunks, unless they are XML that unpacks to far more than real XML does."""
+    total, first = 0, b""
+    for chunk in chunks:
+        total += len(chunk)
+        first = first or chunk.lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff")[:1]
+        if first in (b"", b"<") and total > max(SMALL_XML_BYTES, MAX_XML_RATIO * packed_size):
+            raise InputError(
+                f"{name} unpacks to more than {MAX_XML_RATIO} times its size, which is the limit; "
+                "if you trust it, unpack it first."
+            )
+        yield chunk
+
+
 def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
     content = BytesIO()
     try:
@@ -174,7 +192,7 @@ def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
 
 def _as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    codec = marked or encoding or _unmarked(data)
+    codec = marked or encoding or _declared(data) or _unmarked(data)
     if codec == "utf-8" and data.isascii():
         return data
     try:
@@ -201,6 +219,12 @@ def _as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         'whole, save it as UTF-8 or give its encoding (--encoding), such as "cp1252", "cp1250", '
         '"cp1251" or "shift_jis".'
     )
+
+
+def _declared(data: bytes) -> str | None:
+    """The code page that XML names. Bytes that could be matched here are not UTF-16."""
+    match = re.match(rb"""\s*<\?xml\s[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""", data)
+    return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 
 def _unmarked(data: bytes) -> str:
