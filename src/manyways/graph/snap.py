@@ -67,7 +67,7 @@ class Snapper:
         return self._nodes[np.minimum(found, len(self._nodes) - 1)], distances
 
     def checked(self, points: Floats) -> tuple[Ints, Floats]:
-        """`snap`, with a warning for points far from every node and an error for any off the map."""
+        """`snap`, with a warning for points far from all nodes and an error for any off the map."""
         nodes, distances = self.snap(points)
         far = distances > self._near
         if far.any():

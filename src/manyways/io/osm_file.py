@@ -41,7 +41,8 @@ def read_ways(data: bytes, name: str, network: str) -> Ways:
     is_pbf = re.match(PBF_START, data) is not None
     _check_pbf(data, name) if is_pbf else _check_xml(data, name)
     osmium = require_extra("osmium", "osm", "Reading OpenStreetMap data")
-    file = osmium.io.FileBuffer(data if is_pbf else data.lstrip(), "pbf" if is_pbf else "osm")
+    data = data if is_pbf else data.lstrip()
+    file = osmium.io.FileBuffer(data, "pbf" if is_pbf else "osm")
     try:
         with osmium.io.Reader(file, osmium.osm.NODE) as reader:
             if reader.header().has_multiple_object_versions:

@@ -23,10 +23,13 @@ from manyways.io import (
     metis,
     node_link,
     osm,
+    parquet,
     tntp,
+    workbook,
 )
 from manyways.io.coordinates import with_coordinates
 from manyways.io.options import ReadOptions, require_flag
+from manyways.io.table_file import require_no_sheet
 from manyways.io.text import Text, read_text
 
 
@@ -50,7 +53,11 @@ class PathFormat(NamedTuple):
     magic: bytes | None = None
 
 
-PATH_FORMATS: tuple[PathFormat, ...] = (PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC),)
+PATH_FORMATS: tuple[PathFormat, ...] = (
+    PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC),
+    PathFormat(parquet.EXTENSIONS, parquet.read_parquet, parquet.MAGIC),
+    PathFormat(workbook.EXTENSIONS, workbook.read_workbook, workbook.MAGIC),
+)
 FORMATS = (
     Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root),
     Format((".json",), node_link.read_node_link, node_link.opens_object),
@@ -78,6 +85,7 @@ def read_graph(
     encoding: str | None = None,
     header: bool | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Graph:
     """The graph in a CSV table, an edge list, or a DIMACS, PACE, METIS, TNTP or GML file.
 
@@ -97,6 +105,7 @@ def read_graph(
         encoding: The code page of a file that is not Unicode, such as "cp1250".
         header: Whether a table's first row names its columns, where that is not evident.
         decimal: "." or ",", where a number such as 1,234 has two readings.
+        sheet: The name of a workbook's sheet, if several hold a table.
 
     Time and memory are linear in the size of the text.
 
@@ -108,11 +117,8 @@ def read_graph(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not {quoted(path)}.")
     require_flag(directed, "directed")
-    options = ReadOptions(source_column, target_column, header, decimal)
-    if network is None:
-        found, is_stated = _read(Path(path), encoding, options)
-    else:
-        found, is_stated = osm.read_osm(Path(path), options, network)
+    options = ReadOptions(source_column, target_column, header, decimal, sheet=sheet)
+    found, is_stated = _read(Path(path), encoding, options, network)
     found = with_coordinates(found, nodes, encoding, decimal)
     if directed is None or directed == found.directed:
         return Graph(found)
@@ -121,7 +127,11 @@ def read_graph(
     return Graph(_both_ways(found) if is_stated else replace(found, directed=True))
 
 
-def _read(path: Path, encoding: str | None, options: ReadOptions) -> tuple[Network, bool]:
+def _read(
+    path: Path, encoding: str | None, options: ReadOptions, streets: str | None
+) -> tuple[Network, bool]:
+    if streets is not None:
+        return osm.read_osm(path, options, streets)
     file = Path(os.path.expanduser(path))
     # Only a regular file can be opened twice; `read_text` words the error for a missing one.
     if os.path.isfile(file) and os.access(file, os.R_OK):
@@ -130,7 +140,10 @@ def _read(path: Path, encoding: str | None, options: ReadOptions) -> tuple[Netwo
         marked = [known for known in PATH_FORMATS if known.magic and re.match(known.magic, start)]
         named = [known for known in PATH_FORMATS if file.name.lower().endswith(known.extensions)]
         if fitting := marked or named:
+            if fitting[0].read is not workbook.read_workbook:
+                require_no_sheet(path, options.sheet)
             return fitting[0].read(file, options)
+    require_no_sheet(path, options.sheet)
     text = read_text(path, encoding)
     return _format(text, path).read(text, options)
 
