@@ -47,7 +47,7 @@ def test_json_and_csv_name_rows_and_columns(run):
     Path("list.csv").write_text("person,task,score\n1,1,1\n1,2,5\n2,1,5\n2,2,1\n")
     assert plans(run("assignments list.csv --maximize --json -o p.csv")) == [[[1, 2], [2, 1]]]
     rows = csv.DictReader(Path("p.csv").read_text("utf-8-sig").splitlines())
-    assert [(row["from"], row["to"]) for row in rows] == [("1", "2"), ("2", "1")]
+    assert [(row["row"], row["column"]) for row in rows] == [("1", "2"), ("2", "1")]
 
 
 def test_a_diversity_weight_from_a_list(run):

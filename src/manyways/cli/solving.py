@@ -1,5 +1,6 @@
 """The steps that all solver commands share: check the output, read, solve, write, print."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -26,7 +27,7 @@ from manyways.graph.snap import snapper
 from manyways.graph.weights import edge_weights
 from manyways.io.places import typed_point
 from manyways.io.result_json import write_json
-from manyways.io.write import check_output, write_result
+from manyways.io.write import check_output, check_subject, write_result
 from manyways.kernels.jit import on_first_compile
 
 
@@ -50,6 +51,8 @@ class Job:
         self, solver: Callable[..., mw.Result], search: Search, *arguments: Any, **keywords: Any
     ) -> mw.Result:
         """Call the solver, with the flags as its keywords."""
+        if self.output.output is not None:
+            check_subject(self.output.output, arguments[0])
         load_kernels_directly()
         on_first_compile(self.progress.announce_compiling)
         self.keywords = {**self.keywords, **asdict(search), **keywords}
@@ -82,7 +85,10 @@ class Job:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
         noted = replace(result, notes=(*self._notes, *result.notes))
         if self.output.output is not None:
-            write_result(noted, self.output.output)
+            with warnings.catch_warnings(record=True, action="always", category=UserWarning) as met:
+                write_result(noted, self.output.output)
+            for text in dict.fromkeys(str(warning.message) for warning in met or ()):
+                terminal.tell(f"Note: {text}")
         if self.output.json:
             with terminal.standard_output() as stream:
                 write_json(noted, stream)

@@ -22,7 +22,8 @@ class Naming(Protocol):
 class Pairwise(Protocol):
     """The distances within a set, computed when asked for: there may be 50 million."""
 
-    def matrix(self) -> Array: ...
+    def matrix(self, count: int | None = None) -> Array:
+        """Those among the first `count` solutions, by default all."""
 
     def smallest(self) -> Number: ...
 
@@ -48,6 +49,7 @@ class Solution:
         self.weight = weight
         self._elements = elements
         self._naming = naming
+        self._origin: Origin | None = None  # Its result fills this in.
 
     @cached_property
     def edges(self) -> list[Any]:
@@ -63,6 +65,12 @@ class Solution:
     def nodes(self) -> list[Any]:
         """Its nodes in the user's labels; for a path, in travel order."""
         return self._naming.nodes(self._elements)
+
+    def to_networkx(self) -> Any:
+        """Its edges as a NetworkX graph, with the user's labels, keys, columns and coordinates."""
+        from manyways.io.result_objects import to_networkx
+
+        return to_networkx([self], self._origin, union=False)
 
     def _export(self) -> Export | None:
         """A solution that is not a set of edges overrides this."""
@@ -115,6 +123,10 @@ class Result(Sequence[Solution]):
     notes: tuple[str, ...] = field(default=())
     factor: float | None = None
 
+    def __post_init__(self) -> None:
+        for solution in self._solutions:
+            solution._origin = self._origin
+
     @cached_property
     def distances(self) -> Array:
         """The matrix of pairwise distances."""
@@ -143,6 +155,23 @@ class Result(Sequence[Solution]):
 
         save(self, path)
 
+    def to_networkx(self) -> Any:
+        """The union of the solutions. An edge's `solutions` lists those that have it, from 1."""
+        from manyways.io.result_objects import to_networkx
+
+        return to_networkx(self, self._origin, union=True)
+
+    def to_pandas(self) -> Any:
+        """A row for each element of each solution: the CSV's columns, then the graph's own."""
+        from manyways.io.result_objects import to_pandas
+
+        return to_pandas(self)
+
+    def _repr_html_(self) -> str:
+        from manyways.io.result_notebook import notebook_html
+
+        return notebook_html(self)
+
     @overload
     def __getitem__(self, index: int) -> Solution: ...
 
@@ -167,6 +196,11 @@ class Result(Sequence[Solution]):
 def origin_of(result: Result) -> Origin:
     """What the result answers."""
     return result._origin
+
+
+def leading_distances(result: Result, count: int) -> Array:
+    """The distances among the first solutions, without the cost of all the others."""
+    return result._pairwise.matrix(count)
 
 
 def export_of(solution: Solution) -> Export | None:

@@ -1,40 +1,53 @@
 """A result as CSV, with one row for each edge, or other part, of each solution."""
 
 import csv
+import math
 import re
-from copy import copy
 from typing import Any, TextIO
 
-from manyways.engine.result import Export, Result, Solution, export_of
+import numpy as np
 
-_EDGE_HEADER = ("step", "edge_id", "from", "to", "key")
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
-_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+from manyways.engine.result import Result
+from manyways.io.result_rows import header_of, rows_of
+
+_DIGITS = 15  # A spreadsheet rounds longer numbers.
+_SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
+# The apostrophe is among these so that dropping one from the front always gives the text back.
+_FORMULA = re.compile(rf"['\x00-\x1f]|[\s\ufeff\u200b]*[{_SIGNS}]")
+# Where semicolons separate cells, a spreadsheet ignores our quotes and starts a cell here.
+_INNER_FORMULA = re.compile(rf'(?<=[;\t\r\n])(?=[ "]*[{_SIGNS}])')
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]")
+_MONTH = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+_FIGURES = r"[\d\s.,:/%$€£¥+-]"
+# Numbers in any dress, dates, times, truth values and error values.
+_RETYPED = re.compile(
+    rf"(?=.*\d)(?:{_FIGURES}*(?:(?:(?<=\d)[et](?=[\d+-])|{_MONTH}){_FIGURES}*|[ap]m\s*)?"
+    r"|\([\d.,]+\))|\s*(?:true|false)\s*|#(?:n/a|[a-z/0]+[!?])",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 def write_csv(result: Result, stream: TextIO) -> None:
-    """Write the table. A solution without edges gets one row, so that none is lost."""
+    """Write the table, with all text below the header in quotes."""
+    csv.writer(stream).writerow(map(cell, header_of(result)))
     table = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    for number, solution in enumerate(result, 1):
-        # A solution keeps its labels once asked, and k lists of them may not fit in memory.
-        _, header, rows = export_of(copy(solution)) or _edges(copy(solution))
-        if number == 1:
-            titles = map(cell, ("solution", "solution_weight", *header))
-            csv.writer(stream).writerow(titles)
-        for row in list(rows) or [()]:
-            table.writerow(
-                (number, solution.weight, *map(cell, row), *[""] * (len(header) - len(row)))
-            )
-
-
-def _edges(solution: Solution) -> Export:
-    edges = enumerate(zip(solution.edge_ids.tolist(), solution.edges, strict=True), 1)
-    return Export({}, _EDGE_HEADER, ((step, edge_id, *edge) for step, (edge_id, edge) in edges))
+    table.writerows((*row[:2], *map(cell, row[2:])) for row in rows_of(result))
 
 
 def cell(value: Any) -> int | float | str:
-    """The value in a form that no spreadsheet runs as a formula."""
-    if isinstance(value, int | float):
+    """The value in a form that a spreadsheet neither runs as a formula nor changes."""
+    if isinstance(value, np.number):
+        value = value.item()
+    if isinstance(value, int) and abs(value) < 10**_DIGITS:
         return value
-    text = str(value)
-    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    text = "" if value is None else str(value)
+    if _PLAIN_NUMBER.fullmatch(text) and sum(map(str.isdigit, text)) <= _DIGITS:
+        return text
+    guard = "'" if _FORMULA.match(text) or _RETYPED.fullmatch(text) else ""
+    # Many readers end a text at NUL.
+    return guard + _INNER_FORMULA.sub("'", text).replace("\0", r"\x00")

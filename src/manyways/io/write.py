@@ -3,24 +3,31 @@
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import Any, TextIO, TypeAlias
 
 from manyways.engine.result import Result
 from manyways.errors import InputError, quoted
 from manyways.io.atomic import replacing, require_writable
 from manyways.io.result_csv import write_csv
+from manyways.io.result_geojson import places_of, write_geojson
 from manyways.io.result_json import write_json
 from manyways.plot import PICTURES, picture_writer
 
 Writer: TypeAlias = Callable[[Result, TextIO], None]
 
-_WRITERS: dict[str, Writer] = {".json": write_json, ".csv": write_csv}
+_WRITERS: dict[str, Writer] = {".json": write_json, ".csv": write_csv, ".geojson": write_geojson}
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise now what `write_result` would raise after solving, and protect the inputs."""
     require_writable(path, inputs)
     (picture_writer if path.suffix.lower() in PICTURES else _writer_for)(path)
+
+
+def check_subject(path: Path, subject: Any) -> None:
+    """Refuse, before solving, an input whose solutions this format cannot hold."""
+    if path.suffix.lower() == ".geojson":
+        places_of(subject)
 
 
 def save(result: Result, path: str | PathLike[str]) -> None:

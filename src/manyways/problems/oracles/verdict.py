@@ -31,7 +31,9 @@ class OracleSolution(Solution):
         self.value: Any = answer.value
 
     def _export(self) -> Export:
-        rows = [(self.value, element) for element in self.elements] or [(self.value, "")]
+        # A value may hold all its elements: in every row, it would square the size of the table.
+        first, *rest = self.elements or [None]
+        rows = [(self.value, first), *((None, element) for element in rest)]
         return Export({"value": self.value}, ("value", "element"), rows)
 
     def __repr__(self) -> str:

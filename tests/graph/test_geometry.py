@@ -1,0 +1,44 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from manyways.arrays import objects
+from manyways.graph.geometry import edge_lines
+from manyways.graph.labels import Labels
+from manyways.graph.network import Network
+
+STRAIGHT, BENT = [[0, 0], [2, 0]], [[0, 0], [1, 1], [2, 0]]
+
+
+def line(shape, places=None):
+    ends, columns = np.array([[0], [1]]), {"geometry": objects([shape])}
+    network = Network(
+        Labels(range(2)), *ends, False, columns, coordinates=np.array(STRAIGHT, float)
+    )
+    return edge_lines(network, np.array([0]), places)[0].tolist()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "LINESTRING (0 0, 1 1, 2 0)",
+        " linestring(2 0,1 1,0 0) ",
+        "LINESTRING Z (0 0 9, 1 1 9, 2 0 9)",
+        SimpleNamespace(wkt="LINESTRING (0 0, 1 1, 2 0)"),
+    ],
+)
+def test_an_edge_follows_its_shape_from_tail_to_head(shape):
+    assert line(shape) == BENT
+
+
+@pytest.mark.parametrize(
+    "points", ["0 0, a b", "0 0, 1", "0, 2", "0 0, nan 1, 2 0", "0 0", " ", "900 900, 901 902"]
+)
+def test_a_damaged_or_distant_shape_gives_a_straight_edge(points):
+    assert line(f"LINESTRING ({points})") == STRAIGHT
+
+
+def test_edges_are_straight_without_a_line_or_in_a_layout():
+    assert [line(shape) for shape in (None, np.nan, "POINT (1 1)")] == [STRAIGHT] * 3
+    assert line("LINESTRING (0 0, 1 1, 2 0)", np.eye(2)) == [[1, 0], [0, 1]]

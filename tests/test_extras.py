@@ -1,0 +1,60 @@
+import json
+import os
+import shlex
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+import manyways as mw
+from manyways import extras
+
+CLONE = {"url": "file:///home/my%20work/manyways", "dir_info": {}}
+
+
+def installed_from(monkeypatch, origin):
+    text = origin and json.dumps(origin)
+    found = SimpleNamespace(read_text=lambda _: text)
+    monkeypatch.setattr(extras, "metadata", SimpleNamespace(distribution=lambda _: found))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="The paths and quotes are those of POSIX.")
+@pytest.mark.parametrize(
+    ("origin", "arguments"),
+    [
+        (CLONE, ["/home/my work/manyways[osm]"]),
+        ({**CLONE, "dir_info": {"editable": True}}, ["--editable", "/home/my work/manyways[osm]"]),
+        (
+            {"url": "https://example.org/m", "vcs_info": {"vcs": "git"}},
+            ["manyways[osm] @ git+https://example.org/m"],
+        ),
+        ({"url": "https://example.org/m.whl"}, ["manyways[osm] @ https://example.org/m.whl"]),
+    ],
+)
+def test_the_command_installs_from_the_same_place(monkeypatch, origin, arguments):
+    installed_from(monkeypatch, origin)
+    assert shlex.split(extras.install_command("osm")) == ["pip", "install", *arguments]
+
+
+def test_an_unknown_origin_points_to_a_clone(monkeypatch):
+    installed_from(monkeypatch, None)
+    assert extras.install_command("osm") == 'pip install ".[osm]" in a clone of manyways'
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "use"),
+    [
+        ("pandas", "tables", lambda result: result.to_pandas()),
+        ("networkx", "tables", lambda result: result.to_networkx()),
+        ("networkx", "tables", lambda result: result[0].to_networkx()),
+        ("matplotlib", "plot", lambda result: result.save("x.png")),
+        ("plotly", "plot", lambda result: result.save("x.html")),
+    ],
+)
+def test_a_missing_extra_names_the_command(monkeypatch, tmp_path, module, extra, use):
+    result = mw.paths(mw.Graph.from_edges([0], [1]), 0, 1, 1)
+    installed_from(monkeypatch, CLONE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(mw.InputError, match=rf"needs {module}.*pip install .*manyways\[{extra}\]"):
+        use(result)
