@@ -74,6 +74,8 @@ def test_missing_coordinates_are_reported(features, monkeypatch, tmp_path):
         [path] = features(mw.paths(graph, 0, 2, 1))
     assert path["properties"]["unplaced_edge_ids"] == [1]
     assert path["geometry"]["coordinates"][-1] == [25, 60]
+    with pytest.warns(UserWarning, match="without longitude"):
+        assert features(mw.paths(graph, 2, 2, 1))[0]["geometry"] is None
     assert "Note: The map lacks" in run(monkeypatch, graph, str(tmp_path / "y.geojson")).stderr
 
 

@@ -74,10 +74,10 @@ def write_geojson(result: Result, stream: TextIO) -> None:
         network = None if origin.problem == "assignments" else origin.network
         known = _on_earth(places_of(network))
         assert network is not None
-        if (note := _unplaced(result, network, known)) is not None:
+        ordered = origin.problem in ("paths", "routes")
+        if (note := _unplaced(result, network, known, ordered)) is not None:
             summary["notes"] = (*result.notes, note)
             warnings.warn(note, stacklevel=2)
-        ordered = origin.problem in ("paths", "routes")
         shapes = (_lines(copy(solution), network, known, ordered) for solution in result)
     proven = {name: summary[name] for name in _PROVEN}
     features = (
@@ -98,10 +98,12 @@ def _points(result: Result, places: Floats) -> Iterator[tuple[Any, dict[str, Any
         yield {"type": "Point", "coordinates": places[row]}, {"index": row, "label": point.nodes[0]}
 
 
-def _unplaced(result: Result, network: Network, known: Flags) -> str | None:
+def _unplaced(result: Result, network: Network, known: Flags, ordered: bool) -> str | None:
     if known.all():
         return None
     used = np.zeros(network.num_nodes, dtype=np.bool_)
+    if ordered:  # The path from a node to itself has no edge to mark it.
+        used[network.labels.find(result[0].nodes[0])] = True
     for solution in result:
         edges = own_edges(network, solution.edge_ids)
         used[network.tails[edges]] = used[network.heads[edges]] = True
