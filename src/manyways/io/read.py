@@ -87,11 +87,13 @@ def read_graph(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Graph:
-    """The graph in a CSV table, an edge list, or a DIMACS, PACE, METIS, TNTP or GML file.
+    """The graph in a file.
 
-    The file may be compressed as gz, bz2 or xz. Edges keep its order. Labels are integers if all
-    of them are written as plain integers, and otherwise text as typed. A damaged or ambiguous
-    file raises `InputError`.
+    That is a table (CSV, Excel, Parquet), an edge list, an OpenStreetMap extract, GraphML, GML,
+    node-link JSON, Matrix Market, DIMACS, PACE, METIS or TNTP. Text may be compressed as gz, bz2
+    or xz. Edges keep the file's order. Labels without a type of their own are integers if all of
+    them are written as plain integers, and otherwise text as typed. A damaged or ambiguous file
+    raises `InputError`.
 
     Args:
         path: The file.
@@ -156,7 +158,7 @@ def _format(text: Text, path: Path) -> Format:
     if extension in _OTHER_EXTENSIONS or _OTHER_CONTENT.match(text.data):
         raise InputError(
             f"{text.name} is not in a format that manyways reads; save the graph as a CSV table "
-            "of edges, an edge list or a DIMACS file."
+            "of edges, an edge list, GraphML, GML or node-link JSON."
         )
     by_extension = {extension: known for known in FORMATS for extension in known.extensions}
     return by_extension.get(extension, by_extension[".txt"])
