@@ -152,18 +152,15 @@ def test_names_of_gml_nodes(tmp_path):
 
 @pytest.mark.parametrize(
     "value",
-    [
-        *["=1", " +A1", "-x", "@a", "\t1", "\x01=1", "'a", "\uff1d1", "007", "+5", "1.50", "1e5"],
-        *["3/4", "2020-01-02", "2020-01-02T10:00", "9:30 pm", "MAR1", "1 Sept", "true", "5%"],
-        *["(3)", "#N/A", "#DIV/0!", "1234567890123456", 10**15, -np.inf],
-    ],
+    ["=1", " +A1", "-x", "@a", "\t1", "\x01=1", "'a", "\uff1d1", "+5", -np.inf],
 )
-def test_what_a_spreadsheet_would_change_is_guarded(value):
+def test_what_a_spreadsheet_would_run_is_guarded(value):
     assert cell(value) == f"'{value}"
 
 
 def test_other_cells_stay_as_they_are():
     values = ["NA", "12", "-5", "0.5", "May", "E4", "8Av/42St", "a-b", "a;b", "Łódź", "", -3, 2.5]
+    values += ["007", "1e5", "3/4", "MAR1", "1234567890123456", 10**15]
     assert [*map(cell, values)] == values
     assert (cell("a;=1"), cell("a\0b"), cell(np.int64(-4))) == ("a;'=1", r"a\x00b", -4)
 

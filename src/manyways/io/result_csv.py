@@ -10,24 +10,12 @@ import numpy as np
 from manyways.engine.result import Result
 from manyways.io.result_rows import header_of, rows_of
 
-_DIGITS = 15  # A spreadsheet rounds longer numbers.
 _SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
 # The apostrophe is among these so that dropping one from the front always gives the text back.
 _FORMULA = re.compile(rf"['\x00-\x1f]|[\s\ufeff\u200b]*[{_SIGNS}]")
 # Where semicolons separate cells, a spreadsheet ignores our quotes and starts a cell here.
 _INNER_FORMULA = re.compile(rf'(?<=[;\t\r\n])(?=[ "]*[{_SIGNS}])')
-_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]")
-_MONTH = (
-    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
-    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
-)
-_FIGURES = r"[\d\s.,:/%$€£¥+-]"
-# Numbers in any dress, dates, times, truth values and error values.
-_RETYPED = re.compile(
-    rf"(?=.*\d)(?:{_FIGURES}*(?:(?:(?<=\d)[et](?=[\d+-])|{_MONTH}){_FIGURES}*|[ap]m\s*)?"
-    r"|\([\d.,]+\))|\s*(?:true|false)\s*|#(?:n/a|[a-z/0]+[!?])",
-    re.IGNORECASE | re.DOTALL,
-)
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
 def write_csv(result: Result, stream: TextIO) -> None:
@@ -38,16 +26,16 @@ def write_csv(result: Result, stream: TextIO) -> None:
 
 
 def cell(value: Any) -> int | float | str:
-    """The value in a form that a spreadsheet neither runs as a formula nor changes."""
+    """The value in a form that no spreadsheet runs as a formula."""
     if isinstance(value, np.number):
         value = value.item()
-    if isinstance(value, int) and abs(value) < 10**_DIGITS:
+    if isinstance(value, int):
         return value
     if isinstance(value, float) and math.isfinite(value):
         return value
     text = "" if value is None else str(value)
-    if _PLAIN_NUMBER.fullmatch(text) and sum(map(str.isdigit, text)) <= _DIGITS:
+    if _NUMBER.fullmatch(text):
         return text
-    guard = "'" if _FORMULA.match(text) or _RETYPED.fullmatch(text) else ""
+    guard = "'" if _FORMULA.match(text) else ""
     # Many readers end a text at NUL.
     return guard + _INNER_FORMULA.sub("'", text).replace("\0", r"\x00")
