@@ -45,6 +45,7 @@ Header = Annotated[
     bool | None, flag("--header/--no-header", "Whether the first row names the columns.")
 ]
 Decimal = Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".', "MARK")]
+Sheet = Annotated[str | None, flag("--sheet", "The sheet of a workbook.", "NAME")]
 Encoding = Annotated[
     str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
 ]
@@ -61,7 +62,8 @@ class Reading:
         Path,
         typer.Argument(
             metavar="FILE",
-            help="CSV, TSV, an edge list, DIMACS, METIS, TNTP or GML; also as gz, bz2 or xz.",
+            help="CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GraphML, GML, node-link "
+            "JSON, Matrix Market, DIMACS, METIS or TNTP; text also as gz, bz2 or xz.",
             readable=False,  # The reader has the better message.
         ),
     ]
@@ -85,6 +87,7 @@ class Reading:
     ] = None
     header: Header = None
     decimal: Decimal = None
+    sheet: Sheet = None
     encoding: Encoding = None
 
     def read(self) -> "mw.Graph":

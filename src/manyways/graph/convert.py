@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 from manyways.errors import InputError
+from manyways.graph.frames import frame_network, is_frame
 from manyways.graph.labels import Labels
 from manyways.graph.libraries import from_igraph, from_networkx, from_rustworkx
 from manyways.graph.network import Network
@@ -22,13 +23,16 @@ def foreign_network(graph: Any) -> Network:
             return from_rustworkx(graph, directed)
     if is_sparse(graph):
         return _from_sparse(graph)
+    if is_frame(graph):
+        return frame_network(graph)
     hint = (
         "; open a file with read_graph"
         if hasattr(graph, "__fspath__") or isinstance(graph, str)
         else ""
     )
     raise InputError(
-        "The graph must be a manyways.Graph, a NetworkX graph or a SciPy sparse array, not "
+        "The graph must be a manyways.Graph, a NetworkX, igraph or rustworkx graph, a SciPy "
+        f"sparse array or a data frame of edges, not "
         f"{type(graph).__name__}{hint}."
     )
 

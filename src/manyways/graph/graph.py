@@ -7,6 +7,7 @@ from typing import Any
 from manyways.errors import InputError, quoted
 from manyways.graph import reshape
 from manyways.graph.convert import foreign_network
+from manyways.graph.frames import frame_network, is_frame
 from manyways.graph.labels import number_ends
 from manyways.graph.network import Network
 from manyways.graph.snap import nearest_labels
@@ -19,6 +20,9 @@ class Graph:
     Every function also takes the graphs of other libraries, and converts them on each call.
     `Graph(other)` converts once, which pays when there are many calls.
 
+    A pandas or Polars table has one edge a row. It is undirected unless `directed` is True, and
+    needs `source_column` and `target_column` only if its ends have no usual names.
+
     >>> graph = Graph.from_edges("a b a".split(), "b c b".split(), weight=[1, 2, 3])
     >>> graph
     <Graph: undirected, 3 nodes, 3 edges, columns: weight>
@@ -28,7 +32,23 @@ class Graph:
 
     __slots__ = ("_network",)
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(
+        self,
+        graph: Any,
+        *,
+        directed: bool | None = None,
+        source_column: Hashable = None,
+        target_column: Hashable = None,
+    ) -> None:
+        if directed not in (None, True, False):
+            raise InputError(f"directed must be True or False, not {quoted(directed)}.")
+        if is_frame(graph):
+            graph = frame_network(graph, bool(directed), source_column, target_column)
+        elif (directed, source_column, target_column) != (None, None, None):
+            raise InputError(
+                "directed, source_column and target_column are for a pandas or Polars table, not "
+                f"for a {type(graph).__name__}; leave them out."
+            )
         network = network_of(graph)
         if not isinstance(network.columns, dict):  # They still look into the user's graph.
             network = replace(network, columns=dict(network.columns))

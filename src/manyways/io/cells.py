@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from manyways.arrays import Array, Ints
-from manyways.errors import quoted
+from manyways.errors import InputError, quoted
+from manyways.graph.frames import number_texts
 from manyways.graph.labels import Labels, number_ends
 from manyways.io.text import Text
 
@@ -26,6 +27,23 @@ _NUMBER = {decimal: _pattern(decimal) for decimal in _OTHER_MARK}
 _ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
 # One and a bit, or more than a thousand.
 _TWO_READINGS = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+UNCOMPUTED = "=(a formula with no saved value)"
+# What a spreadsheet shows where it could not compute a cell.
+FAULT = r"^(?:#N/A|#[A-Z][A-Z/0_]+[!?]|=\(a formula with no saved value\))$"
+
+
+@dataclass(frozen=True)
+class Stored(Text):
+    """Stands for a file that is not text, and whose cells have types."""
+
+    # The cells with a point that were stored as numbers, so that their point is surely decimal.
+    numbers: pl.Series
+
+    def error(self, line: int, problem: str) -> InputError:
+        """The error for a problem in a row."""
+        if UNCOMPUTED in problem:
+            problem += " To compute its formulas, open the workbook and save it again."
+        return InputError(f"{self.name}, row {line}: {problem}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +62,18 @@ def is_number(cell: str) -> bool:
     return _ANY_NUMBER.match(cell) is not None
 
 
+def is_fault(cell: str) -> bool:
+    """Whether the cell is a spreadsheet's error, such as #DIV/0!."""
+    return re.match(FAULT, cell) is not None
+
+
+def require_no_faults(cells: pl.Series, text: Text, lines: pl.Series) -> None:
+    """Refuse a workbook's error where a name should be. In a text, it may have been typed."""
+    if isinstance(text, Stored) and (faults := cells.str.contains(FAULT)).any():
+        row = faults.arg_true()[0]
+        raise text.error(lines[row], f"there is {quoted(cells[row])} for a name; write one.")
+
+
 def number_labels(sources: pl.Series, targets: pl.Series) -> tuple[Labels, Ints, Ints]:
     """Number the ends of edges. Labels are integers only if that loses nothing of any of them."""
     ends = (sources, targets)
@@ -51,11 +81,7 @@ def number_labels(sources: pl.Series, targets: pl.Series) -> tuple[Labels, Ints,
         tails, heads = (end.cast(pl.Int64, strict=False) for end in ends)
         if not tails.has_nulls() and not heads.has_nulls():
             return number_ends(tails.to_numpy(), heads.to_numpy())
-    both = pl.concat(ends)
-    in_turn = np.arange(len(both)).reshape(2, -1).T.ravel()
-    names = both.gather(in_turn).unique(maintain_order=True)
-    nodes = both.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
-    return Labels(names.to_list()), nodes[: len(sources)], nodes[len(sources) :]
+    return number_texts(sources, targets)
 
 
 def typed_columns(
@@ -67,6 +93,8 @@ def typed_columns(
 ) -> dict[str, Array]:
     """Integers, floats or text for each column; one with some numbers may hold `BadCell`s."""
     typed = {}
+    if isinstance(text, Stored):
+        columns = {name: _without_point(cells, text.numbers) for name, cells in columns.items()}
     for name, cells in columns.items():
         values = None if decimal == "," or separator == ";" else _plain(cells)
         if values is None:
@@ -86,6 +114,17 @@ def typed_columns(
             values = _spelled(cells, mark or ".", lines)
         typed[name] = values
     return typed
+
+
+def _without_point(cells: pl.Series, numbers: pl.Series) -> pl.Series:
+    """Stored numbers as 125e-2 for 1.25, which no decimal mark of the other cells can change."""
+    stored = cells.is_in(numbers.implode())
+    if not stored.any():
+        return cells
+    parts = cells.str.extract_groups(r"^(-?[0-9]+)\.([0-9]+)(?:e([-+]?[0-9]{1,3}))?$")
+    whole, fraction, power = parts.struct.unnest()
+    power = power.cast(pl.Int64).fill_null(0) - fraction.str.len_bytes()
+    return (whole + fraction + "e" + power.cast(pl.String)).zip_with(stored, cells)
 
 
 def _plain(cells: pl.Series, floats: bool = True) -> Array | None:
@@ -114,7 +153,7 @@ def _usual_mark(cells: pl.Series, separator: str) -> str | None:
 
 def _spelled(cells: pl.Series, decimal: str, lines: pl.Series) -> Array:
     valid = cells.str.contains(_NUMBER[decimal])
-    filled = ~cells.str.contains("^(?i:|nan|na|n/a|null)$")
+    filled = ~cells.str.contains(f"^(?i:|nan|na|n/a|null)$|{FAULT}")
     if (cells == "").all():
         return cells.to_numpy()
     if not valid.any() and filled.any() and not cells.str.contains(_ANY_NUMBER.pattern).any():

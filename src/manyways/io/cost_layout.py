@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from manyways.errors import InputError, listed
-from manyways.io.cells import is_number
+from manyways.io.cells import is_fault, is_number
 from manyways.io.rows import SPACES
 from manyways.io.table import COMMENT, Grid
 
@@ -23,6 +23,7 @@ COST = ("weight", "cost", "score", "length")
 _CORNERS = WHO | WHAT | {*COST, "costs", "scores", "id", "index", "no", "nr"}
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
 _MOST_TITLES = 5
+_LINKING_WORDS = frozenset({"and", "between", "by", "for", "in", "of", "per", "the", "with"})
 _ID = "^[0-9]+$"
 _CODE = "^0[0-9]+$"
 
@@ -33,13 +34,16 @@ def plain_name(name: str) -> str:
     return re.sub("(?<=...)(id|name)$", "", letters)
 
 
-def trimmed(grid: Grid) -> Grid:
+def trimmed(grid: Grid, header: bool | None = None) -> Grid:
     """Without titles, comments, empty margins and an index, and with a cell in the corner."""
     if grid.cells:
         grid = _keep(grid, ~grid.cells[0].str.contains(COMMENT))
     if not len(grid.lines):
         return grid
-    grid = _keep(grid, pl.int_range(len(grid.lines), eager=True) >= _titles(grid))
+    titles = 0 if grid.has_header else _titles(grid)
+    grid = _keep(grid, pl.int_range(len(grid.lines), eager=True) >= titles)
+    if _has_short_title(grid, header):
+        grid = _keep(grid, grid.lines > grid.lines[0])
     used = [i for i, column in enumerate(grid.cells) if (column != "").any()]
     grid = _with_corner(_columns(grid, used[0], used[-1] + 1))
     while _has_index(grid):
@@ -64,7 +68,9 @@ def _titles(grid: Grid) -> int:
     for row, whole in enumerate(grid.top[:_MOST_TITLES]):
         corner = not whole[0] or plain_name(whole[0]) in WHO
         cornered = corner and len(filled[row]) + (not whole[0]) == width > 2
-        if not any(map(is_number, whole)) and (cornered or names_pairs(filled[row])):
+        # "Weekly cost matrix" has a usual name in it, but not the width of the rows.
+        fits = grid.separator != SPACES or len(filled[row]) in (width, width - 1)
+        if not any(map(is_number, whole)) and (cornered or (fits and names_pairs(filled[row]))):
             return row
         # Between spaces a title has many cells, and only the costs tell it from a row of data.
         prose = grid.separator == SPACES and is_number(filled[-1][-1]) > is_number(filled[row][-1])
@@ -81,6 +87,29 @@ def _titles(grid: Grid) -> int:
         if is_number(cells[0]) or not (lone or (uneven and above_headings)):
             return row
     return len(filled) - 1
+
+
+def _has_short_title(grid: Grid, header: bool | None) -> bool:
+    """Between spaces, a title with one word less than a row looks like headings with no corner."""
+    words, first = grid.top[0][: grid.widths[0]], grid.cells[0][1:]
+    if grid.separator != SPACES or not len(first) or (grid.widths[1:] != len(words) + 1).any():
+        return False
+    if header or not _mostly_words(words) or _names_below(grid, 1):
+        return False
+    if header is False or not _LINKING_WORDS.isdisjoint(words[1:-1]):
+        return True
+    if _names_below(grid, 0):
+        return False
+    if not (_all(first, _ID) and first.is_unique().all()):
+        return True
+    ids = first.head(len(grid.top)).to_list()
+    counted = (_counts(ids, 0) or _counts(ids, 1)) and len({w[:1].isupper() for w in words}) == 1
+    if counted or _one_series(words):
+        return False
+    raise grid.text.error(
+        grid.lines[0],
+        f"{listed(words, 4)} may be headings or a title; give --header or --no-header.",
+    )
 
 
 def _with_corner(grid: Grid) -> Grid:
@@ -203,7 +232,7 @@ def _is_corner(cell: str) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return not is_number(cell) and cell.casefold() not in _MISSING
+    return not is_number(cell) and not is_fault(cell) and cell.casefold() not in _MISSING
 
 
 def _mostly_words(cells: list[str]) -> bool:

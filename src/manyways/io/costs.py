@@ -11,11 +11,18 @@ import polars as pl
 from manyways.arrays import Array, Ints
 from manyways.errors import InputError, listed, quoted
 from manyways.io import cost_layout as layout
-from manyways.io.cells import BadCell, is_number, number_labels, typed_columns
+from manyways.io.cells import (
+    BadCell,
+    is_fault,
+    is_number,
+    number_labels,
+    require_no_faults,
+    typed_columns,
+)
 from manyways.io.header import edge_table, end_columns
 from manyways.io.options import ReadOptions
-from manyways.io.table import Grid, Table, read_grid
-from manyways.io.text import read_text
+from manyways.io.table import Grid, Table
+from manyways.io.table_file import open_grid
 from manyways.limits import require_size
 from manyways.problems.matchings.costs import Costs
 
@@ -45,13 +52,14 @@ class CostFile(NamedTuple):
 def read_costs(
     path: str | os.PathLike[str], options: CostOptions, encoding: str | None = None
 ) -> CostFile:
-    """The costs in a text file."""
-    return grid_costs(read_grid(read_text(path, encoding)), options)
+    """The costs in a text file, a workbook or a Parquet file."""
+    return grid_costs(open_grid(path, encoding, options.sheet), options)
 
 
 def grid_costs(grid: Grid, options: CostOptions) -> CostFile:
     """The costs in a grid of cells, whatever kind of file it came from."""
-    grid = layout.trimmed(grid)
+    options = replace(options, header=True) if grid.has_header else options
+    grid = layout.trimmed(grid, options.header)
     only_words = len(grid.lines) < 2 and not any(is_number(c) for row in grid.top for c in row)
     if only_words and (options.header is not False or not grid.top):
         raise _no_costs(grid)
@@ -107,6 +115,7 @@ def _require_even_rows(grid: Grid) -> None:
 def _headings(grid: Grid, names: pl.Series, lines: pl.Series, noun: str) -> list[Any]:
     if (empty := names == "").any():
         raise grid.text.error(lines[empty.arg_true()[0]], f"a {noun} has no name; give it one.")
+    require_no_faults(names, grid.text, lines)
     if (again := ~names.is_first_distinct()).any():
         place = again.arg_true()[0]
         problem = f"a second {noun} is named {quoted(names[place])}; rename one."
@@ -131,6 +140,7 @@ def _pairs(grid: Grid, options: CostOptions) -> CostFile:
         raise _no_costs(grid)
     ends = _ends(table, options)
     for name in ends:
+        require_no_faults(table.columns[name], grid.text, table.lines)
         if (empty := table.columns[name] == "").any():
             problem = f"there is nothing under {quoted(name)}; fill in or delete the row."
             raise table.error(empty.arg_true()[0], problem)
@@ -191,7 +201,7 @@ def _chosen(table: Table, text: str | None) -> str | float | None:
 def _cost_column(table: Table, others: list[str], spread: str | float | None) -> str | float:
     """The column with a usual name, or else the only one with numbers. Without any, 1."""
     fitting = [name for name in others if layout.plain_name(name) in layout.COST] or [
-        name for name in others if name != spread and any(map(is_number, table.columns[name]))
+        name for name in others if name != spread and any(map(_is_cost, table.columns[name]))
     ]
     if len(fitting) > 1:
         raise InputError(
@@ -199,6 +209,10 @@ def _cost_column(table: Table, others: list[str], spread: str | float | None) ->
             "choose one with --weight."
         )
     return fitting[0] if fitting else 1
+
+
+def _is_cost(cell: str) -> bool:
+    return is_number(cell) or is_fault(cell)
 
 
 def _require_distinct_pairs(table: Table, costs: Costs) -> None:

@@ -3,9 +3,10 @@
 import polars as pl
 
 from manyways.errors import InputError, quoted
+from manyways.graph.ends import other_columns
 from manyways.graph.network import Network
 from manyways.graph.weights import default_column
-from manyways.io.cells import BadCell, number_labels, typed_columns
+from manyways.io.cells import BadCell, number_labels, require_no_faults, typed_columns
 from manyways.io.header import edge_table, end_columns
 from manyways.io.options import ReadOptions
 from manyways.io.rows import COMMENT_MARKS, SPACES
@@ -46,8 +47,11 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
         row = empty.arg_true()[0]
         name = ends[sources[row] != ""]
         raise table.error(row, f"there is no node under {quoted(name)}; fill in or delete the row.")
+    for end in (sources, targets):
+        require_no_faults(end, text, table.lines)
     _require_one_spelling(table, sources, targets)
-    others = {name: cells for name, cells in table.columns.items() if name not in ends}
+    names = other_columns(list(table.columns), ends)
+    others = {name: table.columns[own] for name, own in names.items()}
     columns = typed_columns(others, text, table.lines, table.separator, options.decimal)
     columns |= {name: cells.to_numpy() for name, cells in others.items() if _holds_codes(cells)}
     network = Network(*number_labels(sources, targets), directed, columns, name=text.name)
@@ -90,14 +94,23 @@ def _require_weights(network: Network, table: Table) -> None:
 
 
 def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:
-    """The graph, and whether the table says if it is directed, as Gephi's column `Type` does."""
-    table = read_table(text, options, expect_header=True)
-    types = (cells for name, cells in table.columns.items() if name.casefold() == "type")
-    kinds = {kind.casefold() for cells in types for kind in cells.unique()}
+    """The graph, and whether the table says if it is directed."""
+    return stated_network(read_table(text, options, expect_header=True), options)
+
+
+def stated_network(table: Table, options: ReadOptions) -> tuple[Network, bool]:
+    """The graph of a table, and whether the table says if it is directed."""
+    directed = stated_direction(table.columns, table.text.name)
+    return table_network(table, options, bool(directed)), directed is not None
+
+
+def stated_direction(columns: dict[str, pl.Series], owner: str) -> bool | None:
+    """Whether the edges are directed, if a column `Type` says so, as Gephi's does."""
+    types = (cells for name, cells in columns.items() if name.casefold() == "type")
+    kinds = {str(kind).casefold() for cells in types for kind in cells.unique()}
     if kinds == {"directed", "undirected"}:
         raise InputError(
-            f'{text.name} mixes directed and undirected edges in its column "Type"; write each '
+            f'{owner} mixes directed and undirected edges in its column "Type"; write each '
             "undirected edge as two directed ones."
         )
-    directed = kinds == {"directed"}
-    return table_network(table, options, directed), directed or kinds == {"undirected"}
+    return "directed" in kinds if kinds in ({"directed"}, {"undirected"}) else None

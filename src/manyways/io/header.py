@@ -5,50 +5,14 @@ from dataclasses import replace
 from functools import reduce
 from operator import and_
 
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import listed
+from manyways.graph.ends import PLAIN_END_NAMES, bare_name, choose_ends, usual_ends
 from manyways.graph.weights import DEFAULT_COLUMNS
-from manyways.io.cells import is_number
+from manyways.io.cells import is_fault, is_number
 from manyways.io.options import ReadOptions
 from manyways.io.table import COMMENT, Grid, Table
 
-_PLAIN_END_NAMES = ("source target", "from to", "origin destination")
-# In order of preference. Names are compared without case, punctuation, "node" and "id".
-_END_NAMES = (
-    *(*_PLAIN_END_NAMES, "src dst", "src dest", "src tgt"),
-    *("source destination", "source dest", "source sink", "origin dest", "orig dest"),
-    *("tail head", "start end", "init term", "parent child", "von nach", "u v"),
-)
-# Nodes often have such names, so they choose columns but never mark a row as the header.
-_SHORT_END_NAMES = ("i j", "a b", "s t", "0 1", "1 2", "o d")
-_NO_END = {"", "edge", "link", "index", "no", "nr", "row", "name", "key", "distance", "time"}
-_NO_END.update(DEFAULT_COLUMNS, ["column1"])
-# A pair such as "start_time" and "end_time" describes the ends but does not name them.
-_MEASURE = re.compile("(?:lat|lon|lng|itude|time|date|year)[0-9]?$|^(?:lat|lon|lng)")
 _NO_NAME = ("", "nan", "na", "n/a", "null", "none", "-", "?")
-
-
-def _bare(name: str) -> str:
-    letters = re.sub(r"[\W_]", "", name.casefold())
-    return re.sub(r"^(node|vertex)|(node|vertex)?(id)?$", "", letters)
-
-
-def _usual_ends(names: list[str], pairs: tuple[str, ...]) -> tuple[str, str] | None:
-    bare = {_bare(name): name for name in reversed(names)}
-    for source, target in map(str.split, pairs):
-        if source in bare and target in bare:
-            return bare[source], bare[target]
-    # "from_stop" and "to_stop", or "city1" and "city2".
-    for source, target in map(str.split, pairs):
-        for name in bare if len(source) > 1 or source.isdigit() else ():
-            if _MEASURE.search(name):
-                continue
-            for twin in (
-                target + name.removeprefix(source) if name.startswith(source) else None,
-                name.removesuffix(source) + target if name.endswith(source) else None,
-            ):
-                if twin in bare and not is_number(bare[name]):
-                    return bare[name], bare[twin]
-    return None
 
 
 def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool) -> Table:
@@ -102,7 +66,7 @@ def _names_ends(cells: list[str], options: ReadOptions) -> bool:
     folded = {cell.casefold() for cell in cells}
     if asked and all(name.strip().casefold() in folded for name in asked):
         return True
-    return _usual_ends(cells, _END_NAMES) is not None
+    return usual_ends(cells) is not None
 
 
 def _header_row(grid: Grid, options: ReadOptions, expect_header: bool) -> int | None:
@@ -143,7 +107,7 @@ def _row_of_known_names(grid: Grid, options: ReadOptions) -> int | None:
             if options.header:
                 return row
             # Nodes are called "u" and "v" or "start" and "end" too, but hardly "from" and "to".
-            if _usual_ends(cells, _PLAIN_END_NAMES):
+            if usual_ends(cells, PLAIN_END_NAMES):
                 years = all(re.fullmatch("(19|20)[0-9][0-9]", number) for number in numbers)
                 if not numbers or (years and not _recurs(grid, row)):
                     return row
@@ -164,10 +128,10 @@ def _stands_out(cells: list[str], below: list[list[str]]) -> bool:
             if cell and numbers and all(numbers):
                 return True
         elif cell.casefold() in DEFAULT_COLUMNS or (
-            cell.casefold() not in _NO_NAME and any(numbers)
+            cell.casefold() not in _NO_NAME and not is_fault(cell) and any(numbers)
         ):
             return True
-    return [_bare(cell) for cell in cells[:2]] == ["1", "2"]
+    return [bare_name(cell) for cell in cells[:2]] == ["1", "2"]
 
 
 def _is_full(cells: list[str], grid: Grid) -> bool:
@@ -187,34 +151,9 @@ def _recurs(grid: Grid, row: int) -> bool:
 
 def end_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
     """The names of the columns with the sources and the targets."""
-    names = list(table.columns)
-    source, target = (
-        None if name is None else table.find(name)
-        for name in (options.source_column, options.target_column)
-    )
-    if source is None or target is None:
-        usual = _usual_ends(names, _END_NAMES) or _first_two(table)
-        usual = usual or _usual_ends(names, _SHORT_END_NAMES)
-        if usual is None or source == usual[1] or target == usual[0]:
-            raise InputError(
-                f"{table.text.name} has the columns {listed(names, 30)}; say which hold the ends "
-                "of the edges with source_column and target_column (--source-column, "
-                "--target-column)."
-            )
-        source, target = source or usual[0], target or usual[1]
-    if source == target:
-        raise InputError(f"source_column and target_column are both {quoted(source)}; name two.")
-    return source, target
 
+    def share_nodes(first: str, second: str) -> bool:
+        return table.columns[first].is_in(table.columns[second].implode()).any()
 
-def _first_two(table: Table) -> tuple[str, str] | None:
-    """The first two columns, unless their names or values speak against it."""
-    first, second, *others = table.columns
-    if others and {_bare(first), _bare(second)} & _NO_END:
-        return None
-    if _usual_ends([first, second], _SHORT_END_NAMES) == (first, second):
-        return first, second
-    if _usual_ends(list(table.columns), _SHORT_END_NAMES) or _bare(first) in ("to", "target"):
-        return None
-    sources, targets = table.columns[first], table.columns[second]
-    return (first, second) if len(others) < 2 or sources.is_in(targets.implode()).any() else None
+    asked = options.source_column, options.target_column
+    return choose_ends(list(table.columns), asked, table.text.name, share_nodes)

@@ -1,6 +1,6 @@
 """What a user can tell a reader about a file that does not say it itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from manyways.errors import InputError, quoted
 
@@ -13,11 +13,14 @@ class ReadOptions:
     target_column: str | None = None
     header: bool | None = None
     decimal: str | None = None
+    sheet: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         require_flag(self.header, "header")
         if self.decimal not in (None, ".", ","):
             raise InputError(f'decimal must be "." or ",", not {quoted(self.decimal)}.')
+        if not isinstance(self.sheet, str | None):
+            raise InputError(f"sheet must be a sheet's name, not {quoted(self.sheet)}.")
         for keyword in ("source_column", "target_column"):
             name = getattr(self, keyword)
             if not isinstance(name, str | None):

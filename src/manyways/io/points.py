@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -10,11 +10,11 @@ import polars as pl
 from manyways.arrays import Array
 from manyways.errors import InputError, listed, quoted
 from manyways.io import cost_layout as layout
-from manyways.io.cells import BadCell, is_number, number_labels, typed_columns
+from manyways.io.cells import FAULT, BadCell, is_number, number_labels, typed_columns
 from manyways.io.options import ReadOptions
 from manyways.io.rows import SAMPLE_ROWS
-from manyways.io.table import Grid, Table, read_grid
-from manyways.io.text import read_text
+from manyways.io.table import Grid, Table
+from manyways.io.table_file import open_grid
 from manyways.problems.points.inputs import Points, is_identifier
 
 _CODE = "^0[0-9]+$"
@@ -34,13 +34,14 @@ class PointOptions(ReadOptions):
 def read_points(
     path: str | os.PathLike[str], options: PointOptions, encoding: str | None = None
 ) -> Points:
-    """The points in a text file."""
-    return grid_points(read_grid(read_text(path, encoding)), options)
+    """The points in a text file, a workbook or a Parquet file."""
+    return grid_points(open_grid(path, encoding, options.sheet), options)
 
 
 def grid_points(grid: Grid, options: PointOptions) -> Points:
     """The points in a grid of cells, whatever kind of file it came from."""
-    grid = layout.trimmed(grid)
+    options = replace(options, header=True) if grid.has_header else options
+    grid = layout.trimmed(grid, options.header)
     if not len(grid.lines):
         raise _no_points(grid)
     return _matrix(grid, options) if options.matrix else _coordinates(grid, options)
@@ -157,7 +158,7 @@ def _names_points(name: str, cells: pl.Series) -> bool:
         return True
     if cells.str.contains(_CODE).any() and cells.str.contains("^[0-9]+$").all():
         return True
-    sample = cells.filter(~cells.str.contains(r"^(?i:|nan|#?n/?a|null|none|-|\?)$"))
+    sample = cells.filter(~cells.str.contains(rf"^(?i:|nan|#?n/?a|null|none|-|\?)$|{FAULT}"))
     sample = sample.head(SAMPLE_ROWS)
     return 2 * sum(map(is_number, sample)) < len(sample) or (cells == "").all()
 

@@ -11,7 +11,9 @@ from functools import cached_property
 
 import polars as pl
 
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, quoted
+from manyways.graph.ends import find_column
+from manyways.io.cells import FAULT
 from manyways.io.rows import (
     COMMENT_MARKS,
     SAMPLE_ROWS,
@@ -38,15 +40,7 @@ class Table:
 
     def find(self, name: str) -> str:
         """The column that someone means by this name, in any letter case."""
-        if name in self.columns:
-            return name
-        alike = [own for own in self.columns if own.casefold() == name.strip().casefold()]
-        if len(alike) != 1:
-            raise InputError(
-                f"{self.text.name} has no column {quoted(name)}; its columns are "
-                f"{listed(self.columns, 30)}."
-            )
-        return alike[0]
+        return find_column(self.columns, name, self.text.name)
 
     def error(self, row: int, problem: str) -> InputError:
         """The error for a problem in a row."""
@@ -62,6 +56,7 @@ class Grid:
     cells: list[pl.Series]
     lines: pl.Series
     widths: pl.Series  # how many cells each row had before padding
+    has_header: bool = False  # whether the format itself says that the first row has names
 
     @cached_property
     def top(self) -> list[list[str]]:
@@ -173,11 +168,15 @@ def _spread(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:
     """One trimmed column a cell, without empty rows and comments."""
     cells = {str(i): pl.col("cells").list.get(i, null_on_oob=True) for i in range(width)}
     block = block.select("line", "width", **cells)
-    if separator == SPACES:
-        return block
+    return block if separator == SPACES else without_empty_rows(block)
+
+
+def without_empty_rows(block: pl.DataFrame) -> pl.DataFrame:
+    """The columns of text "0", "1" and so on, trimmed, without empty rows and comments."""
     block = block.with_columns(pl.col(pl.String).str.strip_chars().fill_null(""))
     filled = pl.sum_horizontal(pl.col(pl.String) != "")
     # With further cells, "#tag" may well be a name.
     marks = "".join(COMMENT_MARKS)
     comment = pl.col("0").str.contains(f"^[{marks}]") & (filled == 1)
+    comment &= ~pl.col("0").str.contains(FAULT)
     return block.filter((filled > 0) & ~comment)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import manyways as mw
-from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, flag
+from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, Sheet, flag
 
 File = Annotated[
     Path,
@@ -57,6 +57,7 @@ class Layout:
     ] = None
     header: Header = None
     decimal: Decimal = None
+    sheet: Sheet = None
 
 
 def assignments(

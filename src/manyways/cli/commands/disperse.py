@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import manyways as mw
-from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, flag
+from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, Sheet, flag
 
 File = Annotated[
     Path,
@@ -47,6 +47,7 @@ class Layout:
     matrix: Annotated[bool, flag("--matrix", "The table is a square matrix of distances.")] = False
     header: Header = None
     decimal: Decimal = None
+    sheet: Sheet = None
 
 
 def disperse(
