@@ -3,6 +3,8 @@
 import warnings
 
 import numpy as np
+import openpyxl
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -54,6 +56,19 @@ def test_tables_agree(read, table):
 )
 def test_planes(read, table):
     assert not read(table).geographic
+
+
+@pytest.mark.parametrize("name", ["nodes.parquet", "nodes.xlsx"])
+def test_stored_tables(tmp_path, name):
+    frame = pl.DataFrame({"id": [1, 2], "lon": [-73.125, -73.25], "lat": [40.5, 40.625]})
+    frame.write_parquet(tmp_path / "nodes.parquet")
+    book = openpyxl.Workbook()
+    for row in (frame.columns, *frame.rows()):
+        book.active.append(row)
+    book.save(tmp_path / "nodes.xlsx")
+    (tmp_path / "edges.csv").write_text("from,to\n1,2\n")
+    graph = mw.read_graph(tmp_path / "edges.csv", nodes=tmp_path / name)
+    assert network_of(graph).coordinates.tolist() == PLACES
 
 
 def test_labels_stay_as_typed(read):

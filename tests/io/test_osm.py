@@ -15,7 +15,7 @@ from manyways.graph.graph import network_of
 
 NODES = "".join(f'<node id="{i}" lat="{60 + i / 1000}" lon="25"/>' for i in range(1, 6))
 # A thousandth of a degree along a meridian.
-STEP = 6_371_009 * math.radians(0.001)
+STEP = round(6_371_009 * math.radians(0.001), 3)
 FORTH, BACK, BOTH, CLOSED = {(1, 2)}, {(2, 1)}, {(1, 2), (2, 1)}, set()
 
 
@@ -106,7 +106,7 @@ def test_lengths_and_times(read, tag, network, speeds):
     data = document(NODES, way([1, 2], f"highway=residential,{tag}"))
     columns = read(data, network=network).columns
     assert columns["length"].tolist() == pytest.approx([STEP] * len(speeds))
-    assert columns["travel_time"].tolist() == pytest.approx([STEP * 3.6 / v for v in speeds])
+    assert columns["travel_time"].tolist() == [round(STEP * 3.6 / v, 4) for v in speeds]
 
 
 def test_every_container_gives_the_same_graph(read, town):

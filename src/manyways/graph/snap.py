@@ -60,7 +60,8 @@ class Snapper:
         A point that is not finite, or not on the globe, is infinitely far from its node.
         """
         geographic = self._network.geographic
-        valid = (np.abs(points) <= ((90, 360) if geographic else 1e150)).all(axis=1)
+        within = np.abs(points) <= ((90, 360) if geographic else 1e150)
+        valid = within[:, 0] & within[:, 1]
         points = np.where(valid[:, None], points, 0.0)
         distances, found = self._tree.query(_in_space(points[:, ::-1]) if geographic else points)
         distances = np.where(valid, _arc(distances) if geographic else distances, np.inf)

@@ -112,12 +112,8 @@ def _points(found: NodeTable, decimal: str | None) -> Floats:
     table = found.table
     columns = {name: table.columns[name] for name in (found.x, found.y)}
     if decimal is None and found.unit == "degrees":  # They have no thousands to set off.
-        commas = any(cells.str.contains(",", literal=True).any() for cells in columns.values())
-        columns = {
-            name: cells.str.replace(".", ",", literal=True) if commas else cells
-            for name, cells in columns.items()
-        }
-        decimal = "," if commas else "."
+        columns = {name: cells.str.replace(",", ".") for name, cells in columns.items()}
+        decimal = "."
     typed = typed_columns(columns, table.text, table.lines, table.separator, decimal)
     points = np.column_stack([_numbers(table, name, values) for name, values in typed.items()])
     points[np.isnan(points).any(axis=1)] = np.nan

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import polars as pl
 
 from manyways.errors import InputError, listed, quoted
+from manyways.io import parquet, workbook
 from manyways.io.cells import is_number
 from manyways.io.rows import SPACES, split_words
 from manyways.io.table import Grid, Table, read_grid
+from manyways.io.table_file import open_grid
 from manyways.io.text import Text, read_text
 
 # Patterns for the names of the two axes, and what they say of the unit. The first that fits wins.
@@ -39,6 +41,8 @@ def plain_name(name: str) -> str:
 
 def read_node_table(path: Path, encoding: str | None) -> NodeTable:
     """The rows of a DIMACS `.co` file, a TNTP node file, or any table."""
+    if path.name.lower().endswith((*workbook.EXTENSIONS, *parquet.EXTENSIONS)):
+        return grid_nodes(open_grid(path))
     text = read_text(path, encoding)
     top = next((line for _, line in text.lines() if line[0] not in "cC#%"), "")
     if re.match(r"p\s+aux\s", top) or re.search(r"\.co(\.(gz|bz2|xz))?$", path.name.lower()):
@@ -58,7 +62,7 @@ def grid_nodes(grid: Grid) -> NodeTable:
         for across, up, unit in AXES:
             x, y = (_named(head, axis) for axis in (across, up))
             if len(x) > 1 or len(y) > 1:
-                problem = f"{listed(max(x, y, key=len))} name the same coordinate; keep one."
+                problem = f"{listed(x if x[1:] else y)} name the same coordinate; keep one."
                 raise grid.text.error(grid.lines[row], problem)
             if x and y:
                 # The index that pandas writes without a name may be what names the nodes.
@@ -82,7 +86,8 @@ def _named(head: list[str], axis: str) -> list[str]:
 
 
 def _dimacs(text: Text) -> NodeTable:
-    parts, promised = [], None
+    parts: list[pl.DataFrame] = []
+    promised = None
     for frame in text.frames():
         rows = split_words(frame, "cC#%")
         if len(rows) and not parts and rows["cells"][0][0] == "p":
@@ -97,9 +102,11 @@ def _dimacs(text: Text) -> NodeTable:
         fields = {name: cells.list.get(i) for i, name in enumerate(("node", "x", "y"), 1)}
         parts.append(pl.DataFrame({"line": rows["line"], **fields}))
     count = sum(map(len, parts))
-    if not count or promised not in (None, str(count)):
+    if not count:
+        raise InputError(f'{text.name} has no line "v NODE X Y"; fetch the file again.')
+    if promised not in (None, str(count)):
         raise InputError(
-            f"{text.name} has {count:,} nodes, and should have {quoted(promised or 'some')}; "
+            f"{text.name} has {count:,} nodes, and its header says {quoted(promised)}; "
             "fetch the file again if it is cut off."
         )
     rows = pl.concat(parts)

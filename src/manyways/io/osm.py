@@ -57,7 +57,8 @@ def _segments(found: Ways) -> tuple[Ints, Ints]:
 
 
 def _network(found: Ways, way: Ints, first: Ints, directed: bool, name: str) -> Network:
-    lengths = metres_between(found.places[first], found.places[first + 1])
+    # Coordinates are stored to about a centimetre, so further digits would only be noise.
+    lengths = metres_between(found.places[first], found.places[first + 1]).round(3)
     speeds = np.array([own.speeds for own in found.ways], dtype=np.float64)[way, : 1 + directed]
     segment, backward = speeds.nonzero()
     starts, ends, way = first[segment] + backward, first[segment] + 1 - backward, way[segment]
@@ -66,7 +67,7 @@ def _network(found: Ways, way: Ints, first: Ints, directed: bool, name: str) -> 
     places[tails], places[heads] = found.places[starts], found.places[ends]
     columns: dict[str, Array] = {
         "length": lengths[segment],
-        "travel_time": lengths[segment] * 3.6 / speeds[segment, backward],
+        "travel_time": (lengths[segment] * 3.6 / speeds[segment, backward]).round(4),
         "name": objects([own.name for own in found.ways])[way],
         "highway": objects([own.highway for own in found.ways])[way],
     }
