@@ -37,7 +37,9 @@ class _SetDistances:
             shared = index.shared(parts[start:stop])
             yield start, (index.sizes[start:stop, None] - shared) + (index.sizes - shared)
 
-    def matrix(self) -> Array:
+    def matrix(self, count: int | None = None) -> Array:
+        if count is not None:
+            return _SetDistances(self._solutions[:count], self._spread, self._whole).matrix()
         count = len(self._solutions)
         matrix = np.empty((count, count), dtype=np.int64 if self._whole else np.float64)
         for start, block in self._blocks():

@@ -23,7 +23,7 @@ def scene_of(result: Result, most: int) -> Scene:
         scene = element_scene(result, count)
     else:
         scene = graph_scene(result, origin.network, count)
-    points = sum(len(layer.lines) for layer in scene.layers)
+    count, points = len(scene.layers), sum(len(layer.lines) for layer in scene.layers)
     if points > _MOST_POINTS and count > 1:
         return scene_of(result, max(1, count * _MOST_POINTS // points))
     if count < len(result):

@@ -11,13 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from manyways.engine.result import Result
 from manyways.errors import InputError, quoted
 from manyways.plot.captions import proof, title
 from manyways.plot.compose import scene_of
-from manyways.plot.scene import Axis, Scene
+from manyways.plot.scene import Axis, Mark, Scene
 from manyways.plot.style import BAND, COMMON, FAINT, HEAT, INK, MOST_AT_ONCE, style_of
 
 # Text stays text, and the same result gives the same bytes.
@@ -70,7 +69,7 @@ def _draw(ax: Axes, scene: Scene, result: Result) -> None:
               fontsize=9, handlelength=3.5, labelspacing=0.9)  # fmt: skip
     ax.set_title(_plain(title(result)), loc="left", fontweight="bold")
     sentences = (proof(result), " ".join(scene.notes), scene.credit)
-    caption = "\n".join(line for text in sentences for line in textwrap.wrap(text, 105))
+    caption = "\n".join(line for text in sentences for line in textwrap.wrap(text, 115))
     ax.annotate(
         _plain(caption), (0, 0), (0, -8), va="top", fontsize=8.5, color=INK, annotation_clip=False,
         xycoords=("axes fraction", ax.xaxis.label if scene.axes else "axes fraction"),
@@ -135,17 +134,8 @@ def _ground(ax: Axes, scene: Scene) -> None:
     for start in range(0, len(scene.background), 6000):
         ax.plot(*scene.background[start : start + 6001].T, color=FAINT, lw=width, zorder=1)
     ax.plot(*scene.dots.T, ".", color="#b9bdc3", ms=6 if len(scene.dots) < 2000 else 2, zorder=1)
-    halo = [withStroke(linewidth=2.5, foreground="white")]
     for mark in scene.marks:
-        if mark.end:
-            ax.plot(mark.x, mark.y, "o", ms=10, mfc="white", mec=INK, mew=2.2, zorder=5)
-        inward = 1 if mark.x < scene.frame[0, 0] + 0.75 * np.ptp(scene.frame[:, 0]) else -1
-        text = ax.annotate(
-            _plain(mark.text), (mark.x, mark.y), (5 * inward, 6), textcoords="offset points",
-            ha="left" if inward > 0 else "right", fontsize=9 if mark.end else 7, color=INK,
-            fontweight="bold" if mark.end else "normal", zorder=6,
-        )  # fmt: skip
-        text.set_path_effects([*halo] if mark.end else [])
+        _mark(ax, mark, 14 if scene.rings else 6)
     ax.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1], aspect=scene.aspect or "auto")
     ax.spines[:].set_color(FAINT)
     if scene.axes is None:
@@ -153,6 +143,17 @@ def _ground(ax: Axes, scene: Scene) -> None:
     else:
         _axis(ax.xaxis, scene.axes[0], upright=sum(map(len, scene.axes[0].names)) > 50)
         _axis(ax.yaxis, scene.axes[1], upright=False)
+
+
+def _mark(ax: Axes, mark: Mark, lift: float) -> None:
+    """An end is named below, and any other place above, so that neighbours do not collide."""
+    look: dict[str, Any] = {"xytext": (0, lift), "va": "bottom", "fontsize": 7}
+    if mark.end:
+        ax.plot(mark.x, mark.y, "o", ms=10, mfc="white", mec=INK, mew=2.2, zorder=5)
+        look = {"xytext": (0, -10), "va": "top", "fontsize": 8.5, "fontweight": "bold"}
+    paper = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.7}
+    ax.annotate(_plain(mark.text), (mark.x, mark.y), textcoords="offset points", ha="center",
+                color=INK, bbox=paper, zorder=6, **look)  # fmt: skip
 
 
 def _axis(drawn: Any, axis: Axis, upright: bool) -> None:

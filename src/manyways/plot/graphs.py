@@ -7,7 +7,7 @@ from manyways.engine.result import Result, Solution, origin_of
 from manyways.graph.network import Network
 from manyways.plot.captions import credit, legend_text, short
 from manyways.plot.layout import SMALL, lay_out, nearest_nodes
-from manyways.plot.lines import Pen, points_along
+from manyways.plot.lines import MOST_EDGES, Pen, points_along
 from manyways.plot.scene import Layer, Mark, Scene, frame_around, known, map_aspect
 from manyways.words import counted
 
@@ -16,17 +16,20 @@ _WALKS = ("paths", "routes")
 _MOST_NODES = 40_000
 _MOST_IN_PANELS = 6_000
 _MOST_NAMED = 40
+_MOST_NAMED_IN_PANELS = 20
 _MOST_RINGS = 200
 
 
 def graph_scene(result: Result, network: Network, count: int) -> Scene:
-    """The first `count` solutions over their graph."""
+    """The first `count` solutions over their graph; of long paths, fewer rather than parts."""
     problem = origin_of(result).problem
     panels = problem not in (*_WALKS, "min_cuts")
     chosen = [_positions(network, solution) for solution in result[:count]]
     uses = np.bincount(np.concatenate(chosen), minlength=network.num_edges)
     used, ends = np.flatnonzero(uses), _ends(result, network, chosen[0])
     nodes = np.union1d(_nodes_of(network, used), np.array(list(ends), dtype=np.int64))
+    if problem in _WALKS and len(nodes) > _MOST_NODES and count > 1:
+        return graph_scene(result, network, count - count // 4 - 1)
     notes: list[str] = []
     part = None
     if len(nodes) > (most := _MOST_IN_PANELS if panels else _MOST_NODES):
@@ -35,6 +38,8 @@ def graph_scene(result: Result, network: Network, count: int) -> Scene:
     pen, real = _pen(network, nodes, part, notes)
     if real and part is None and (lost := int((~pen.placed(used)).sum())):
         notes.append(f"Left out for lack of coordinates: {counted(lost, 'edge')} of the solutions.")
+    if problem not in _WALKS and pen.placed(used).sum() > MOST_EDGES:
+        notes.append(f"At most {MOST_EDGES:,} edges of a solution are drawn.")
 
     common = uses == count if count > 1 else flags(len(uses))
     layers = []
@@ -52,11 +57,17 @@ def graph_scene(result: Result, network: Network, count: int) -> Scene:
     shared = pen.apart(np.flatnonzero(common if panels else uses > 1))
     drawn = np.concatenate([pen.places[nodes], shared, *(layer.lines for layer in layers)])
     frame = _frame(pen, drawn if real else pen.places, aspect)
+    named = np.array(list(ends), dtype=np.int64)
+    if network.num_nodes <= (_MOST_NAMED_IN_PANELS if panels else _MOST_NAMED):
+        named = np.arange(network.num_nodes)
+    marks = _marks(pen, named, ends)
+    if problem == "min_cuts" and not marks and len(used) <= _MOST_NAMED_IN_PANELS:
+        marks = _edge_marks(pen, used[pen.placed(used)])
     background, thinned = pen.background(frame)
     return Scene(
         frame, layers, aspect, background,
         shared=shared, shared_label="in all that are drawn" if panels else "shared by two or more",
-        band=not panels, rings=problem == "min_cuts", panels=panels, marks=_marks(pen, ends),
+        band=not panels, rings=problem == "min_cuts", panels=panels, marks=marks,
         notes=notes + ["The background is simplified."] * thinned, credit=credit(network),
     )  # fmt: skip
 
@@ -123,11 +134,21 @@ def _middles(pen: Pen, edges: Ints) -> Floats:
     return np.array(middles).reshape(-1, 2)
 
 
-def _marks(pen: Pen, ends: dict[int, str]) -> list[Mark]:
-    labels, size = pen.network.labels, pen.network.num_nodes
+def _marks(pen: Pen, nodes: Ints, ends: dict[int, str]) -> list[Mark]:
     marks = []
-    for node in range(size) if size <= _MOST_NAMED else ends:
-        if np.isfinite(pen.places[node]).all():
-            name, (x, y) = short(labels.shown(labels[node])), pen.places[node].tolist()
-            marks.append(Mark(x, y, f"{ends[node]} {name}" if node in ends else name, node in ends))
+    for node in nodes[np.isfinite(pen.places[nodes]).all(axis=1)].tolist():
+        name, (x, y) = _name(pen.network, node), pen.places[node].tolist()
+        marks.append(Mark(x, y, f"{ends[node]} {name}" if node in ends else name, node in ends))
     return marks
+
+
+def _edge_marks(pen: Pen, edges: Ints) -> list[Mark]:
+    network = pen.network
+    rows = zip(
+        _middles(pen, edges).tolist(), network.tails[edges], network.heads[edges], strict=True
+    )
+    return [Mark(x, y, f"{_name(network, u)} – {_name(network, v)}") for (x, y), u, v in rows]
+
+
+def _name(network: Network, node: int) -> str:
+    return short(network.labels.shown(network.labels[node]))

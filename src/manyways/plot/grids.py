@@ -5,13 +5,14 @@ from collections import Counter
 import numpy as np
 
 from manyways.arrays import Floats, Ints
-from manyways.engine.result import Result
+from manyways.engine.result import Result, leading_distances
 from manyways.plot.captions import legend_text, short
 from manyways.plot.scene import Axis, Layer, Scene, joined, segments
 from manyways.problems.matchings.costs import PairOrigin
 
 _MOST_COLUMNS = 50
 _MOST_ROWS = 24
+_HALF_BAR = np.array([0, 0.25])
 _BOX = 0.46 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
 
@@ -24,7 +25,7 @@ def element_scene(result: Result, count: int) -> Scene:
     telling = sorted(element for element in uses if uses[element] < count)
     shown = telling[:: len(telling) // (_MOST_COLUMNS + 1) + 1]
     shown += sorted(uses.keys() - set(telling))[: _MOST_COLUMNS - len(shown)]
-    names = {}
+    names: dict[int, object] = {}
     for solution, member in zip(result, members, strict=False):
         names.update(zip(member, solution.elements, strict=True))
     has = np.array([np.isin(shown, member) for member in members])
@@ -32,11 +33,11 @@ def element_scene(result: Result, count: int) -> Scene:
     layers = [
         Layer(legend_text(result, row), points=cells[cells[:, 1] == row]) for row in range(count)
     ]
-    columns = [cells[cells[:, 0] == column] for column in np.flatnonzero(has.sum(axis=0) > 1)]
+    shared = cells[has.sum(axis=0)[cells[:, 0].astype(np.int64)] > 1]
     note = f"{len(shown)} of the {len(uses):,} elements in use are drawn; {len(telling):,} differ."
     return Scene(
         _frame(*has.shape), layers, None, dots=np.argwhere(~has)[:, ::-1].astype(np.float64),
-        shared=joined(columns),
+        shared=segments(shared - _HALF_BAR, shared + _HALF_BAR),
         axes=(Axis("element", [short(names[element]) for element in shown]), _numbered(count)),
         notes=[note] * (len(shown) < len(uses)),
     )  # fmt: skip
@@ -50,7 +51,7 @@ def _distance_scene(result: Result, count: int) -> Scene:
     ]
     return Scene(
         _frame(count, count), layers, None, axes=(_numbered(count), _numbered(count)),
-        heat=result.distances[:count, :count].astype(np.float64), heat_label="distance",
+        heat=leading_distances(result, count).astype(np.float64), heat_label="distance",
     )  # fmt: skip
 
 
@@ -77,7 +78,7 @@ def cost_scene(result: Result, origin: PairOrigin, count: int) -> Scene:
     heat = np.full((len(rows), len(columns)), np.nan)
     inside = (place[tails] >= 0) & (place[heads] >= 0) & np.isfinite(origin.costs)
     heat[place[tails[inside]], place[heads[inside]]] = origin.costs[inside]
-    closed = np.argwhere(np.isnan(heat))[:, ::-1]
+    closed = np.argwhere(np.isnan(heat))[:, ::-1].astype(np.float64)
     turns = 2 * np.pi * np.arange(count) / count
     shifts = -0.25 * (count > 1) * np.column_stack([np.cos(turns), np.sin(turns)])
     layers = [

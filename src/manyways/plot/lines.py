@@ -10,7 +10,7 @@ from manyways.graph.network import Network
 from manyways.plot.scene import NO_POINTS, joined, segments
 
 MOST_POINTS = 150_000
-_MOST_EDGES = MOST_POINTS // 3
+MOST_EDGES = MOST_POINTS // 3
 
 
 class Pen(NamedTuple):
@@ -23,11 +23,12 @@ class Pen(NamedTuple):
     def placed(self, edges: Ints) -> Flags:
         """Which of the edges have a place for both ends."""
         ends = self.places[self.network.tails[edges]] + self.places[self.network.heads[edges]]
-        return np.isfinite(ends).all(axis=1)
+        return np.asarray(np.isfinite(ends).all(axis=1))
 
     def apart(self, edges: Ints) -> Floats:
-        """Each edge as a line of its own."""
+        """Each edge as a line of its own; of too many, an even sample."""
         network, edges = self.network, edges[self.placed(edges)]
+        edges = edges[:: len(edges) // (MOST_EDGES + 1) + 1]
         if self.curved and len(curves := joined(edge_lines(network, edges))) <= MOST_POINTS:
             return curves
         return segments(self.places[network.tails[edges]], self.places[network.heads[edges]])
@@ -43,17 +44,18 @@ class Pen(NamedTuple):
             if len(curve) <= MOST_POINTS:
                 return curve
         line = self.places[stops]
-        lifted = np.isnan(line).any(axis=1)
+        lifted = np.isnan(line.sum(axis=1))
         return line[~(lifted & np.append(True, lifted[:-1]))]
 
     def background(self, frame: Floats) -> tuple[Floats, bool]:
         """The edges in and around the frame, and whether they had to be thinned."""
         network, margin = self.network, 0.3 * (frame[1] - frame[0])
         near = ((self.places >= frame[0] - margin) & (self.places <= frame[1] + margin)).all(axis=1)
+        near |= network.num_edges <= MOST_EDGES // 5  # There is room to zoom out to all of it.
         edges = np.flatnonzero(near[network.tails] | near[network.heads])
         edges = edges[self.placed(edges)]
         edges = _once(edges, network.tails[edges], network.heads[edges], self.curved)
-        if len(edges) <= _MOST_EDGES:
+        if len(edges) <= MOST_EDGES:
             return self.apart(edges), False
         return self._coarse(edges, frame), True
 
@@ -71,15 +73,15 @@ class Pen(NamedTuple):
             leader[nodes] = nodes[first[cell]]
             kept = _once(np.arange(len(tails)), leader[tails], leader[heads], False)
             tails, heads = tails[kept], heads[kept]
-            if len(kept) <= _MOST_EDGES:
+            if len(kept) <= MOST_EDGES:
                 break
-        step = len(tails) // (_MOST_EDGES + 1) + 1
+        step = len(tails) // (MOST_EDGES + 1) + 1
         return segments(self.places[leader[tails[::step]]], self.places[leader[heads[::step]]])
 
 
 def _once(edges: Ints, tails: Ints, heads: Ints, curved: bool) -> Ints:
     """Without loops and repeats, unless these have shapes of their own and there is room."""
-    if not len(edges) or (curved and len(edges) <= _MOST_EDGES):
+    if not len(edges) or (curved and len(edges) <= MOST_EDGES):
         return edges
     low, high = np.minimum(tails, heads), np.maximum(tails, heads)
     first = np.unique(low * (high.max() + 1) + high, return_index=True)[1]

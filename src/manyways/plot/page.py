@@ -8,7 +8,7 @@ from string import Template
 
 from plotly.offline import get_plotlyjs
 
-from manyways.engine.result import Result
+from manyways.engine.result import Result, leading_distances
 from manyways.plot.captions import proof, rounded, title
 from manyways.plot.compose import scene_of
 from manyways.plot.scene import Scene
@@ -25,12 +25,14 @@ def write_page(result: Result, path: Path) -> None:
     scene = scene_of(result, MOST_ON_PAGE)
     figure = json.dumps(figure_of(scene), separators=(",", ":"), allow_nan=False)
     notes = [*scene.notes, *result.notes]
+    if len(result) > MOST_ON_PAGE:
+        notes.insert(0, f"The distances are those of the first {MOST_ON_PAGE} solutions.")
     template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
     page = template.substitute(
         title=escape(title(result)),
         proof=escape(proof(result)),
         switches=_switches(scene),
-        distances=_distances(result, len(scene.layers)),
+        distances=_distances(result, min(len(result), MOST_ON_PAGE)),
         notes="".join(f"<li>{escape(printable(note))}</li>" for note in notes),
         credit=escape(scene.credit),
         plotly=get_plotlyjs(),
@@ -72,7 +74,7 @@ def _switch(name: str, sample: str, label: str, on: bool) -> str:
 def _distances(result: Result, count: int) -> str:
     head = "".join(f'<th scope="col">{place + 1}</th>' for place in range(count))
     rows = [f"<tr><th></th>{head}</tr>"]
-    for place, row in enumerate(result.distances[:count, :count].tolist()):
+    for place, row in enumerate(leading_distances(result, count).tolist()):
         cells = "".join(f"<td>{rounded(distance)}</td>" for distance in row)
         rows.append(f'<tr><th scope="row">{place + 1}</th>{cells}</tr>')
     return "\n".join(rows)

@@ -14,18 +14,18 @@ _MOST_NAMED = 25
 
 
 def point_scene(result: Result, origin: PointOrigin, count: int) -> Scene:
-    """Every chosen point is drawn; those from the `count`-th on may share one layer."""
+    """Every chosen point is drawn; more than `count` share one layer."""
     places, axes, notes = _plane(origin)
     chosen = places[[solution.edge_ids[0] for solution in result]]
     names = [short(solution.nodes[0]) for solution in result]
-    own = count if count == len(result) else count - 1
-    layers = [Layer(f"{row + 1}: {names[row]}", points=chosen[[row]]) for row in range(own)]
-    if own < len(result):
-        layers.append(Layer(f"{own + 1} to {len(result):,}", points=chosen[own:]))
+    layers = [Layer(f"{row + 1}: {names[row]}", points=chosen[[row]]) for row in range(count)]
+    if count < len(result):
+        layers = [Layer(f"the {len(result):,} chosen", points=chosen)]
     step = len(places) // (_MOST_DOTS + 1) + 1
     if step > 1:
         notes.append(f"Of the other points, one in {step:,} is drawn.")
-    aspect = map_aspect(places[:, 1]) if origin.metric == "haversine" else 1.0
+    degrees = axes is not None and _is_latitude(axes[1].title) and np.abs(places[:, 1]).max() <= 90
+    aspect = map_aspect(places[:, 1]) if degrees else 1.0
     marks = [Mark(x, y, name) for (x, y), name in zip(chosen.tolist(), names, strict=True)]
     return Scene(
         frame_around(places, aspect), layers, aspect, dots=places[::step],
@@ -40,9 +40,13 @@ def _plane(origin: PointOrigin) -> tuple[Floats, tuple[Axis, Axis] | None, list[
         pivots = np.arange(0, size, size // PIVOTS + 1)
         note = "The places are fitted to the distances, which they only approximate."
         return scaled(values[pivots].astype(np.float64), pivots), None, [note]
-    if origin.metric == "haversine":
-        return values[:, ::-1], (Axis("longitude"), Axis("latitude")), []
     if width > 2:
         return flattened(values), None, [f"The two principal components of {width:,} columns."]
     titles = [*map(short, "xy"[:width] if columns is None else columns), ""]
+    if width == 2 and _is_latitude(titles[0]):
+        values, titles = values[:, ::-1], titles[1::-1]
     return np.pad(values, ((0, 0), (0, 2 - width))), (Axis(titles[0]), Axis(titles[1])), []
+
+
+def _is_latitude(title: str) -> bool:
+    return title.strip().lower() in ("lat", "latitude")

@@ -106,8 +106,8 @@ class MeasuredDistances:
     def __init__(self, matrix: Floats) -> None:
         self._matrix = matrix
 
-    def matrix(self) -> Array:
-        return self._matrix
+    def matrix(self, count: int | None = None) -> Array:
+        return self._matrix[:count, :count]
 
     def smallest(self) -> float:
         return min(float(row[:place].min()) for place, row in enumerate(self._matrix) if place)

@@ -110,8 +110,8 @@ class _Within(NamedTuple):
     rows: Ints
     least: float
 
-    def matrix(self) -> Array:
-        matrix = self.distances.between(self.rows, self.rows)
+    def matrix(self, count: int | None = None) -> Array:
+        matrix = self.distances.between(self.rows[:count], self.rows[:count])
         return matrix.astype(np.int64) if self.distances.whole else matrix
 
     def smallest(self) -> Number:
