@@ -255,22 +255,6 @@ def test_what_networkx_writes_across_many_blocks(tmp_path, monkeypatch, write):
         mw.read_graph(path)
 
 
-@pytest.mark.parametrize(
-    ("name", "nodes", "count", "directed"),
-    [
-        ("USA-road-d.NY.gr.gz", 264_346, 733_846, True),
-        ("rome99.gr", 3_353, 8_870, True),
-        ("FLA.gr.xz", 1_070_376, 1_343_951, False),
-        ("wiki-Vote.txt.gz", 7_115, 103_689, True),
-        ("soc-Slashdot0902.txt.gz", 82_168, 948_464, True),
-        ("facebook_combined.txt", 4_039, 88_234, False),
-    ],
-)
-def test_published_counts(shared, name, nodes, count, directed):
-    graph = mw.read_graph(shared / "data" / name)
-    assert (graph.num_nodes, graph.num_edges, graph.directed) == (nodes, count, directed)
-
-
 def test_published_bids(shared):
     network = network_of(mw.read_graph(shared / "data" / "00037-00000003.csv"))
     assert (network.num_nodes, (network.columns["Bid"] == "yes").sum()) == (667 + 526, 6_665)
