@@ -18,21 +18,7 @@ from manyways.plot import compose, graphs, lines
 from manyways.plot.captions import proof
 from manyways.plot.compose import scene_of
 from manyways.plot.scene import known
-
-
-class Hours(mw.Oracle):
-    def best(self):
-        return 12
-
-    def weight(self, hour):
-        return abs(hour - 12)
-
-    def distance(self, one, other):
-        return abs(one - other)
-
-    def furthest(self, request):
-        return max(filter(request.allows, range(24)), key=request.score, default=None)
-
+from tests.support.oracles import Hours
 
 GRID = nx.grid_2d_graph(4, 4)
 POINTS = np.random.default_rng(0).normal(size=(30, 2))

@@ -100,3 +100,17 @@ SUBSETS = [list(one) for size in range(1, 5) for one in combinations(range(4), s
 
 def subsets(kind, **declared):
     return Poorest.of(kind, SUBSETS, [1, 2, 3, 4], [1] * 4, **declared)
+
+
+class Hours(mw.Oracle):
+    def best(self):
+        return 12
+
+    def weight(self, hour):
+        return abs(hour - 12)
+
+    def distance(self, one, other):
+        return abs(one - other)
+
+    def furthest(self, request):
+        return max(filter(request.allows, range(24)), key=request.score, default=None)

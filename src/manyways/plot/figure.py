@@ -69,7 +69,8 @@ def _draw(ax: Axes, scene: Scene, result: Result) -> None:
               fontsize=9, handlelength=3.5, labelspacing=0.9)  # fmt: skip
     ax.set_title(_plain(title(result)), loc="left", fontweight="bold")
     sentences = (proof(result), " ".join(scene.notes), scene.credit)
-    caption = "\n".join(line for text in sentences for line in textwrap.wrap(text, 115))
+    letters = max(30, int(16 * ax.get_window_extent().width / ax.figure.dpi))
+    caption = "\n".join(line for text in sentences for line in textwrap.wrap(text, letters))
     ax.annotate(
         _plain(caption), (0, 0), (0, -8), va="top", fontsize=8.5, color=INK, annotation_clip=False,
         xycoords=("axes fraction", ax.xaxis.label if scene.axes else "axes fraction"),

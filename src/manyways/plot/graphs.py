@@ -109,7 +109,7 @@ def _pen(network: Network, nodes: Ints, part: Flags | None, notes: list[str]) ->
         room = min(room, SMALL) if len(nodes) < 0.8 * SMALL else room
         part = nearest_nodes(network, nodes if len(nodes) else np.arange(1), room)
         if not part.all():
-            notes.append(f"It has the {int(part.sum()):,} nearest of {size:,} nodes.")
+            notes.append(f"The {int(part.sum()):,} nearest of {size:,} nodes are drawn.")
     return Pen(network, lay_out(network, part), False), False
 
 
