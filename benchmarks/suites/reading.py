@@ -72,9 +72,9 @@ FORMATS: tuple[tuple[str, str, int, Writer], ...] = (
     ("DIMACS", ".gr", 10**7, write_dimacs),
     ("Parquet", ".parquet", 10**7, lambda path, _, edges: edges.write_parquet(path)),
     ("Matrix Market", ".mtx", 10**7, write_matrix),
-    ("GraphML", ".graphml", 10**6, write_graphml),
-    ("GML", ".gml", 500_000, write_gml),
-    ("Node-link JSON", ".json", 10**6, write_node_link),
+    ("GraphML", ".graphml", 500_000, write_graphml),
+    ("GML", ".gml", 300_000, write_gml),
+    ("Node-link JSON", ".json", 500_000, write_node_link),
 )
 
 

@@ -73,6 +73,14 @@ def test_titles_margins_and_numbers_typed_as_text(book):
     assert rows_of(book(rows, merged=["A1:E1"])) == [("7", "007", 1.234), ("7", "1.5", 2.5)]
 
 
+def test_a_title_needs_no_header_and_no_fixed_column(book):
+    rows = [["Roads"], [], [None, "a", "b", None, 3.5], [None, "b", "c", None, 4]]
+    graph = mw.read_graph(book(rows))
+    assert mw.paths(graph, "a", "c", 1).best_weight == 7.5
+    path = book([[None, "Costs"], [1, 3.5, 4], [2.5, 5, 6]])
+    assert read_costs(path, CostOptions()).costs.values.tolist() == [1, 3.5, 4, 2.5, 5, 6]
+
+
 def test_a_merged_cell_counts_for_each_of_its_rows(book):
     path = book([HEAD, [1, 2, 5], [None, 3, 6], [2, 3, None]], merged=["A2:A3", "C3:C4"])
     assert rows_of(path) == [(1, 2, 5), (1, 3, 6), (2, 3, 6)]
@@ -136,6 +144,26 @@ def test_a_workbook_past_the_limits_is_refused(book, monkeypatch):
         mw.read_graph(path)
 
 
+def test_repeated_cells_count_towards_the_limit_unless_empty(tmp_path):
+    path = save(pd.DataFrame([[1, 2, 3]], columns=HEAD), tmp_path / "book.ods", index=False)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+
+    def with_repeated(attributes):
+        rows = (
+            '<table:table-row table:number-rows-repeated="40000"><table:table-cell '
+            f'table:number-columns-repeated="2000" {attributes}/></table:table-row></table:table>'
+        )
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, content in parts.items():
+                archive.writestr(name, content.replace("</table:table>", rows))
+        return path
+
+    assert rows_of(with_repeated("")) == [(1, 2, 3)]
+    with pytest.raises(mw.InputError, match="spans 40,002 rows and 2,000 columns"):
+        mw.read_graph(with_repeated('office:value-type="float" office:value="1"'))
+
+
 def test_parquet_keeps_types_and_direction(tmp_path):
     path = tmp_path / "edges.parquet"
     pl.DataFrame({"u": ["1"], "v": ["2"], "Type": ["Directed"], "ids": [[1, 2]]}).write_parquet(
@@ -164,6 +192,21 @@ def test_a_title_one_word_short_of_a_row_is_no_header(tmp_path, title, first, he
     if header is False:
         with pytest.raises(mw.InputError, match="headings or a title"):
             read_costs(path, CostOptions())
+
+
+def test_totals_are_no_part_of_a_matrix(book):
+    rows = [[None, "cook", "wash"], ["Ann", 1, 2], ["Bob", 3, 4], ["Total", 4, 6]]
+    for lines, noun in ((rows, "row"), (list(zip(*rows, strict=True)), "column")):
+        with pytest.raises(mw.InputError, match=f'the {noun} "Total"'):
+            read_costs(book(lines), CostOptions())
+
+
+def test_two_encodings_of_an_accent_do_not_make_two_nodes(tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("from,to\na,Z\xfcrich\nb,Zu\u0308rich\n", encoding="utf-8")
+    for read in READERS[:2]:
+        with pytest.raises(mw.InputError, match=r"line 3: .*accents"):
+            read(path)
 
 
 def damaged(content, changes):

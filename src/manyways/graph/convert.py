@@ -32,8 +32,7 @@ def foreign_network(graph: Any) -> Network:
     )
     raise InputError(
         "The graph must be a manyways.Graph, a NetworkX, igraph or rustworkx graph, a SciPy "
-        f"sparse array or a data frame of edges, not "
-        f"{type(graph).__name__}{hint}."
+        f"sparse array or a data frame of edges, not {type(graph).__name__}{hint}."
     )
 
 

@@ -67,11 +67,21 @@ def is_fault(cell: str) -> bool:
     return re.match(FAULT, cell) is not None
 
 
-def require_no_faults(cells: pl.Series, text: Text, lines: pl.Series) -> None:
-    """Refuse a workbook's error where a name should be. In a text, it may have been typed."""
+def require_names(cells: pl.Series, text: Text, lines: pl.Series) -> None:
+    """Refuse a workbook's error for a name, and two names that only Unicode tells apart."""
     if isinstance(text, Stored) and (faults := cells.str.contains(FAULT)).any():
         row = faults.arg_true()[0]
         raise text.error(lines[row], f"there is {quoted(cells[row])} for a name; write one.")
+    if not isinstance(text, Stored) and text.data.isascii():
+        return
+    names = cells.filter(cells.str.contains(r"[^\x00-\x7f]")).unique(maintain_order=True)
+    if (again := ~names.str.normalize("NFC").is_first_distinct()).any():
+        name = names.filter(again)[0]
+        raise text.error(
+            lines[(cells == name).arg_true()[0]],
+            f"{quoted(name)} is also written with its accents encoded in another way, which would "
+            "make two of it; copy one spelling over the other.",
+        )
 
 
 def number_labels(sources: pl.Series, targets: pl.Series) -> tuple[Labels, Ints, Ints]:

@@ -22,6 +22,7 @@ WHAT = frozenset({
 COST = ("weight", "cost", "score", "length")
 _CORNERS = WHO | WHAT | {*COST, "costs", "scores", "id", "index", "no", "nr"}
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
+SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _MOST_TITLES = 5
 _LINKING_WORDS = frozenset({"and", "between", "by", "for", "in", "of", "per", "the", "with"})
 _ID = "^[0-9]+$"
@@ -82,7 +83,9 @@ def _titles(grid: Grid) -> int:
             len(other) >= max(2, width - 1) and (not whole[0] or all(map(_is_word, other)))
             for other, whole in zip(filled[row + 1 :][:3], grid.top[row + 1 :], strict=False)
         )
-        lone = len(cells) == 1 and bool(grid.top[row][0]) and (width > 1 or not above_headings)
+        # Above a single column of costs, a lone word after an empty corner is its heading.
+        lone = len(cells) == 1 and (bool(grid.top[row][0]) or width > 2)
+        lone = lone and (width > 1 or not above_headings)
         uneven = len(cells) < width - 1 or (grid.separator == SPACES and len(cells) > width)
         if is_number(cells[0]) or not (lone or (uneven and above_headings)):
             return row

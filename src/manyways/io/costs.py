@@ -16,7 +16,7 @@ from manyways.io.cells import (
     is_fault,
     is_number,
     number_labels,
-    require_no_faults,
+    require_names,
     typed_columns,
 )
 from manyways.io.header import edge_table, end_columns
@@ -115,7 +115,12 @@ def _require_even_rows(grid: Grid) -> None:
 def _headings(grid: Grid, names: pl.Series, lines: pl.Series, noun: str) -> list[Any]:
     if (empty := names == "").any():
         raise grid.text.error(lines[empty.arg_true()[0]], f"a {noun} has no name; give it one.")
-    require_no_faults(names, grid.text, lines)
+    require_names(names, grid.text, lines)
+    if layout.SUMMARY.fullmatch(last := names[-1]):
+        problem = (
+            f"the {noun} {quoted(last)} would take part in the assignment; delete or rename it."
+        )
+        raise grid.text.error(lines[-1], problem)
     if (again := ~names.is_first_distinct()).any():
         place = again.arg_true()[0]
         problem = f"a second {noun} is named {quoted(names[place])}; rename one."
@@ -140,7 +145,7 @@ def _pairs(grid: Grid, options: CostOptions) -> CostFile:
         raise _no_costs(grid)
     ends = _ends(table, options)
     for name in ends:
-        require_no_faults(table.columns[name], grid.text, table.lines)
+        require_names(table.columns[name], grid.text, table.lines)
         if (empty := table.columns[name] == "").any():
             problem = f"there is nothing under {quoted(name)}; fill in or delete the row."
             raise table.error(empty.arg_true()[0], problem)

@@ -6,7 +6,7 @@ from manyways.errors import InputError, quoted
 from manyways.graph.ends import other_columns
 from manyways.graph.network import Network
 from manyways.graph.weights import default_column
-from manyways.io.cells import BadCell, number_labels, require_no_faults, typed_columns
+from manyways.io.cells import BadCell, number_labels, require_names, typed_columns
 from manyways.io.header import edge_table, end_columns
 from manyways.io.options import ReadOptions
 from manyways.io.rows import COMMENT_MARKS, SPACES
@@ -46,9 +46,10 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
     if (empty := (sources == "") | (targets == "")).any():
         row = empty.arg_true()[0]
         name = ends[sources[row] != ""]
-        raise table.error(row, f"there is no node under {quoted(name)}; fill in or delete the row.")
-    for end in (sources, targets):
-        require_no_faults(end, text, table.lines)
+        title = " (if it is a title, put a header below it)" if row == 0 and sources[0] else ""
+        problem = f"there is no node under {quoted(name)}; fill in or delete the row{title}."
+        raise table.error(row, problem)
+    require_names(pl.concat([sources, targets]), text, pl.concat([table.lines] * 2))
     _require_one_spelling(table, sources, targets)
     names = other_columns(list(table.columns), ends)
     others = {name: table.columns[own] for name, own in names.items()}

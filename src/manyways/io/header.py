@@ -38,12 +38,15 @@ def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_head
 
 
 def _title_rows(grid: Grid) -> int:
-    """Without a header, a lone text is surely a title only above nodes that are numbers."""
+    """Without a header, a lone text is surely a title only above numbers or a margin."""
     for row, cells in enumerate(grid.top):
-        if re.match(COMMENT, cells[0]):
+        filled = [cell for cell in cells if cell]
+        if re.match(COMMENT, cells[0]) or (len(filled) == 1 and not is_number(filled[0])):
             continue
-        if any(cells[1:]) or is_number(cells[0]):
-            return row if all(is_number(other[0]) for other in grid.top[row:]) else 0
+        firsts = [other[0] for other in grid.top[row:]]
+        if not any(firsts) and all(above[0] for above in grid.top[:row]):
+            return row  # The title stands in the margin.
+        return row if all(map(is_number, firsts)) else 0
     return 0
 
 

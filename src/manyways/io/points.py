@@ -18,7 +18,6 @@ from manyways.io.table_file import open_grid
 from manyways.problems.points.inputs import Points, is_identifier
 
 _CODE = "^0[0-9]+$"
-_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _UNNAMED = "(unnamed "
 
 
@@ -93,7 +92,7 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
             f"{grid.text.name} has no column of coordinates among {listed(table.columns)}; name "
             "them with --columns."
         )
-    if label is not None and _SUMMARY.fullmatch(last := table.columns[label][-1]):
+    if label is not None and layout.SUMMARY.fullmatch(last := table.columns[label][-1]):
         problem = f"the row {quoted(last)} would count as a point; delete or rename it."
         raise table.error(len(table.lines) - 1, problem)
     typed = _typed(table, used, options)

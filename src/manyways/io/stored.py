@@ -8,7 +8,7 @@ import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.io.cells import Stored
-from manyways.io.table import MAX_COLUMNS, Grid, without_empty_rows
+from manyways.io.table import MAX_COLUMNS, Grid, empty_grid, without_empty_rows
 
 # Empty cells count too, as the libraries lay out the whole rectangle.
 MAX_CELLS = 50_000_000
@@ -52,7 +52,7 @@ def stored_grid(name: str, cells: list[pl.Series], numbers: list[pl.Series], fir
     pointed = [part.filter(part.str.contains(".", literal=True)) for part in numbers]
     text = Stored(name, b"\n", pl.concat([pl.Series(dtype=pl.String), *pointed]).unique())
     if not cells:
-        return Grid(text, "\t", [], *[pl.Series(dtype=pl.UInt32)] * 2)
+        return empty_grid(text, "\t")
     frame = pl.DataFrame({str(place): column for place, column in enumerate(cells)})
     frame = without_empty_rows(frame.with_row_index("line", first))
     widths = pl.repeat(len(cells), len(frame), dtype=pl.UInt32, eager=True)

@@ -158,10 +158,16 @@ def read_grid(text: Text, separator: str | None = None) -> Grid:
             )
         blocks.append(_spread(block, own, separator).filter(pl.col("line") > skipped))
     if not sum(map(len, blocks)):
-        return Grid(text, separator, [], *[pl.Series(dtype=pl.UInt32)] * 2)
+        return empty_grid(text, separator)
     frame = pl.concat(blocks, how="diagonal", rechunk=False)
     cells = [frame[str(i)].fill_null("") for i in range(width)]
     return Grid(text, separator, cells, frame["line"], frame["width"])
+
+
+def empty_grid(text: Text, separator: str) -> Grid:
+    """The grid of a file without cells."""
+    nothing = pl.Series(dtype=pl.UInt32)
+    return Grid(text, separator, [], nothing, nothing)
 
 
 def _spread(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:

@@ -10,7 +10,7 @@ import polars as pl
 from manyways.errors import InputError, listed, quoted
 from manyways.extras import require_extra
 from manyways.graph.network import Network
-from manyways.io import xlsx
+from manyways.io import ods, xlsx
 from manyways.io.delimited import stated_network
 from manyways.io.header import edge_table
 from manyways.io.options import ReadOptions
@@ -60,6 +60,8 @@ def _checked_archive(data: bytes, name: str) -> zipfile.ZipFile:
         raise zipfile.BadZipFile(f"wrong checksum of {damaged}")
     if "xl/workbook.bin" in archive.namelist():
         raise InputError(f"{name} is a binary workbook; save it as .xlsx.")
+    if "content.xml" in archive.namelist():  # fastexcel lays out all its sheets on opening it.
+        require_cells(*ods.extent(archive.read("content.xml")), name)
     return archive
 
 
@@ -115,7 +117,9 @@ class _Book:
                 numbers.append(exact.filter(is_number))
         several = len(self._reader.sheet_names) > 1
         title = f"{self._name}, sheet {quoted(name)}" if several else self._name
-        return stored_grid(title, self._checked[name].applied(texts), numbers, 1)
+        # People leave a column empty for the look of it, and so does a cell merged across.
+        cells = [cells for cells in self._checked[name].applied(texts) if cells.is_not_null().any()]
+        return stored_grid(title, cells, numbers, 1)
 
     def _load(self, name: str, kind: str) -> Any:
         title = f"The sheet {quoted(name)} of {self._name}"
