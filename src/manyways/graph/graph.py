@@ -13,6 +13,8 @@ from manyways.graph.network import Network
 from manyways.graph.snap import nearest_labels
 from manyways.graph.weights import WeightSpec, as_column
 
+from manyways.graph.weights import WeightSpec, as_column, edge_weights, require_lengths
+
 
 class Graph:
     """An immutable multigraph with any hashable node labels and any number of edge columns.
@@ -124,11 +126,29 @@ class Graph:
         """
         return nearest_labels(self._network, lat, lon, weight)
 
+    def prepared(self, weight: WeightSpec = None) -> "Graph":
+        """The same graph with an index for these lengths, which `paths` and `routes` then use.
+
+        The index changes no optimum. Where it would not pay, as on social graphs, there is none.
+        """
+        from manyways.graph.hierarchy import build_hierarchy
+
+        network = self._network
+        require_lengths(weights := edge_weights(network, weight))
+        if network.index is not None and (network.index.lengths == weights.values).all():
+            return self
+        index = build_hierarchy(
+            network.num_nodes, network.tails, network.heads, weights.values, network.directed,
+            network.zones,
+        )  # fmt: skip
+        return Graph(network.with_index(index))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph, (self._network,)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
+        kind += "" if self._network.index is None else ", prepared"
         columns = f", columns: {', '.join(self.columns)}" if self.columns else ""
         return f"<Graph: {kind}, {self.num_nodes:,} nodes, {self.num_edges:,} edges{columns}>"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from manyways.arrays import Array, Flags, Floats, Ints, ints
 from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.limits import require_size
+
+if TYPE_CHECKING:
+    from manyways.graph.hierarchy import Hierarchy
 
 Cached = TypeVar("Cached")
 
@@ -36,6 +39,8 @@ class Network:
     coordinates: Floats | None = None
     # Whether x and y are degrees of longitude and latitude.
     geographic: bool = False
+    # Only `with_index` sets this, so that every other copy, which may differ, loses it.
+    index: "Hierarchy | None" = field(default=None, init=False, repr=False)
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -98,6 +103,12 @@ class Network:
     def user_ids(self, edges: Ints) -> Ints:
         """The positions of the edges in the user's input."""
         return edges.copy() if self.input_ids is None else self.input_ids[edges]
+
+    def with_index(self, index: "Hierarchy | None") -> "Network":
+        """The same network, prepared for path queries."""
+        network = replace(self)
+        object.__setattr__(network, "index", index)
+        return network
 
     def with_edges(self, edges: Ints) -> "Network":
         """The same nodes with only these edges."""

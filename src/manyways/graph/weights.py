@@ -179,6 +179,12 @@ def _number(value: Any) -> Number:
         return np.nan
 
 
+def require_lengths(weights: Weights) -> None:
+    """Refuse negative lengths."""
+    if weights.lowest < 0:
+        weights.refuse(weights.values < 0, "a length must not be negative.")
+
+
 def require_diversity(spread: Weights, closed: Callable[[], Flags]) -> None:
     """Refuse diversity weights that are negative, or infinite on an element that can be used."""
     if spread.lowest < 0:

@@ -12,11 +12,12 @@ from manyways.errors import NoSolutionError, quoted
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import components
-from manyways.graph.weights import WeightSpec, edge_weights, require_diversity
+from manyways.graph.weights import WeightSpec, edge_weights, require_diversity, require_lengths
 from manyways.kernels.adjacency import Ragged, ragged, rows_of
 from manyways.kernels.jit import fixed_kernel, kernel
 from manyways.limits import require_exact
 from manyways.problems.paths.corridor import Chains, contract, target_first
+from manyways.problems.paths.guided import GuidedSearch, hierarchy_for
 from manyways.problems.paths.search import TwoSidedSearch
 
 
@@ -34,12 +35,12 @@ class Instance:
         self.network = network = network_of(graph)
         self.source, self.target = network.node(ends[0], "source"), network.node(ends[1], "target")
         self.weights = self.spreads = weights = edge_weights(network, weight)
-        if weights.lowest < 0:
-            weights.refuse(weights.values < 0, "a length must not be negative.")
+        require_lengths(weights)
         if diversity_weight is not None:
             self.spreads = edge_weights(network, diversity_weight, "diversity_weight")
             require_diversity(self.spreads, lambda: np.isinf(weights.values))
-        search = TwoSidedSearch(network, weights, self.source, self.target)
+        query, index = (network, weights, self.source, self.target), hierarchy_for(network, weights)
+        search = TwoSidedSearch(*query) if index is None else GuidedSearch(*query, index)
         if search.best == np.inf:
             raise NoSolutionError(self._no_path(ends))
         self.limits = options.limits(search.best, weights.whole)

@@ -85,9 +85,10 @@ class Routes(Paths):
         begins, ends = corridor.from_source[corridor.tails], corridor.from_source[corridor.heads]
         tight = begins + corridor.length + corridor.to_target[corridor.heads] <= self.limits.best
         tight &= begins < ends
+        passed = ends[arcs] <= corridor.from_source[corridor.target]  # whatever the rounding
         spanning = np.sort(begins[tight]).searchsorted(ends[arcs])
         spanning -= np.sort(ends[tight]).searchsorted(ends[arcs])
-        forced, spread = arcs[tight[arcs] & (spanning == 1)], self.instance.chains.spread
+        forced, spread = arcs[tight[arcs] & passed & (spanning == 1)], self.instance.chains.spread
         if 2 * spread[forced].sum() < spread[arcs].sum():
             return None
         return flags(self.size, self.instance.element[forced])[self.instance.element]

@@ -6,6 +6,7 @@ proportion to the whole graph.
 
 import sys
 import threading
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -40,14 +41,14 @@ class Arcs(NamedTuple):
     length: Floats  # per slot
 
 
-class _Side(NamedTuple):
+class Side(NamedTuple):
     label: Floats  # infinite for a node that has not been reached
     reached: Ints
     heap: Heap
     sizes: Ints  # the size of the heap, and the number of nodes reached
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     source: int
     target: int
     zones: int
@@ -75,41 +76,34 @@ def arcs_of(network: Network, weights: Weights) -> tuple[Arcs, Arcs]:
     return pair
 
 
-class TwoSidedSearch:
+class Search(ABC):
     """One query. `best` is the distance; `strip` then goes on to a limit."""
+
+    best: float
 
     def __init__(self, network: Network, weights: Weights, source: int, target: int) -> None:
         self._arcs = arcs_of(network, weights)
         own = network.cached("search arrays", threading.local)
         if not hasattr(own, "sides"):
             nodes, slots = network.num_nodes, len(self._arcs[0].length)
+            entries = slots + 1 + (0 if network.index is None else len(network.index.above))
             own.found = np.empty((3, slots), dtype=np.int64)
             own.nodes, own.number = ints(nodes), ints(nodes)
             own.sides = tuple(
-                _Side(np.full(nodes, np.inf), ints(nodes), new_heap(slots + 1), ints(2))
+                Side(np.full(nodes, np.inf), ints(nodes), new_heap(entries), ints(2))
                 for _ in range(2)
             )
         self._own = own
         turn = 1 if weights.lowest == weights.highest else 32
-        self._plan = _Plan(source, target, network.zones, weights.lowest, turn)
-        self._best = np.array([0.0 if source == target else np.inf])
+        self._plan = Plan(source, target, network.zones, weights.lowest, turn)
         _start(own.sides, source, target)
-        self._advance(-1.0, narrow=False)
-        self.best = float(self._best[0])
 
-    def _advance(self, limit: float, narrow: bool) -> None:
-        while not _advance(self._arcs, self._own.sides, self._plan, self._best, limit, narrow):
-            pass
-
+    @abstractmethod
     def strip(self, limit: float) -> Strip:
         """The arcs (u, v) with d(source, u) + length + d(v, target) within the limit."""
-        own, limit = self._own, min(float(limit), sys.float_info.max)
-        if limit > self.best:
-            self._advance(limit, narrow=False)
-        # Each arc within the limit now has an end that one side has settled. So the other side
-        # need only go on where the labels add up to no more than the limit.
-        _drop_far(own.sides, limit)
-        self._advance(limit, narrow=True)
+
+    def _collected(self, limit: float) -> Strip:
+        own = self._own
         nodes, arcs = _collect(
             self._arcs[0], own.sides, self._plan, limit, own.nodes, own.number, own.found
         )
@@ -120,8 +114,32 @@ class TwoSidedSearch:
         return Strip(tails, heads, edges, *labels, int(own.number[self._plan.target]))
 
 
+class TwoSidedSearch(Search):
+    """Needs no index."""
+
+    def __init__(self, network: Network, weights: Weights, source: int, target: int) -> None:
+        super().__init__(network, weights, source, target)
+        self._best = np.array([0.0 if source == target else np.inf])
+        self._advance(-1.0, narrow=False)
+        self.best = float(self._best[0])
+
+    def _advance(self, limit: float, narrow: bool) -> None:
+        while not _advance(self._arcs, self._own.sides, self._plan, self._best, limit, narrow):
+            pass
+
+    def strip(self, limit: float) -> Strip:
+        limit = min(float(limit), sys.float_info.max)
+        if limit > self.best:
+            self._advance(limit, narrow=False)
+        # Each arc within the limit now has an end that one side has settled. So the other side
+        # need only go on where the labels add up to no more than the limit.
+        _drop_far(self._own.sides, limit)
+        self._advance(limit, narrow=True)
+        return self._collected(limit)
+
+
 @fixed_kernel
-def _start(sides: tuple[_Side, _Side], source: int, target: int) -> None:
+def _start(sides: tuple[Side, Side], source: int, target: int) -> None:
     for which in range(2):
         side, node = sides[which], target if which else source
         for place in range(side.sizes[1]):
@@ -134,8 +152,8 @@ def _start(sides: tuple[_Side, _Side], source: int, target: int) -> None:
 @fixed_kernel
 def _advance(
     arcs: tuple[Arcs, Arcs],
-    sides: tuple[_Side, _Side],
-    plan: _Plan,
+    sides: tuple[Side, Side],
+    plan: Plan,
     best: Floats,
     limit: float,
     narrow: bool,
@@ -165,12 +183,12 @@ def _advance(
 
 @helper
 def _settle(
-    arcs: Arcs, side: _Side, rest: Floats, goal: int, zones: int, limit: float, best: Floats
+    arcs: Arcs, side: Side, rest: Floats, goal: int, zones: int, limit: float, best: Floats
 ) -> None:
     label, slots = side.label, arcs.slots
     key, node = side.heap.key[0], side.heap.item[0]
     size, reached = pop(side.heap, side.sizes[0]), side.sizes[1]
-    if key == label[node] and node != goal:
+    if key == label[node] and (node != goal or goal >= zones):
         for slot in range(np.uint64(slots.first[node]), np.uint64(slots.first[node + 1])):
             head, further = np.uint32(slots.head[slot]), key + arcs.length[slot]
             if further < label[head] and (head >= zones or head == goal):
@@ -186,7 +204,7 @@ def _settle(
 
 
 @fixed_kernel
-def _drop_far(sides: tuple[_Side, _Side], limit: float) -> None:
+def _drop_far(sides: tuple[Side, Side], limit: float) -> None:
     for which in range(2):
         heap, rest, size = sides[which].heap, sides[1 - which].label, wide(0)
         for place in range(sides[which].sizes[0]):
@@ -198,32 +216,28 @@ def _drop_far(sides: tuple[_Side, _Side], limit: float) -> None:
 @fixed_kernel
 def _collect(
     arcs: Arcs,
-    sides: tuple[_Side, _Side],
-    plan: _Plan,
+    sides: tuple[Side, Side],
+    plan: Plan,
     limit: float,
     nodes: Ints,
     number: Ints,
     found: Ints,
 ) -> tuple[int, int]:
+    """Number the nodes breadth first, so that the strip depends on the labels alone."""
     before, after, slots = sides[0].label, sides[1].label, arcs.slots
-    kept = count = 0
-    for place in range(sides[0].sizes[1]):
-        node = sides[0].reached[place]
-        if before[node] + after[node] <= limit:
-            nodes[kept], number[node] = node, kept
-            kept += 1
-    for tail in range(kept):
+    nodes[0], number[plan.source] = plan.source, 0
+    tail, kept, count = 0, 1, 0
+    while tail < kept:
         node = nodes[tail]
         for slot in range(slots.first[node], slots.first[node + (node != plan.target)]):
             head = slots.head[slot]
-            within = before[node] + arcs.length[slot] + after[head] <= limit
-            if (
-                within
-                and head != node
-                and head != plan.source
-                and before[head] + after[head] <= limit
-            ):
+            within = max(before[node] + arcs.length[slot], before[head]) + after[head] <= limit
+            if within and head != node and head != plan.source:
+                if not (number[head] < kept and nodes[number[head]] == head):
+                    nodes[kept], number[head] = head, kept
+                    kept += 1
                 found[0, count], found[1, count] = tail, number[head]
                 found[2, count] = slots.link[slot]
                 count += 1
+        tail += 1
     return kept, count

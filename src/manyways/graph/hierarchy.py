@@ -1,0 +1,87 @@
+"""The index of a prepared graph: a contraction hierarchy for one set of lengths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from manyways.arrays import Floats, Ints, SmallInts, ints
+from manyways.kernels import contraction
+from manyways.kernels.contraction import LIVE, MOST_NEIGHBOURS, USED, WAITING, Lists
+from manyways.kernels.heap import new_heap
+
+# Smaller graphs, and this many last nodes of any, are contracted however dense they are.
+_FEW_NODES = 500
+# The mean degree at the end of an edge is about 3 in a road network, and over 100 in a social one.
+_MOST_NEIGHBOUR_DEGREE = 20
+
+
+class Hierarchy(NamedTuple):
+    """Between any two nodes, some shortest way climbs these arcs and then descends them.
+
+    Zones have no arcs here.
+    """
+
+    lengths: Floats  # by edge of the graph: what the hierarchy was built for
+    first: Ints  # one a node, and one more
+    above: SmallInts  # by arc: its upper end
+    up: Floats  # by arc: its length upwards, which may be infinite
+    down: Floats
+
+
+def build_hierarchy(
+    nodes: int, tails: Ints, heads: Ints, lengths: Floats, directed: bool, zones: int
+) -> Hierarchy | None:
+    """None where a hierarchy would not pay, because its core grows dense."""
+    usable = (tails != heads) & (np.minimum(tails, heads) >= zones) & (lengths < np.inf)
+    lists = _neighbours(nodes, tails[usable], heads[usable], lengths[usable], directed)
+    entries = len(lists.other)
+    if nodes > _FEW_NODES and (lists.size**2).sum() > _MOST_NEIGHBOUR_DEGREE * entries:
+        return None
+    queue = contraction.Queue(new_heap(nodes + 1), ints(nodes), ints(5))
+    queue.counts[[USED, LIVE]] = entries
+    side = min(nodes, MOST_NEIGHBOURS)
+    witness = contraction.Witness(
+        np.full(nodes, np.inf), ints(nodes + 1), new_heap(100_000), np.empty((side, side))
+    )
+    while (outcome := contraction.contract(lists, queue, witness)) != contraction.FINISHED:
+        if outcome == contraction.TOO_DENSE or _is_hopeless(nodes, queue.counts):
+            return None
+        if outcome == contraction.NO_SPACE:
+            lists = _enlarged(lists)
+    first = np.append(0, lists.size.cumsum())
+    kept = np.arange(first[-1]) + (lists.start - first[:-1]).repeat(lists.size)
+    up = lists.length[kept, 0]
+    down = up if lists.symmetric else lists.length[kept, 1]
+    return Hierarchy(lengths, first, lists.other[kept], up, down)
+
+
+def _is_hopeless(nodes: int, counts: Ints) -> bool:
+    """In roads and other nearly flat graphs, only a tiny core is ever dense."""
+    left = int(counts[WAITING])
+    if counts[contraction.RATED] < nodes or left <= _FEW_NODES:
+        return False
+    return bool(counts[LIVE] / left > 6 * (nodes / left) ** 0.5 + 8)
+
+
+def _neighbours(nodes: int, tails: Ints, heads: Ints, lengths: Floats, directed: bool) -> Lists:
+    both = np.concatenate([tails * nodes + heads, heads * nodes + tails])
+    pairs, entry = np.unique(both, return_inverse=True)
+    length, (forth, back) = np.full((len(pairs), 2), np.inf), entry.reshape(2, -1)
+    np.minimum.at(length[:, 0], forth, lengths)
+    np.minimum.at(length[:, 1], back, lengths)
+    if not directed:
+        length[:] = length.min(axis=1, keepdims=True)
+    size = np.bincount(pairs // max(nodes, 1), minlength=nodes)
+    return Lists(
+        size.cumsum() - size, size, size.copy(), (pairs % max(nodes, 1)).astype(np.int32), length,
+        np.ones(len(pairs), np.int32), np.array_equal(length[:, 0], length[:, 1]),
+    )  # fmt: skip
+
+
+def _enlarged(lists: Lists) -> Lists:
+    more = len(lists.other) // 2 + 1000
+    return lists._replace(
+        other=np.pad(lists.other, (0, more)),
+        length=np.pad(lists.length, ((0, more), (0, 0))),
+        hops=np.pad(lists.hops, (0, more)),
+    )
