@@ -1,5 +1,6 @@
 """The index of a prepared graph: a contraction hierarchy for one set of lengths."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,7 @@ def build_hierarchy(
         np.full(nodes, np.inf), ints(nodes + 1), new_heap(100_000), np.empty((side, side))
     )
     while (outcome := contraction.contract(lists, queue, witness)) != contraction.FINISHED:
-        if outcome == contraction.TOO_DENSE or _is_hopeless(nodes, queue.counts):
+        if outcome == contraction.TOO_DENSE or _is_hopeless(nodes, entries, queue.counts):
             return None
         if outcome == contraction.NO_SPACE:
             lists = _enlarged(lists)
@@ -55,12 +56,14 @@ def build_hierarchy(
     return Hierarchy(lengths, first, lists.other[kept], up, down)
 
 
-def _is_hopeless(nodes: int, counts: Ints) -> bool:
-    """In roads and other nearly flat graphs, only a tiny core is ever dense."""
+def _is_hopeless(nodes: int, entries: int, counts: Ints) -> bool:
+    """Roads and meshes stay sparse down to a tiny core, and each halving costs about the same."""
     left = int(counts[WAITING])
     if counts[contraction.RATED] < nodes or left <= _FEW_NODES:
         return False
-    return bool(counts[LIVE] / left > 6 * (nodes / left) ** 0.5 + 8)
+    thickens = 10 * left > nodes and counts[LIVE] / left > 1.8 * entries / nodes + 1
+    allowed = entries * (700 + 400 * math.log2(nodes / left))
+    return bool(thickens or counts[contraction.WORK] > allowed)
 
 
 def _neighbours(nodes: int, tails: Ints, heads: Ints, lengths: Floats, directed: bool) -> Lists:

@@ -165,7 +165,7 @@ def _entry(lists: Lists, node: int, neighbour: int) -> int:
 
 @helper
 def _append(lists: Lists, node: int, more: int, counts: Ints) -> int:
-    """A new entry without arcs. A full list moves to the end, with space for `more` and to spare."""
+    """A new entry without arcs. A full list moves to the end, with space for `more` at least."""
     size = lists.size[node]
     if size == lists.space[node]:
         for place in range(size):
