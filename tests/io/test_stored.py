@@ -50,7 +50,8 @@ def rows_of(path, **keywords):
 
 
 def save(table, path, **keywords):
-    (table.to_parquet if path.suffix == ".parquet" else table.to_excel)(path, **keywords)
+    # pandas looks at the extension only in a string.
+    (table.to_parquet if path.suffix == ".parquet" else table.to_excel)(str(path), **keywords)
     return path
 
 
