@@ -11,8 +11,6 @@ from manyways.graph.frames import frame_network, is_frame
 from manyways.graph.labels import number_ends
 from manyways.graph.network import Network
 from manyways.graph.snap import nearest_labels
-from manyways.graph.weights import WeightSpec, as_column
-
 from manyways.graph.weights import WeightSpec, as_column, edge_weights, require_lengths
 
 
