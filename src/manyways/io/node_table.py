@@ -41,7 +41,7 @@ def plain_name(name: str) -> str:
 
 def read_node_table(path: Path, encoding: str | None) -> NodeTable:
     """The rows of a DIMACS `.co` file, a TNTP node file, or any table."""
-    if path.name.lower().endswith((*workbook.EXTENSIONS, *parquet.EXTENSIONS)):
+    if path.name.lower().endswith((".xls", *workbook.EXTENSIONS, *parquet.EXTENSIONS)):
         return grid_nodes(open_grid(path))
     text = read_text(path, encoding)
     top = next((line for _, line in text.lines() if line[0] not in "cC#%"), "")

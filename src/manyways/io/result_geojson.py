@@ -15,8 +15,8 @@ from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.io.result_json import summary_of, write_object
 from manyways.io.result_rows import own_edges
-from manyways.problems.points.api import PointOrigin
 from manyways.problems.points.inputs import Points
+from manyways.problems.points.origin import PointOrigin
 
 _AXES = (("lon", "lng", "long", "longitude"), ("lat", "latitude"))
 # A GIS shows only properties, so each feature repeats these.

@@ -6,7 +6,7 @@ from manyways.plot.grids import cost_scene, element_scene
 from manyways.plot.points import point_scene
 from manyways.plot.scene import Scene
 from manyways.problems.matchings.costs import PairOrigin
-from manyways.problems.points.api import PointOrigin
+from manyways.problems.points.origin import PointOrigin
 
 # With the limits of the background and the shared parts, this keeps a page under 15 MB.
 _MOST_POINTS = 300_000

@@ -7,7 +7,7 @@ from manyways.engine.result import Result
 from manyways.plot.captions import short
 from manyways.plot.layout import PIVOTS, flattened, scaled
 from manyways.plot.scene import Axis, Layer, Mark, Scene, frame_around, map_aspect
-from manyways.problems.points.api import PointOrigin
+from manyways.problems.points.origin import PointOrigin
 
 _MOST_DOTS = 20_000
 _MOST_NAMED = 25

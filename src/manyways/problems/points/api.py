@@ -1,7 +1,6 @@
 """`disperse`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +9,11 @@ from manyways.arrays import Array, Ints
 from manyways.engine.clock import Clock
 from manyways.engine.options import Objective, Options
 from manyways.engine.report import Wording, report
-from manyways.engine.result import Export, Origin, Result, Solution
+from manyways.engine.result import Export, Result, Solution
 from manyways.graph.weights import Number
 from manyways.problems.points.distances import Distances
-from manyways.problems.points.inputs import Points
 from manyways.problems.points.metrics import distances_of
+from manyways.problems.points.origin import PointOrigin
 from manyways.problems.points.search import search
 from manyways.problems.points.space import PointSpace
 
@@ -65,14 +64,6 @@ def disperse(
     within = _Within(distances, rows, space.closest(run.members) if summed else run.value)
     origin = PointOrigin("disperse", objective, False, points=given, metric=metric)
     return report(run, solutions, within, diversity, 0, origin, _WORDING, given.notes)
-
-
-@dataclass(frozen=True)
-class PointOrigin(Origin):
-    """All points, chosen or not. Their values are distances if the metric is "precomputed"."""
-
-    points: Points = field(kw_only=True, compare=False)
-    metric: Any = field(kw_only=True)
 
 
 class Point(Solution):
