@@ -10,13 +10,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints, SmallInts, ints
+from manyways.arrays import Array, Floats, Ints, SmallInts
 from manyways.graph.hierarchy import Hierarchy
 from manyways.graph.network import Network
 from manyways.graph.weights import Weights
 from manyways.kernels.heap import pop, push
 from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.problems.paths.search import Arcs, Plan, Search, Side, Strip
+
+_MOST_QUERIES = 255
 
 
 class _View(NamedTuple):
@@ -26,8 +28,8 @@ class _View(NamedTuple):
     above: SmallInts
     climb: Floats  # the lengths for the search from this end
     descent: Floats  # and for the way on from its nodes to any other
-    known: Ints  # by node: the last query that gave it its final label
-    stack: Ints
+    known: Array  # by node: the last query that gave it its final label; bytes, to stay in cache
+    stack: Floats  # rows of a node, its next arc, and the least distance so far
     query: int
 
 
@@ -49,9 +51,9 @@ class GuidedSearch(Search):
     ) -> None:
         super().__init__(network, weights, source, target)
         own, self._whole = self._own, weights.whole
-        if not hasattr(own, "query"):
-            own.known, own.query = (ints(network.num_nodes), ints(network.num_nodes)), 0
-            own.stack = ints(len(index.above) + 1)
+        if getattr(own, "query", _MOST_QUERIES) == _MOST_QUERIES:
+            own.known, own.query = np.zeros((2, network.num_nodes), np.uint8), 0
+            own.stack = np.zeros((network.num_nodes + 1, 3))
         own.query += 1
         _, first, above, up, down = index
         self._views = (
@@ -144,19 +146,25 @@ def _climb(arcs: Arcs, view: _View, side: Side, end: int, zones: int) -> None:
 
 @helper
 def _final(view: _View, side: Side, start: int) -> float:
-    """The node's distance, once those of the nodes above it are known."""
-    stack, known, size = view.stack, view.known, int(view.known[start] != view.query)
-    stack[0] = start
-    while size > 0:
-        node, below, least = stack[size - 1], size, np.inf
-        for arc in range(view.first[node], view.first[node + (known[node] != view.query)]):
-            above = view.above[arc]
-            if known[above] == view.query:
-                least = min(least, view.descent[arc] + side.label[above])
-            elif view.descent[arc] < np.inf:
-                stack[size] = above
-                size += 1
-        if size == below:
-            _lower(side, node, least)
+    """The node's distance. Those of the nodes above it come first, depth first.
+
+    Unsigned positions spare Numba the test for negative ones.
+    """
+    label, known, stack = side.label, view.known, view.stack
+    if known[start] == view.query:
+        return label[start]
+    node, arc, least, size = np.uint64(start), np.uint64(view.first[start]), np.inf, 0
+    while size >= 0:
+        end = np.uint64(view.first[node + np.uint64(1)])
+        while arc < end and known[np.uint32(view.above[arc])] == view.query:
+            least = min(least, view.descent[arc] + label[np.uint32(view.above[arc])])
+            arc += np.uint64(1)
+        if arc < end:
+            stack[size, 0], stack[size, 1], stack[size, 2] = node, arc, least
+            node, least, size = np.uint64(view.above[arc]), np.inf, size + 1
+            arc = np.uint64(view.first[node])
+        else:
+            _lower(side, wide(node), least)
             known[node], size = view.query, size - 1
-    return side.label[start]
+            node, arc, least = np.uint64(stack[size, 0]), np.uint64(stack[size, 1]), stack[size, 2]
+    return label[start]
