@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats, Ints, SmallInts, ints
+from manyways.graph.network import rank_in_group
 from manyways.kernels import contraction
 from manyways.kernels.contraction import LIVE, MOST_NEIGHBOURS, USED, WAITING, Lists
+from manyways.kernels.forest import depth_first_order
 from manyways.kernels.heap import new_heap
 
 # Smaller graphs, and this many last nodes of any, are contracted however dense they are.
@@ -23,8 +25,9 @@ class Hierarchy(NamedTuple):
     """
 
     lengths: Floats  # by edge of the graph: what the hierarchy was built for
-    first: Ints  # one a node, and one more
-    above: SmallInts  # by arc: its upper end
+    place: SmallInts  # by node: its number here. Nodes that are near each other have near numbers.
+    first: Ints  # by place, and one more
+    above: SmallInts  # by arc: the place of its upper end
     up: Floats  # by arc: its length upwards, which may be infinite
     down: Floats
 
@@ -49,11 +52,28 @@ def build_hierarchy(
             return None
         if outcome == contraction.NO_SPACE:
             lists = _enlarged(lists)
-    first = np.append(0, lists.size.cumsum())
-    kept = np.arange(first[-1]) + (lists.start - first[:-1]).repeat(lists.size)
-    up = lists.length[kept, 0]
-    down = up if lists.symmetric else lists.length[kept, 1]
-    return Hierarchy(lengths, first, lists.other[kept], up, down)
+    return _compacted(lists, lengths)
+
+
+def _compacted(lists: Lists, lengths: Floats) -> Hierarchy:
+    """A query waits for memory most of the time, so each node goes next to its nearest above."""
+    owner, entries = _entries(lists, np.arange(len(lists.size)))
+    nearest = rank_in_group(owner, lists.length[entries].min(axis=1)) == 0
+    lower, upper = owner[nearest], lists.other[entries[nearest]].astype(np.int64)
+    order = depth_first_order(len(lists.size), upper, lower)
+    place = order.argsort().astype(np.int32)
+    _, entries = _entries(lists, order)
+    up = lists.length[entries, 0]
+    down = up if lists.symmetric else lists.length[entries, 1]
+    first = np.append(0, lists.size[order].cumsum())
+    return Hierarchy(lengths, place, first, place[lists.other[entries]], up, down)
+
+
+def _entries(lists: Lists, nodes: Ints) -> tuple[Ints, Ints]:
+    """The owner and the position of each entry of these nodes."""
+    size = lists.size[nodes]
+    shift = lists.start[nodes] - (size.cumsum() - size)
+    return nodes.repeat(size), np.arange(size.sum()) + shift.repeat(size)
 
 
 def _is_hopeless(nodes: int, entries: int, counts: Ints) -> bool:

@@ -1,10 +1,10 @@
-"""Orders in which to visit the nodes: by a breadth-first forest, or as one growing region."""
+"""Orders in which to visit the nodes: breadth first, depth first, or as one growing region."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from manyways.arrays import NOTHING, Ints, ints
+from manyways.arrays import NOTHING, Ints, flags, ints
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.heap import Heap, new_heap, pop, push
 from manyways.kernels.jit import kernel, wide
@@ -22,6 +22,25 @@ def rooted_forest(nodes: int, tails: Ints, heads: Ints, roots: Ints = NOTHING) -
     forest = Forest(ints(nodes), ints(nodes, -1), ints(nodes), ints(nodes, -1))
     _grow(adjacency(nodes, tails, heads, both_ways=True), roots, forest)
     return forest
+
+
+def depth_first_order(nodes: int, parents: Ints, children: Ints) -> Ints:
+    """The nodes of a rooted forest, each followed by all that are below it."""
+    stack, order = ints(nodes), ints(nodes)
+    roots = np.flatnonzero(~flags(nodes, children))
+    stack[: len(roots)] = roots
+    _descend(adjacency(nodes, parents, children), stack, len(roots), order)
+    return order
+
+
+@kernel
+def _descend(slots: Adjacency, stack: Ints, size: int, order: Ints) -> None:
+    for place in range(len(order)):
+        size -= 1
+        node = order[place] = stack[size]
+        for slot in range(slots.first[node], slots.first[node + 1]):
+            stack[size] = slots.head[slot]
+            size += 1
 
 
 def compact_order(nodes: int, tails: Ints, heads: Ints) -> Ints:

@@ -14,23 +14,25 @@ from manyways.arrays import Array, Floats, Ints, SmallInts
 from manyways.graph.hierarchy import Hierarchy
 from manyways.graph.network import Network
 from manyways.graph.weights import Weights
-from manyways.kernels.heap import pop, push
+from manyways.kernels.heap import Heap, pop, push
 from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.problems.paths.search import Arcs, Plan, Search, Side, Strip
 
-_MOST_QUERIES = 255
+_LAST_STAMP = 254
 
 
 class _View(NamedTuple):
     """The hierarchy as one end of the query sees it."""
 
+    place: SmallInts
     first: Ints
     above: SmallInts
     climb: Floats  # the lengths for the search from this end
     descent: Floats  # and for the way on from its nodes to any other
-    known: Array  # by node: the last query that gave it its final label; bytes, to stay in cache
-    stack: Floats  # rows of a node, its next arc, and the least distance so far
-    query: int
+    distance: Floats  # by place
+    stamp: Array  # by place, as bytes: `final` for a final distance, one less for the climb's
+    final: int
+    stack: Floats  # rows of a place, its next arc, and the least distance so far
 
 
 def hierarchy_for(network: Network, weights: Weights) -> Hierarchy | None:
@@ -51,34 +53,36 @@ class GuidedSearch(Search):
     ) -> None:
         super().__init__(network, weights, source, target)
         own, self._whole = self._own, weights.whole
-        if getattr(own, "query", _MOST_QUERIES) == _MOST_QUERIES:
-            own.known, own.query = np.zeros((2, network.num_nodes), np.uint8), 0
-            own.stack = np.zeros((network.num_nodes + 1, 3))
-        own.query += 1
-        _, first, above, up, down = index
+        if not hasattr(own, "final"):
+            nodes, own.final = network.num_nodes, 0
+            own.distance, own.stamp = np.zeros((2, nodes)), np.zeros((2, nodes), np.uint8)
+            own.stack = np.zeros((nodes + 1, 3))
+        if own.final == _LAST_STAMP:
+            own.stamp[:] = own.final = 0
+        own.final += 2
+        arcs, (up, down), rest = index[1:4], index[4:], (own.final, own.stack)
         self._views = (
-            _View(first, above, up, down, own.known[0], own.stack, own.query),
-            _View(first, above, down, up, own.known[1], own.stack, own.query),
+            _View(*arcs, up, down, own.distance[0], own.stamp[0], *rest),
+            _View(*arcs, down, up, own.distance[1], own.stamp[1], *rest),
         )
-        self.best = _distance(self._arcs, self._views[1], own.sides[1], self._plan)
+        self.best = _distance(self._arcs, self._views[1], own.sides[1].heap, self._plan)
 
     def strip(self, limit: float) -> Strip:
         own, limit = self._own, min(float(limit), sys.float_info.max)
         # On shortest paths with whole lengths, one distance gives the other.
         tight = self._whole and limit == self.best
-        sizes = self.best, limit, tight
-        _label(self._arcs[0], self._views, own.sides, self._plan, own.nodes, own.number, *sizes)
+        _label(self._arcs[0], self._views, own.sides, self._plan, self.best, limit, tight)
         return self._collected(limit)
 
 
 @fixed_kernel
-def _distance(arcs: tuple[Arcs, Arcs], view: _View, side: Side, plan: Plan) -> float:
-    _climb(arcs[1], view, side, plan.target, plan.zones)
-    best = _final(view, side, plan.source)
-    if plan.source < plan.zones:
-        slots = arcs[0].slots
-        for slot in range(slots.first[plan.source], slots.first[plan.source + 1]):
-            best = min(best, arcs[0].length[slot] + _final(view, side, wide(slots.head[slot])))
+def _distance(arcs: tuple[Arcs, Arcs], view: _View, heap: Heap, plan: Plan) -> float:
+    _climb(arcs[1], view, heap, plan.target, plan.zones)
+    best, slots = _final(view, plan.source), arcs[0].slots
+    for slot in range(
+        slots.first[plan.source], slots.first[plan.source + (plan.source < plan.zones)]
+    ):
+        best = min(best, arcs[0].length[slot] + _final(view, wide(slots.head[slot])))
     return best
 
 
@@ -88,83 +92,84 @@ def _label(
     views: tuple[_View, _View],
     sides: tuple[Side, Side],
     plan: Plan,
-    nodes: Ints,
-    number: Ints,
     best: float,
     limit: float,
     tight: bool,
 ) -> None:
     """Give both labels to each node that the source reaches by arcs within the limit."""
-    slots, before = arcs.slots, sides[0].label
+    slots, ahead, behind = arcs.slots, sides[0], sides[1]
     if not tight:
-        _climb(arcs, views[0], sides[0], plan.source, plan.zones)
-    _lower(sides[1], plan.source, best)
-    _lower(sides[0], plan.target, best)
-    nodes[0], number[plan.source] = plan.source, 0
-    done, kept = 0, 1
-    while done < kept:
-        node = nodes[done]
+        _climb(arcs, views[0], ahead.heap, plan.source, plan.zones)
+    if plan.source != plan.target:
+        _set(behind, plan.source, best)
+        _set(ahead, plan.target, best)
+    done = 0
+    while done < ahead.sizes[1]:
+        node = ahead.reached[done]
         done += 1
         for slot in range(slots.first[node], slots.first[node + (node != plan.target)]):
             head = wide(slots.head[slot])
-            if not (number[head] < kept and nodes[number[head]] == head):
-                rest = _final(views[1], sides[1], head)
-                if before[node] + arcs.length[slot] + rest <= limit:
-                    _lower(
-                        sides[0], head, best - rest if tight else _final(views[0], sides[0], head)
-                    )
-                    nodes[kept], number[head] = head, kept
-                    kept += 1
+            if ahead.label[head] == np.inf:
+                rest = _final(views[1], head)
+                if ahead.label[node] + arcs.length[slot] + rest <= limit:
+                    _set(ahead, head, best - rest if tight else _final(views[0], head))
+                    _set(behind, head, rest)
 
 
 @helper
-def _lower(side: Side, node: int, label: float) -> bool:
-    if label >= side.label[node]:
-        return False
-    if side.label[node] == np.inf:
-        side.reached[side.sizes[1]] = node
-        side.sizes[1] += 1
-    side.label[node] = label
-    return True
+def _set(side: Side, node: int, label: float) -> None:
+    side.reached[side.sizes[1]], side.label[node] = node, label
+    side.sizes[1] += 1
 
 
 @helper
-def _climb(arcs: Arcs, view: _View, side: Side, end: int, zones: int) -> None:
+def _climb(arcs: Arcs, view: _View, heap: Heap, end: int, zones: int) -> None:
     """Dijkstra's search up the hierarchy. A zone is outside it, and enters by its own arcs."""
-    heap, size = side.heap, wide(1)
-    for slot in range(arcs.slots.first[end], arcs.slots.first[end + (end < zones)]):
-        head = wide(arcs.slots.head[slot])
-        if head >= zones and _lower(side, head, arcs.length[slot]):
-            size = push(heap, size, arcs.length[slot], head)
+    size, slots = _reach(view, heap, wide(0), wide(view.place[end]), 0.0), arcs.slots
+    for slot in range(slots.first[end], slots.first[end + (end < zones)]):
+        if slots.head[slot] >= zones:
+            size = _reach(view, heap, size, wide(view.place[slots.head[slot]]), arcs.length[slot])
     while size > 0:
-        key, node = heap.key[0], heap.item[0]
+        key, place = heap.key[0], heap.item[0]
         size = pop(heap, size)
-        for arc in range(view.first[node], view.first[node + (key == side.label[node])]):
-            if _lower(side, wide(view.above[arc]), key + view.climb[arc]):
-                size = push(heap, size, key + view.climb[arc], wide(view.above[arc]))
+        for arc in range(view.first[place], view.first[place + (key == view.distance[place])]):
+            size = _reach(view, heap, size, wide(view.above[arc]), key + view.climb[arc])
 
 
 @helper
-def _final(view: _View, side: Side, start: int) -> float:
+def _reach(view: _View, heap: Heap, size: int, place: int, distance: float) -> int:
+    if distance >= _climbed(view, place):
+        return size
+    view.distance[place], view.stamp[place] = distance, view.final - 1
+    return push(heap, size, distance, place)
+
+
+@helper
+def _climbed(view: _View, place: int) -> float:
+    return view.distance[place] if view.stamp[place] == view.final - 1 else np.inf
+
+
+@helper
+def _final(view: _View, node: int) -> float:
     """The node's distance. Those of the nodes above it come first, depth first.
 
     Unsigned positions spare Numba the test for negative ones.
     """
-    label, known, stack = side.label, view.known, view.stack
-    if known[start] == view.query:
-        return label[start]
-    node, arc, least, size = np.uint64(start), np.uint64(view.first[start]), np.inf, 0
+    distance, stamp, stack, start = view.distance, view.stamp, view.stack, view.place[node]
+    if stamp[start] == view.final:
+        return distance[start]
+    place, arc, least, size = np.uint64(start), np.uint64(view.first[start]), np.inf, 0
     while size >= 0:
-        end = np.uint64(view.first[node + np.uint64(1)])
-        while arc < end and known[np.uint32(view.above[arc])] == view.query:
-            least = min(least, view.descent[arc] + label[np.uint32(view.above[arc])])
+        end = np.uint64(view.first[place + np.uint64(1)])
+        while arc < end and stamp[np.uint32(view.above[arc])] == view.final:
+            least = min(least, view.descent[arc] + distance[np.uint32(view.above[arc])])
             arc += np.uint64(1)
         if arc < end:
-            stack[size, 0], stack[size, 1], stack[size, 2] = node, arc, least
-            node, least, size = np.uint64(view.above[arc]), np.inf, size + 1
-            arc = np.uint64(view.first[node])
+            stack[size, 0], stack[size, 1], stack[size, 2] = place, arc, least
+            place, least, size = np.uint64(view.above[arc]), np.inf, size + 1
+            arc = np.uint64(view.first[place])
         else:
-            _lower(side, wide(node), least)
-            known[node], size = view.query, size - 1
-            node, arc, least = np.uint64(stack[size, 0]), np.uint64(stack[size, 1]), stack[size, 2]
-    return label[start]
+            distance[place] = min(least, _climbed(view, wide(place)))
+            stamp[place], size = view.final, size - 1
+            place, arc, least = np.uint64(stack[size, 0]), np.uint64(stack[size, 1]), stack[size, 2]
+    return distance[start]
