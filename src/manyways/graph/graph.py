@@ -1,5 +1,6 @@
 """The public `Graph`."""
 
+import os
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from manyways.graph import reshape
 from manyways.graph.convert import foreign_network
 from manyways.graph.frames import frame_network, is_frame
 from manyways.graph.labels import number_ends
+from manyways.graph.lazy_columns import LazyColumns
 from manyways.graph.network import Network
 from manyways.graph.snap import nearest_labels
 from manyways.graph.weights import WeightSpec, as_column, edge_weights, require_lengths
@@ -50,7 +52,7 @@ class Graph:
                 f"for a {type(graph).__name__}; leave them out."
             )
         network = network_of(graph)
-        if not isinstance(network.columns, dict):  # They still look into the user's graph.
+        if not isinstance(network.columns, dict | LazyColumns):  # They look into the user's graph.
             network = replace(network, columns=dict(network.columns))
         self._network = network
 
@@ -140,6 +142,16 @@ class Graph:
             network.zones,
         )  # fmt: skip
         return Graph(network.with_index(index))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph, with its index if it is prepared, to a file that `read_graph` opens.
+
+        The usual extension is `.mwg`. The file appears whole or not at all. A label or cell of a
+        type that cannot be stored raises `InputError`.
+        """
+        from manyways.io.mwg import write_mwg
+
+        write_mwg(self._network, path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph, (self._network,)

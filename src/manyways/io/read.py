@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from manyways.io import (
     graphml,
     matrix_market,
     metis,
+    mwg,
     node_link,
     osm,
     parquet,
@@ -54,6 +56,7 @@ class PathFormat(NamedTuple):
 
 
 PATH_FORMATS: tuple[PathFormat, ...] = (
+    PathFormat(mwg.EXTENSIONS, mwg.read_mwg, mwg.MAGIC),
     PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC),
     PathFormat(parquet.EXTENSIONS, parquet.read_parquet, parquet.MAGIC),
     PathFormat(workbook.EXTENSIONS, workbook.read_workbook, workbook.MAGIC),
@@ -90,10 +93,12 @@ def read_graph(
     """The graph in a file.
 
     That is a table (CSV, Excel, Parquet), an edge list, an OpenStreetMap extract, GraphML, GML,
-    node-link JSON, Matrix Market, DIMACS, PACE, METIS or TNTP. Text may be compressed as gz, bz2
-    or xz. Edges keep the file's order. Labels without a type of their own are integers if all of
-    them are written as plain integers, and otherwise text as typed. A damaged or ambiguous file
-    raises `InputError`.
+    node-link JSON, Matrix Market, DIMACS, PACE, METIS, TNTP, or what `Graph.save` wrote. Text may
+    be compressed as gz, bz2 or xz.
+
+    Edges keep the file's order. Labels without a type of their own are integers if all of them are
+    written as plain integers, and otherwise text as typed. A damaged or ambiguous file raises
+    `InputError`.
 
     Args:
         path: The file.
@@ -121,9 +126,15 @@ def read_graph(
     require_flag(directed, "directed")
     options = ReadOptions(source_column, target_column, header, decimal, sheet=sheet)
     found, is_stated = _read(Path(path), encoding, options, network)
-    found = with_coordinates(found, nodes, encoding, decimal)
+    found = with_coordinates(found, nodes, encoding, decimal).with_index(found.index)
     if directed is None or directed == found.directed:
         return Graph(found)
+    if found.index is not None:
+        warnings.warn(
+            f"{found.name} was prepared as {'a directed' if found.directed else 'an undirected'} "
+            f"graph, so its index is not used; prepare it again with directed={directed}.",
+            stacklevel=2,
+        )
     if not directed:
         return Graph(found).to_undirected()
     return Graph(_both_ways(found) if is_stated else replace(found, directed=True))
