@@ -13,6 +13,7 @@ from manyways.cli.commands.info import info
 from manyways.cli.commands.matchings import matchings
 from manyways.cli.commands.milp import milp
 from manyways.cli.commands.paths import paths
+from manyways.cli.commands.prepare import prepare
 from manyways.cli.commands.routes import routes
 from manyways.cli.commands.trees import trees
 
@@ -34,6 +35,7 @@ for function in (
     cuts,
     milp,
     disperse,
+    prepare,
     info,
 ):
     app.command()(command(function))

@@ -63,7 +63,7 @@ class Reading:
         typer.Argument(
             metavar="FILE",
             help="CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GraphML, GML, node-link "
-            "JSON, Matrix Market, DIMACS, METIS or TNTP; text also as gz, bz2 or xz.",
+            "JSON, Matrix Market, DIMACS, METIS, TNTP or .mwg; text also as gz, bz2 or xz.",
             readable=False,  # The reader has the better message.
         ),
     ]

@@ -1,5 +1,6 @@
 """The facts about a graph that `manyways info` prints."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,8 @@ _FIRST_NODES = 6
 
 def show_overview(graph: Graph, json: bool) -> None:
     """Print the facts as a table or as JSON."""
-    facts = _facts(network_of(graph))
+    network = network_of(graph)
+    facts = _facts(network)
     if json:
         with standard_output() as stream:
             stream.write(dumps(facts) + "\n")
@@ -28,7 +30,29 @@ def show_overview(graph: Graph, json: bool) -> None:
     table.add_column(overflow="fold")
     for title, text in _rows(facts):
         table.add_row(printable(title), printable(text))
+    if facts["prepared"]:
+        table.add_row("Prepared", printable(f"for {index_subject(network)}"))
     show(table)
+
+
+def index_subject(network: Network) -> str:
+    """In words, the lengths for which a prepared network has its index."""
+    assert network.index is not None
+    if (column := _indexed_column(network)) is not None:
+        return f"the column {quoted(column)}"
+    lengths = network.index.lengths
+    if len(lengths) and lengths.min() == lengths.max():
+        return f"{number(float(lengths[0]))} per edge"
+    return "lengths that are in no column"
+
+
+def _indexed_column(network: Network) -> str | None:
+    if network.index is not None:
+        for name in sorted(network.columns, key=lambda own: own != default_column(network)):
+            with suppress(InputError):
+                if np.array_equal(edge_weights(network, name).values, network.index.lengths):
+                    return name
+    return None
 
 
 def _facts(network: Network) -> dict[str, Any]:
@@ -49,6 +73,8 @@ def _facts(network: Network) -> dict[str, Any]:
         "strong_components": count_components(strong=True) if network.directed else None,
         "first_nodes": network.labels.at(np.arange(min(network.num_nodes, _FIRST_NODES))),
         "weight_column": default_column(network),
+        "prepared": network.index is not None,
+        "prepared_column": _indexed_column(network),
         "columns": [_column(network, name) for name in network.columns],
     }
 

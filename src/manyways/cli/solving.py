@@ -16,6 +16,7 @@ from manyways.cli import INTERRUPTED, terminal
 from manyways.cli.edge_sets import EdgeSets
 from manyways.cli.flags import Output, Reading, Search, Weighting
 from manyways.cli.interrupt import interruptible
+from manyways.cli.overview import index_subject
 from manyways.cli.progress import Progress
 from manyways.cli.report import Sketch, node_namer, show_result, sketch_paths
 from manyways.cli.startup import load_kernels_directly
@@ -119,6 +120,7 @@ class GraphJob(Job):
             # The reader would pair arcs by the default weight, and number the edges anew.
             reading, undirected = replace(reading, directed=None), True
         self.graph = reading.read()
+        self._was_prepared = network_of(self.graph).index is not None
         self.keywords = {name: self._weight(text) for name, text in asdict(weighting).items()}
         if undirected and self.graph.directed:
             self._drop_directions(scores)
@@ -133,6 +135,22 @@ class GraphJob(Job):
             f"{terminal.counted(self.graph.num_edges, 'undirected edge')}; of two opposite arcs, "
             f"the {'heavier' if scores else 'lighter'} stays."
         )
+
+    def note_unused_index(self) -> None:
+        """Say so if the file is prepared, but not for this query."""
+        network = network_of(self.graph)
+        if network.index is not None:
+            lengths = edge_weights(network, self.keywords["weight"]).values
+            if not np.array_equal(lengths, network.index.lengths):
+                self.note(
+                    f"{network.name} is prepared for {index_subject(network)}, so its index is "
+                    "not used; give the same --weight here and to manyways prepare."
+                )
+        elif self._was_prepared:
+            self.note(
+                f"{network.name} was prepared as a directed graph, so its index is not used; "
+                "prepare it again with --undirected."
+            )
 
     def require_directed(self) -> None:
         """Refuse an undirected graph, whose directions only the user can choose."""

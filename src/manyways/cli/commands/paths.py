@@ -11,5 +11,6 @@ def paths(
     from manyways.cli.solving import GraphJob
 
     job = GraphJob(reading, weighting, output)
+    job.note_unused_index()
     result = job.solve(mw.paths, search, job.graph, job.node(ends.start), job.node(ends.end))
     job.deliver_paths(result, "path")

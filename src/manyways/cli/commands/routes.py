@@ -18,6 +18,7 @@ def routes(
     from manyways.cli.solving import GraphJob
 
     job = GraphJob(reading, weighting, output)
+    job.note_unused_index()
     nodes = job.node(ends.start), job.node(ends.end)
     result = job.solve(mw.routes, search, job.graph, *nodes, **asdict(limits))
     job.deliver_paths(result, "route")

@@ -1,0 +1,40 @@
+"""`manyways prepare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from manyways.cli.flags import Output, Reading, Weighting, flag
+
+
+def prepare(
+    reading: Reading,
+    output: Annotated[Path, flag("-o --output", "The file to write, such as city.mwg.", "FILE")],
+    weight: Annotated[
+        str | None,
+        flag("--weight", "The lengths to prepare for, as in paths and routes.", "COLUMN"),
+    ] = None,
+) -> None:
+    """Save a graph with an index, so that it opens at once and paths and routes are faster."""
+    from manyways.cli import terminal
+    from manyways.cli.overview import index_subject
+    from manyways.cli.solving import GraphJob
+    from manyways.graph.graph import network_of
+    from manyways.io.atomic import require_writable
+    from manyways.kernels.jit import on_first_compile
+
+    require_writable(output, filter(None, (reading.file, reading.nodes)))
+    job = GraphJob(reading, Weighting(weight), Output())
+    on_first_compile(job.progress.announce_compiling)
+    graph = job.graph.prepared(job.keywords["weight"])
+    graph.save(output)
+    network = network_of(graph)
+    size = (
+        f"{terminal.counted(graph.num_nodes, 'node')}, {terminal.counted(graph.num_edges, 'edge')}"
+    )
+    if network.index is None:
+        built = "no index: a hierarchy does not pay on this graph, so the plain search stays"
+    else:
+        arcs = terminal.counted(len(network.index.above), "arc")
+        built = f"a hierarchy of {arcs} for {index_subject(network)}"
+    terminal.status("")
+    terminal.show(terminal.printable(f"Wrote {output}: {size} and {built}."))
