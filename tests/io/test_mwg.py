@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -102,6 +103,12 @@ def test_shapes_become_text_and_the_credit_stays(file):
     opened = network_of(reopened(mw.Graph(replace(network, name="bern.osm.csv")), file))
     assert opened.columns["geometry"].tolist() == [line.wkt]
     assert "OpenStreetMap" in credit(opened)
+
+
+def test_times_of_pandas_stay_equal(file):
+    cells = [pd.Timestamp(1), pd.Timestamp("2020-05-01", tz="+02:00"), pd.Timedelta(5), pd.NaT]
+    opened = reopened(mw.Graph.from_edges("abcd", "bcda", when=cells), file)
+    assert network_of(opened).columns["when"].tolist() == [*cells[:3], None]
 
 
 def test_other_types_are_refused_before_writing(tmp_path):

@@ -75,9 +75,13 @@ def _plain(value: Any) -> Any:
 
 
 def _cell(value: Any) -> Any:
-    """In a column, a Shapely shape means the same as its WKT, and pandas' gaps as None."""
+    """In a column, a Shapely shape means the same as its WKT, and pandas' types as NumPy's."""
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
+    if isinstance(value, datetime | timedelta) and hasattr(value, "to_numpy"):
+        # NumPy's times have no zone, and Python's have no nanoseconds.
+        zoned = getattr(value, "tzinfo", None) is not None
+        return datetime.fromisoformat(str(value)) if zoned else value.to_numpy()
     return value.wkt if isinstance(getattr(value, "wkt", None), str) else value
 
 
