@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import manyways as mw
 from benchmarks.data import ROOT, data_file, expected_rows
 from benchmarks.graphs import NEW_YORK, paper_graph
-from benchmarks.measure import Series, run_command, timed
+from benchmarks.measure import Series, run_command, run_python, timed
 from benchmarks.path_peers import Peers
 from benchmarks.report import Report, spread
 from benchmarks.suites.paths import GLUE_PAIRS, K, ours
@@ -26,6 +26,8 @@ def run(report: Report) -> None:
         graph, matrix = paper_graph(NEW_YORK, rounded=False)
         prepared, pairs = graph.prepared(), Peers(matrix).random_pairs(ROUTE_PAIRS)
         routes(report, graph, prepared, pairs)
+        threads(report, prepared, pairs)
+        memory(report, folder)
 
 
 def preparing(report: Report, folder: Path) -> None:
@@ -90,3 +92,22 @@ def routes(
         for title, series in (("Unprepared", plain), ("Prepared", guided))
     ]
     report.table("Routes on New York, k = 3", ("Graph", "Pairs", "ms", "Overlap"), rows)
+
+
+def threads(report: Report, prepared: mw.Graph, pairs: list[tuple[int, int]]) -> None:
+    pairs = list(report.sample(pairs, 12))
+    mw.batch(prepared, pairs[:2], **ROUTES, threads=2)
+    one, two = (timed(mw.batch, prepared, pairs, **ROUTES, threads=count)[0] for count in (1, 2))
+    report.at_least("Batch: two threads over one", one / two, 1.6, "×")
+
+
+def memory(report: Report, folder: Path) -> None:
+    few, many = (1_000, 10_000) if report.quick else (10_000, 100_000)
+    _, small, large = (  # The first run compiles, which would raise its peak.
+        run_python("-m", "benchmarks.large_batch", folder / f"{count}.parquet", count)
+        for count in (10, few, many)
+    )
+    what = f"Batch: peak memory at {many:,} pairs over {few:,}"
+    report.at_most(what, large.megabytes / small.megabytes, 1.2, "×")
+    rows = [(f"{few:,}", *small), (f"{many:,}", *large)]
+    report.table("Batches of paths on a small grid", ("Pairs", "s", "Peak MB"), rows)
