@@ -1,11 +1,14 @@
 """k good solutions that really differ, and a proof of how close to the best set they are."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from manyways.errors import InputError, ManywaysError, NoSolutionError
 
 if TYPE_CHECKING:
+    from manyways.batch.api import batch
     from manyways.engine.result import Result, Solution
     from manyways.graph.graph import Graph
     from manyways.io.read import read_graph
@@ -34,6 +37,7 @@ __all__ = [
     "arborescences",
     "assignments",
     "bases",
+    "batch",
     "disperse",
     "diversify",
     "matchings",
@@ -50,6 +54,7 @@ _HOMES = {
     "Graph": "graph.graph",
     "Matroid": "problems.bases.matroid",
     "bases": "problems.bases.api",
+    "batch": "batch.api",
     "Oracle": "problems.oracles.protocol",
     "Request": "problems.oracles.protocol",
     "Result": "engine.result",
@@ -74,6 +79,14 @@ if not TYPE_CHECKING:
             raise AttributeError(f"module 'manyways' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"manyways.{_HOMES[name]}"), name)
         return globals()[name]
+
+    class _Package(ModuleType):
+        def __setattr__(self, name: str, value: Any) -> None:
+            # Importing the package `batch` must not hide the function of that name.
+            if name not in _HOMES or not isinstance(value, ModuleType):
+                super().__setattr__(name, value)
+
+    sys.modules[__name__].__class__ = _Package
 
 
 def __dir__() -> list[str]:

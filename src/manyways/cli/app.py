@@ -7,6 +7,7 @@ import typer
 from manyways.cli.command import command
 from manyways.cli.commands.arborescences import arborescences
 from manyways.cli.commands.assignments import assignments
+from manyways.cli.commands.batch import batch
 from manyways.cli.commands.cuts import cuts
 from manyways.cli.commands.disperse import disperse
 from manyways.cli.commands.info import info
@@ -35,6 +36,7 @@ for function in (
     cuts,
     milp,
     disperse,
+    batch,
     prepare,
     info,
 ):

@@ -1,0 +1,89 @@
+"""Workers on a Dask cluster. Import this only once Dask is known to be installed."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache, partial
+from typing import Any
+from uuid import uuid4
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from distributed.comm import CommClosedError
+
+from manyways.batch.queries import Query
+from manyways.batch.rows import Layout
+from manyways.batch.solver import Part, Solver
+from manyways.batch.spread import Workers
+from manyways.engine.clock import Watcher
+from manyways.errors import InputError, ManywaysError, quoted
+
+_CONNECT_SECONDS = 5
+_RECOUNT_SECONDS = 2
+
+
+class Resident(WorkerPlugin):
+    """The scheduler hands a plugin to every worker, also to one that joins or restarts later."""
+
+    def __init__(self, solver: Solver, layout: Layout) -> None:
+        self.solver, self.layout = solver, layout
+
+    def setup(self, worker: Any) -> None:
+        self.watcher = Watcher()
+
+    def teardown(self, worker: Any) -> None:
+        self.watcher.interrupted = True
+
+
+def answer(name: str, chunk: list[Query]) -> Part:
+    """The task, which carries the plugin's name in place of the graph."""
+    resident: Any = get_worker().plugins[name]
+    return resident.solver.answer(chunk, resident.layout, resident.watcher)
+
+
+@contextmanager
+def on_cluster(solver: Solver, layout: Layout, given: Any, name: str) -> Iterator[Workers]:
+    """`given` is a client, which stays open, or a scheduler's address."""
+    with ExitStack() as stack:
+        client: Any = stack.enter_context(_connect(given)) if isinstance(given, str) else given
+        if not isinstance(client, Client) or client.status != "running":
+            raise InputError(
+                f"client must be an open Dask client or a scheduler's address, not {quoted(given)}."
+            )
+        dask: Any = client
+
+        @lru_cache(maxsize=1)
+        def threads_at(period: float) -> int:
+            return max(1, sum(dask.nthreads().values()))
+
+        def submit(chunk: list[Query]) -> Any:
+            # In an object of its own, Dask does not search the labels for keys and tasks.
+            task = partial(answer, name, chunk)
+            key = f"manyways-{uuid4().hex}"
+            return dask.submit(task, key=key, priority=-chunk[0].number)
+
+        dask.register_plugin(Resident(solver, layout), name=name)
+        try:
+            yield Workers(submit, lambda: threads_at(time.monotonic() // _RECOUNT_SECONDS))
+        except KilledWorker:
+            raise ManywaysError(
+                "Worker after worker died on the same queries; give the workers more memory."
+            ) from None
+        except (CancelledError, CommClosedError):
+            raise ManywaysError(
+                "The scheduler went away or dropped the work; start it, and go on with resume=True."
+            ) from None
+        finally:
+            with suppress(Exception):  # A lost scheduler must not hide the error above.
+                if dask.status == "running":
+                    dask.unregister_worker_plugin(name)
+
+
+def _connect(address: str) -> Any:
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {quoted(address)}; start one with `dask scheduler`, and "
+            "give the address that it prints."
+        ) from None

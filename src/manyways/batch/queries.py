@@ -1,0 +1,180 @@
+"""Queries in compact columns, which become Python objects one chunk at a time."""
+
+import hashlib
+import os
+import re
+import sys
+import warnings
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from manyways.arrays import Array, Floats, objects
+from manyways.batch.query_table import QueryOptions, file_columns, frame_columns, roles_of
+from manyways.errors import InputError, quoted
+from manyways.graph.frames import is_frame
+from manyways.graph.labels import Labels
+from manyways.graph.network import Network
+from manyways.graph.snap import Snapper, snapper
+from manyways.io.node_table import plain_name
+from manyways.io.result_json import dumps
+
+Column: TypeAlias = Callable[[slice], list[Any]]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Stands for an end that the table does not give. The reason follows "The source"."""
+
+    reason: str
+
+
+class Query(NamedTuple):
+    number: int
+    id: int | str | None
+    source: Any
+    target: Any
+
+
+@dataclass(frozen=True)
+class Queries:
+    count: int
+    sources: Column
+    targets: Column
+    ids: Column | None = None
+    integer_ids: bool = False
+
+    def chunk(self, start: int, size: int) -> list[Query]:
+        span = slice(start, min(start + size, self.count))
+        numbers = range(span.start, span.stop)
+        ids = [None] * len(numbers) if self.ids is None else self.ids(span)
+        return list(map(Query, numbers, ids, self.sources(span), self.targets(span)))
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for start in range(0, self.count, 2000):
+            digest.update(dumps(self.chunk(start, 2000)).encode())
+        return digest.hexdigest()
+
+
+def read_queries(given: Any, options: QueryOptions, network: Network) -> Queries:
+    """The queries in a file, a data frame or a sequence of pairs."""
+    if isinstance(given, str | os.PathLike):
+        columns, owner = file_columns(given, options)
+    elif (options.header, options.sheet, options.encoding) != (None, None, None):
+        raise InputError("header, sheet and encoding are for a file of queries; leave them out.")
+    elif is_frame(given):
+        columns, owner = frame_columns(given, options), "The table of queries"
+    elif options != QueryOptions():
+        raise InputError("Pairs have no columns; leave out from_column, to_column and id_column.")
+    else:
+        columns, owner = _pair_columns(given), "The list of pairs"
+    roles = roles_of(list(columns), options, owner)
+    sources, targets = (
+        _nodes(columns[end[0]], network.labels) if len(end) == 1 else _points(end, columns, network)
+        for end in (roles.source, roles.target)
+    )
+    count = len(columns[roles.source[0]])
+    if roles.id is None:
+        return Queries(count, sources, targets)
+    ids = columns[roles.id]
+    if isinstance(ids, np.ndarray) and ids.dtype == np.int64:
+        return Queries(count, sources, targets, lambda span: ids[span].tolist(), True)
+    return Queries(
+        count, sources, targets, lambda span: [None if _is_gap(i) else str(i) for i in ids[span]]
+    )
+
+
+def _pair_columns(pairs: Any) -> dict[str, Array]:
+    if not isinstance(pairs, Iterable) or isinstance(pairs, Set | bytes):
+        raise InputError(
+            f"queries must be a list of pairs, a data frame or a file, not {quoted(pairs)}."
+        )
+    sources, targets = [], []
+    for number, pair in enumerate(pairs):
+        try:
+            source, target = () if isinstance(pair, str | bytes | Set | Mapping) else pair
+        except (TypeError, ValueError):
+            raise InputError(
+                f"Query {number} is {quoted(pair)}; give two nodes, as in (source, target)."
+            ) from None
+        sources.append(source)
+        targets.append(target)
+    return {"source": objects(sources), "target": objects(targets)}
+
+
+def _is_gap(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value
+    missing = getattr(sys.modules.get("pandas"), "NA", None)
+    return value is None or value is missing or (isinstance(value, float) and value != value)
+
+
+def _nodes(cells: Any, labels: Labels) -> Column:
+    """The cells of a file are text, as on the command line; all others keep their types."""
+    is_text = isinstance(cells, pl.Series)
+
+    def node(value: Any) -> Any:
+        if _is_gap(value) and labels.find(value) is None:
+            return Fault("is empty; fill in a node.")
+        if not is_text:
+            return value.item() if isinstance(value, np.generic) else value
+        # One gap makes pandas save a column of integers as 1.0, 2.0 and so on.
+        if re.fullmatch(r"-?[0-9]+\.0", value) and labels.find(value) is None:
+            value = value[:-2]
+        return labels.typed(value)
+
+    return lambda span: [node(value) for value in cells[span]]
+
+
+def _points(names: tuple[str, ...], columns: dict[str, Any], network: Network) -> Column:
+    index = snapper(network, "weight")
+    points = np.column_stack([_numbers(columns[name]) for name in names])
+    # Columns that are named x and y hold longitude and latitude on a globe, and the reverse.
+    first = plain_name(names[0])
+    if re.search("^x|x$" if network.geographic else "^lat|lat(itude)?$", first):
+        points = points[:, ::-1]
+    nodes, distances = index.snap(points)
+    on_map = _on_map(index, points, distances)
+    index.checked(points[on_map])  # One warning for all that are far from a node.
+
+    def node(row: int) -> Any:
+        if on_map[row]:
+            return network.labels[nodes[row]]
+        typed = quoted(", ".join(str(columns[name][row]) for name in names))
+        if np.isinf(distances[row]):
+            return Fault(f"{typed} is no point on the map; fill in two coordinates.")
+        away = index.worded(distances[row])
+        return Fault(f"{typed} is {away} from the nearest usable node; check its coordinates.")
+
+    return lambda span: [node(row) for row in range(span.start, span.stop)]
+
+
+def _on_map(index: Snapper, points: Floats, distances: Floats) -> Array:
+    """The points that a single query would accept: those up to some distance."""
+
+    def is_refused(row: int) -> bool:
+        try:
+            index.checked(points[row : row + 1])
+        except InputError:
+            return True
+        return False
+
+    order = distances.argsort()
+    with warnings.catch_warnings(action="ignore"):
+        accepted = bisect_left(range(len(order)), True, key=lambda i: is_refused(order[i]))
+    return distances < (distances[order[accepted]] if accepted < len(order) else np.inf)
+
+
+def _numbers(cells: Any) -> Floats:
+    """NaN where there is no number. Either decimal mark will do."""
+    if not isinstance(cells, pl.Series):
+        if cells.dtype != object:
+            return cells.astype(np.float64)
+        cells = pl.Series([str(value) for value in cells], dtype=pl.String)
+    plain = cells.str.replace_many([",", "−", "°"], [".", "-", ""])
+    return plain.cast(pl.Float64, strict=False).to_numpy()

@@ -1,0 +1,125 @@
+"""The table of queries, from a file or a data frame, and what each of its columns means."""
+
+import os
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.ends import END_NAMES, bare_name, choose_ends, find_column, usual_ends
+from manyways.graph.frames import _is_polars, _is_saved_index, _pandas_columns, _values
+from manyways.io.header import edge_table
+from manyways.io.node_table import AXES, plain_name
+from manyways.io.options import ReadOptions
+from manyways.io.table_file import open_grid
+
+_ID_NAMES = ("", "query", "pair", "od", "trip")  # As `bare_name` gives them, so "" is "id".
+_POINT_NAMES = (*END_NAMES, "o d", "a b", "1 2", "pickup dropoff")
+
+
+@dataclass(frozen=True)
+class QueryOptions:
+    """The keywords of `batch` that speak of its table."""
+
+    from_column: Hashable = None
+    to_column: Hashable = None
+    id_column: Hashable = None
+    header: bool | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @property
+    def ends(self) -> tuple[str | None, str | None]:
+        first, last = (None if n is None else str(n) for n in (self.from_column, self.to_column))
+        return first, last
+
+
+class Roles(NamedTuple):
+    """An end is one column of nodes, or two of coordinates: lat and lon, or x and y."""
+
+    source: tuple[str, ...]
+    target: tuple[str, ...]
+    id: str | None
+
+
+def file_columns(path: str | os.PathLike[str], options: QueryOptions) -> tuple[dict[str, Any], str]:
+    """The columns as text, and what messages call the file."""
+    reading = ReadOptions(*options.ends, options.header, sheet=options.sheet)
+    grid = open_grid(path, options.encoding, options.sheet)
+    if not len(grid.lines):
+        raise InputError(f"{grid.text.name} is empty; write from,to and then one pair a line.")
+    if grid.has_header:
+        return grid.table(1, grid.top[0]).columns, grid.text.name
+    asked = {part.strip().casefold() for name in options.ends if name for part in name.split(",")}
+    for row, cells in enumerate(grid.top if options.header is not False else ()):
+        if _point_columns(cells) or (len(asked) > 2 and asked <= {c.casefold() for c in cells}):
+            return grid.table(row + 1, cells).columns, grid.text.name
+    return edge_table(grid, reading, [], expect_header=True).columns, grid.text.name
+
+
+def frame_columns(frame: Any, options: QueryOptions) -> dict[str, Any]:
+    """The columns as arrays, whose values keep their types."""
+    if _is_polars(frame):
+        columns = {column.name: column for column in frame.lazy().collect()}
+    else:
+        columns = _pandas_columns(frame, has_named_ends=None not in options.ends)
+    return {
+        name: _values(column, name)
+        for name, column in columns.items()
+        if name == options.id_column or not _is_saved_index(name, column)
+    }
+
+
+def roles_of(names: list[str], options: QueryOptions, owner: str) -> Roles:
+    """Columns of nodes with usual names win over coordinates."""
+    if options.id_column is not None:
+        key: str | None = find_column(names, str(options.id_column), owner)
+    else:
+        usable = (n for n in names if n not in options.ends and plain_name(n).endswith("id"))
+        key = next((name for name in usable if bare_name(name) in _ID_NAMES), None)
+    source, target = (_asked(names, name, owner) for name in options.ends)
+    if source and target:
+        if source == target:
+            raise InputError(f"from_column and to_column are both {listed(source)}; name two.")
+        return Roles(source, target, key)
+    points = _point_columns(names)
+    others = [name for name in names if name != key and not any(name in end for end in points)]
+    usual: tuple[tuple[str, ...], ...] = points
+    if not points or usual_ends(others):
+        try:
+            ends = choose_ends(others, (None, None), owner, lambda *_: False)
+            usual = tuple((name,) for name in ends)
+        except ValueError:  # Also for fewer than two columns.
+            usual = ()
+    if not usual or source == usual[1] or target == usual[0]:
+        raise InputError(
+            f"{owner} has the columns {listed(names, 30)}; say which hold the two ends with "
+            "from_column and to_column."
+        )
+    return Roles(source or usual[0], target or usual[1], key)
+
+
+def _asked(names: list[str], name: str | None, owner: str) -> tuple[str, ...]:
+    if name is None:
+        return ()
+    parts = [name] if name in names else name.split(",")
+    if len(parts) > 2:
+        raise InputError(f"{quoted(name)} names {len(parts)} columns; name one, or LAT,LON.")
+    return tuple(find_column(names, part, owner) for part in parts)
+
+
+def _point_columns(names: list[str]) -> tuple[tuple[str, ...], ...]:
+    """The coordinates of both ends, as in from_lat, from_lon, to_lat and to_lon; or nothing."""
+
+    def find(end: str, axis: str) -> str:
+        pattern = f"{end}(?:{axis})|(?:{axis}){end}"
+        return next((name for name in names if re.fullmatch(pattern, plain_name(name))), "")
+
+    for across, up, unit in AXES:
+        axes = (up, across) if unit == "degrees" else (across, up)
+        for pair in _POINT_NAMES:
+            found = tuple(tuple(find(end, axis) for axis in axes) for end in pair.split())
+            if all(map(all, found)):
+                return found
+    return ()

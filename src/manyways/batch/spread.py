@@ -1,0 +1,71 @@
+"""Chunks of queries go out to workers, and their parts come back in order."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from manyways.batch.queries import Queries, Query
+from manyways.batch.rows import Layout
+from manyways.batch.solver import Part, Solver
+from manyways.engine.clock import Watcher
+
+# Long enough to hide the cost of handing a chunk over, and short enough to lose on a kill.
+_CHUNK_SECONDS = 0.2
+_LARGEST_CHUNK = 128
+_CHUNKS_A_THREAD = 4
+_WAKE_SECONDS = 0.25
+
+
+class Workers(NamedTuple):
+    submit: Callable[[list[Query]], Any]  # gives a future of a `Part`
+    threads: Callable[[], int]
+
+
+@contextmanager
+def on_threads(solver: Solver, layout: Layout, threads: int | None) -> Iterator[Workers]:
+    """Leaving the block stops the searches that are under way."""
+    count, watcher = threads or _cores(), Watcher()
+    solver.warm()
+    pool = ThreadPoolExecutor(count, "manyways")
+    try:
+        yield Workers(
+            lambda chunk: pool.submit(solver.answer, chunk, layout, watcher), lambda: count
+        )
+    finally:
+        watcher.interrupted = True
+        pool.shutdown(cancel_futures=True)
+
+
+def parts_in_order(
+    workers: Workers, queries: Queries, start: int, waiting: Callable[[], None]
+) -> Iterator[Part]:
+    """The parts from query `start` on. Only a few chunks for each thread exist at a time."""
+    window: deque[Any] = deque()
+    size = 1
+    while window or start < queries.count:
+        room = _CHUNKS_A_THREAD * workers.threads()
+        while start < queries.count and len(window) < room:
+            # Chunks shrink towards the end, so that all threads finish together.
+            chunk = queries.chunk(start, min(size, math.ceil((queries.count - start) / room)))
+            window.append(workers.submit(chunk))
+            start += len(chunk)
+        is_done = window[0].done()
+        try:
+            part: Part = window[0].result(timeout=None if is_done else _WAKE_SECONDS)
+        except TimeoutError:
+            if is_done:  # The chunk itself raised it.
+                raise
+            waiting()
+            continue
+        window.popleft()
+        fitting = int(_CHUNK_SECONDS * part.queries / max(part.seconds, 1e-6))
+        size = max(1, min(fitting, 4 * part.queries, _LARGEST_CHUNK))
+        yield part
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
