@@ -97,7 +97,7 @@ def _pair_columns(pairs: Any) -> dict[str, Array]:
     sources, targets = [], []
     for number, pair in enumerate(pairs):
         try:
-            source, target = () if isinstance(pair, str | bytes | Set | Mapping) else pair
+            source, target = [] if isinstance(pair, str | bytes | Set | Mapping) else pair
         except (TypeError, ValueError):
             raise InputError(
                 f"Query {number} is {quoted(pair)}; give two nodes, as in (source, target)."
@@ -166,7 +166,7 @@ def _on_map(index: Snapper, points: Floats, distances: Floats) -> Array:
 
     order = distances.argsort()
     with warnings.catch_warnings(action="ignore"):
-        accepted = bisect_left(range(len(order)), True, key=lambda i: is_refused(order[i]))
+        accepted = bisect_left(range(len(order)), True, key=lambda i: is_refused(int(order[i])))
     return distances < (distances[order[accepted]] if accepted < len(order) else np.inf)
 
 
