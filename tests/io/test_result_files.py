@@ -17,26 +17,15 @@ import pytest
 import manyways as mw
 from manyways.io import result_json
 from manyways.io.result_csv import cell
+from tests.support.oracles import Hours
 
 ROOT = Path(__file__).parents[2]
 MARKUP = "<b>$x$&\x1b"
 ENDS = [("s", MARKUP), ("t", MARKUP), ("s", "b"), ("b", "t"), ("s", "b")]
 
 
-class Hours(mw.Oracle):
+class ExactHours(Hours):
     factors, metric, best_is_optimal = (1, 1), True, True
-
-    def best(self):
-        return 12
-
-    def weight(self, hour):
-        return abs(hour - 12)
-
-    def distance(self, one, other):
-        return abs(one - other)
-
-    def furthest(self, request):
-        return max(filter(request.allows, range(24)), key=request.score, default=None)
 
 
 def square(directed=False):
@@ -59,7 +48,7 @@ FAMILIES = {
     "bases": lambda: mw.bases(mw.Matroid.uniform(["oak", "elm", 7, ("a", 1)], 2), 2),
     "milp": lambda: mw.milp(ROOT / "examples/depots.lp", 2, stretch=1.1),
     "disperse": lambda: mw.disperse([0, 1, 5], 2),
-    "diversify": lambda: mw.diversify(Hours(), 3, budget=4),
+    "diversify": lambda: mw.diversify(ExactHours(), 3, budget=4),
 }
 
 

@@ -1,9 +1,9 @@
 """`bases`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from manyways.engine.options import Objective, Options
 from manyways.engine.result import Origin, Result, Solution
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.graph import network_of
-from manyways.graph.weights import Weights, WeightSpec, element_weights
+from manyways.graph.weights import Weights
 from manyways.limits import require_exact
 from manyways.problems.bases.graphic import Graphic
 from manyways.problems.bases.matroid import Matroid
@@ -22,8 +22,7 @@ from manyways.problems.bases.solve import Problem, require_overshoot, solve
 from manyways.problems.bases.structure import Structure
 from manyways.problems.bases.union import Generic
 from manyways.problems.edges import Edges, open_by_cost
-
-ByElement: TypeAlias = WeightSpec | Mapping[Any, float]
+from manyways.problems.elements import ByElement, Elements
 
 
 def bases(
@@ -79,7 +78,7 @@ def bases(
     if matroid._graph is not None:
         problem = _forests(matroid._graph, weight, diversity_weight, options)
         return solve(problem, options, overshoot, clock)
-    named = _Named(matroid._labels)
+    named = Elements(matroid._labels)
     weights = named.weights(weight, "weight")
     spreads = named.weights(diversity_weight, "diversity_weight")
     origin = Origin("bases", options.objective, False)
@@ -135,7 +134,7 @@ def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -
             plain = read(1, 1).network
             labels = plain.named_edges(np.arange(plain.num_edges))
             either = {(*e[1::-1], *e[2:]): x for e, x in specs[place].items() if type(e) is tuple}
-            values = _Named(labels).looked_up(either | dict(specs[place]), keyword)
+            values = Elements(labels).looked_up(either | dict(specs[place]), keyword)
             specs[place] = _by_stored_entry(graph, labels, values)
     edges = read(*specs)
     structure = Graphic(edges.network.num_nodes, edges.network.tails, edges.network.heads)
@@ -150,38 +149,3 @@ def _by_stored_entry(graph: Any, labels: list[Any], values: list[Any]) -> list[A
         return values
     value = dict(zip(labels, values, strict=True))
     return [value[min(e), max(e)] for e in stored.named_edges(np.arange(stored.num_edges))]
-
-
-class _Named(NamedTuple):
-    labels: Sequence[Any]
-
-    def edges(self, elements: Ints) -> list[Any]:
-        return [self.labels[element] for element in elements.tolist()]
-
-    def nodes(self, elements: Ints) -> list[Any]:
-        return []
-
-    def describe(self, element: int) -> str:
-        return f"the element {quoted(self.labels[element])}"
-
-    def weights(self, spec: Any, keyword: str) -> Weights:
-        if hasattr(spec, "keys") and self._is_by_label(spec):
-            spec = self.looked_up(spec, keyword)
-        return element_weights(
-            1 if spec is None else spec, len(self.labels), keyword, self.describe
-        )
-
-    def _is_by_label(self, spec: Any) -> bool:
-        """A pandas series counts as a mapping, unless its index knows none of the labels."""
-        return isinstance(spec, Mapping) or any(label in spec for label in self.labels)
-
-    def looked_up(self, spec: Any, keyword: str) -> list[Any]:
-        values = []
-        for element, label in enumerate(self.labels):
-            try:
-                values.append(spec[label])
-            except KeyError:
-                raise InputError(
-                    f"{keyword} has no value for {self.describe(element)}; give one for each."
-                ) from None
-        return values

@@ -8,8 +8,8 @@ from manyways.engine.pipeline import search, search_space
 from manyways.engine.result import Result
 from manyways.engine.run import Run
 from manyways.errors import InputError
-from manyways.problems.bases.api import ByElement, _Named
 from manyways.problems.edges import open_by_cost
+from manyways.problems.elements import ByElement, Elements
 from manyways.problems.oracles.claims import Claims, claims_of
 from manyways.problems.oracles.dialogue import Dialogue
 from manyways.problems.oracles.objects import Objects
@@ -97,7 +97,7 @@ def _space(
             )
         return Objects(Dialogue(oracle, claims, options, clock))
     labels = labels_of(oracle.elements)
-    named = _Named(labels)
+    named = Elements(labels)
     spreads = named.weights(diversity_weight, "diversity_weight")
     open_by_cost(named.weights(None, "weight"), spreads)  # Refuses negative and infinite ones.
     family = Sets(Dialogue(oracle, claims, options, clock), labels, spreads)

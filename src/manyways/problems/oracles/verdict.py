@@ -12,7 +12,7 @@ from manyways.engine.report import Wording, report, report_sets
 from manyways.engine.result import Export, Naming, Origin, Result, Solution
 from manyways.engine.run import Run
 from manyways.errors import InputError, quoted
-from manyways.problems.bases.api import _Named
+from manyways.problems.elements import Elements
 from manyways.problems.oracles.claims import Claims
 from manyways.problems.oracles.dialogue import Weighed, checked_number
 from manyways.problems.oracles.objects import MeasuredDistances, Objects
@@ -101,7 +101,7 @@ def _solution(space: Objects | AvoidingPool, member: int) -> Solution:
             )
     weight = checked_number(space.dialogue.oracle.weight(answer.value), "weight", answer.value)
     space.dialogue.require_same_weight(answer, weight)
-    return OracleSolution(answer, elements, _Named(labels))
+    return OracleSolution(answer, elements, Elements(labels))
 
 
 def _factor(run: Run, claims: Claims) -> tuple[float | None, str]:
