@@ -28,6 +28,10 @@ def installed_from(monkeypatch, origin):
             {"url": "https://example.org/m", "vcs_info": {"vcs": "git"}},
             ["manyways[osm] @ git+https://example.org/m"],
         ),
+        (
+            {"url": "file:///home/m", "vcs_info": {"vcs": "git", "requested_revision": "v1"}},
+            ["manyways[osm] @ git+file://localhost/home/m@v1"],
+        ),
         ({"url": "https://example.org/m.whl"}, ["manyways[osm] @ https://example.org/m.whl"]),
     ],
 )

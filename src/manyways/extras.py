@@ -31,7 +31,10 @@ def install_command(extra: str) -> str:
     if url is None:
         return f'pip install ".[{extra}]" in a clone of manyways'
     if "vcs_info" in origin:
-        wanted = f"manyways[{extra}] @ {origin['vcs_info']['vcs']}+{url}"
+        # The pip of Python 3.11 refuses a URL without a host in this place.
+        url, source = url.replace("file:///", "file://localhost/"), origin["vcs_info"]
+        revision = f"@{source['requested_revision']}" if "requested_revision" in source else ""
+        wanted = f"manyways[{extra}] @ {source['vcs']}+{url}{revision}"
     elif url.startswith("file:"):
         path = unquote(urlparse(url).path)
         wanted = f"{path.lstrip('/') if os.name == 'nt' else path}[{extra}]"
