@@ -219,3 +219,27 @@ def test_a_failed_write_leaves_the_old_picture(tmp_path, monkeypatch):
     with pytest.raises(mw.InputError, match="No space"):
         FAMILIES["paths"]().save(tmp_path / "x.png")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("side", [3, 8])
+def test_a_cut_between_two_nodes_marks_them(side):
+    grid = nx.convert_node_labels_to_integers(placed(nx.grid_2d_graph(side, side)))
+    marks = scene_of(mw.min_cuts(grid, 2, source=side * side - 1, target=0), 8).marks
+    ends = {mark.text: mark.x for mark in marks if mark.end}
+    assert ends == {f"from {side * side - 1}": 999 + side, "to 0": 1000}
+    assert len(marks) > 2
+
+
+def test_names_of_close_places_do_not_cover_each_other():
+    ring = nx.path_graph(["Bilbao", "Logrono", "Zaragoza", *range(50)])
+    ring.add_edge(49, "Zaragoza")
+    for place, (_, data) in enumerate(ring.nodes(data=True)):
+        data.update(x=1000.0 + (place if place < 3 else 40 * place), y=1000.0 + place % 2)
+    ax = mw.min_cuts(ring, 2).plot(Figure(figsize=(9, 5)).add_subplot())
+    one, other = (text.get_window_extent() for text in ax.texts if " – " in text.get_text())
+    assert not one.overlaps(other)
+
+
+@pytest.mark.parametrize(("costs", "bars"), [([[1, 1], [1, 1]], 0), ([[1, 2], [1, 2]], 1)])
+def test_equal_costs_have_no_scale(costs, bars):
+    assert len(mw.assignments(costs, 2).plot(Figure().add_subplot()).child_axes) == bars

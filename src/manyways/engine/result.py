@@ -89,6 +89,7 @@ class Origin:
     overlap: bool  # value and bound are shared weight, not distance
     network: Network | None = None
     weight_column: str | None = None  # None when the weights were numbers
+    ends: tuple[int, int] | None = None  # the nodes that a cut separates, if they were given
 
 
 @dataclass(frozen=True, eq=False, repr=False)

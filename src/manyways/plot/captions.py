@@ -32,8 +32,9 @@ def title(result: Result) -> str:
 
 
 def legend_text(result: Result, place: int) -> str:
-    column = origin_of(result).weight_column
-    return f"{place + 1}: {short(column or 'weight')} {rounded(result[place].weight)}"
+    origin = origin_of(result)
+    measure = origin.weight_column or ("objective" if origin.problem == "milp" else "weight")
+    return f"{place + 1}: {short(measure)} {rounded(result[place].weight)}"
 
 
 def proof(result: Result) -> str:
@@ -54,6 +55,8 @@ def proof(result: Result) -> str:
         return f"{reached} Nothing is proven about how much better another set could be."
     limit = f"shares less than {bound}" if origin.overlap else f"reaches more than {bound}"
     gap = "under 0.01%" if 0 < result.gap < 1e-4 else f"{result.gap:.2%}"
+    if origin.overlap:
+        gap += " of full overlap"
     return f"{reached} No set of {len(result):,} within the limits {limit}: the gap is {gap}."
 
 

@@ -22,6 +22,10 @@ from manyways.plot.style import BAND, COMMON, FAINT, HEAT, INK, MOST_AT_ONCE, st
 # Text stays text, and the same result gives the same bytes.
 _FILE_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "manyways", "pdf.fonttype": 42}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# The height of a name and the width of its letters, in points.
+_LINE, _LETTER = 9, 3.8
+# Further from its place, a name would seem to belong to another.
+_MOST_LINES_UP = 2
 
 
 def show(result: Result, ax: Axes | None) -> Axes:
@@ -128,15 +132,16 @@ def _ground(ax: Axes, scene: Scene) -> None:
     if scene.heat is not None:
         shades = LinearSegmentedColormap.from_list("heat", HEAT)
         image = ax.imshow(scene.heat, cmap=shades, interpolation="nearest")
-        bar = ax.inset_axes((1.03, 0, 0.025, 0.3))
-        ax.figure.colorbar(image, cax=bar, label=scene.heat_label).ax.tick_params(labelsize=8)
+        if len(np.unique(scene.heat[np.isfinite(scene.heat)])) > 1:
+            bar = ax.inset_axes((1.03, 0, 0.025, 0.3))
+            ax.figure.colorbar(image, cax=bar, label=scene.heat_label).ax.tick_params(labelsize=8)
     width = 0.9 if len(scene.background) < 10_000 else 0.45
     # Agg refuses one path that covers too many cells.
     for start in range(0, len(scene.background), 6000):
         ax.plot(*scene.background[start : start + 6001].T, color=FAINT, lw=width, zorder=1)
     ax.plot(*scene.dots.T, ".", color="#b9bdc3", ms=6 if len(scene.dots) < 2000 else 2, zorder=1)
-    for mark in scene.marks:
-        _mark(ax, mark, 14 if scene.rings else 6)
+    for mark, lines in zip(scene.marks, _lines_up(scene), strict=True):
+        _mark(ax, mark, (14 if scene.rings else 6) + lines * _LINE)
     ax.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1], aspect=scene.aspect or "auto")
     ax.spines[:].set_color(FAINT)
     if scene.axes is None:
@@ -144,6 +149,23 @@ def _ground(ax: Axes, scene: Scene) -> None:
     else:
         _axis(ax.xaxis, scene.axes[0], upright=sum(map(len, scene.axes[0].names)) > 50)
         _axis(ax.yaxis, scene.axes[1], upright=False)
+
+
+def _lines_up(scene: Scene) -> list[int]:
+    """By how many lines each name rises to clear those before it, going by estimated widths."""
+    across = 0.775 * 72 * _size(scene)[0] / _grid(scene)[1] / np.ptp(scene.frame[:, 0])
+    up = across * (scene.aspect or 1)
+    taken: list[tuple[float, float, float]] = []
+    lines = [0] * len(scene.marks)
+    for place, mark in sorted(enumerate(scene.marks), key=lambda entry: entry[1].y):
+        if not mark.end:
+            x, y, half = mark.x * across, mark.y * up, _LETTER * len(mark.text) / 2
+            below = [top for middle, top, wide in taken if abs(middle - x) < wide + half]
+            heights = enumerate(y + _LINE * np.arange(_MOST_LINES_UP + 1))
+            free = (i for i, own in heights if all(abs(own - top) > 0.8 * _LINE for top in below))
+            lines[place] = next(free, 0)
+            taken.append((x, y + _LINE * lines[place], half))
+    return lines
 
 
 def _mark(ax: Axes, mark: Mark, lift: float) -> None:

@@ -61,8 +61,8 @@ def graph_scene(result: Result, network: Network, count: int) -> Scene:
     if network.num_nodes <= (_MOST_NAMED_IN_PANELS if panels else _MOST_NAMED):
         named = np.arange(network.num_nodes)
     marks = _marks(pen, named, ends)
-    if problem == "min_cuts" and not marks and len(used) <= _MOST_NAMED_IN_PANELS:
-        marks = _edge_marks(pen, used[pen.placed(used)])
+    if problem == "min_cuts" and len(named) == len(ends) and len(used) <= _MOST_NAMED_IN_PANELS:
+        marks += _edge_marks(pen, used[pen.placed(used)])
     background, thinned = pen.background(frame)
     return Scene(
         frame, layers, aspect, background,
@@ -85,7 +85,9 @@ def _nodes_of(network: Network, edges: Ints) -> Ints:
 
 def _ends(result: Result, network: Network, first: Ints) -> dict[int, str]:
     """The role of each special node; the source comes first."""
-    problem = origin_of(result).problem
+    problem, separated = origin_of(result).problem, origin_of(result).ends
+    if separated is not None:
+        return dict(zip(separated, ("from", "to"), strict=True))
     if problem in _WALKS:
         stops = result[0].nodes
         return {network.node(stops[0], "source"): "from", network.node(stops[-1], "target"): "to"}

@@ -1,6 +1,7 @@
 """`min_cuts`."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,7 @@ def min_cuts(
 
     notes = [] if len(family.best) else [_why_empty(network, source, target)]
     remedy = options.remedy() if family.limits.best > 0 else "Give a budget to admit more."
-    origin = edges.origin("min_cuts", options)
+    origin = replace(edges.origin("min_cuts", options), ends=ends)
     return conclude(*search(family), solution_of, origin, Wording("cuts", remedy), notes)
 
 
