@@ -110,7 +110,10 @@ def test_parallel_edges_look_different(run):
         (f"{QUERY} -k 99999999999999999999999", "10,000"),
         (f"{QUERY} -o ./roads.csv", "is the input"),
         (f"{QUERY} -o .", "folder"),
-        ("paths none.csv --from a --to d -o out.xyz", ".json or .csv"),
+        (
+            "paths none.csv --from a --to d -o out.xyz",
+            ".json, .csv, .geojson, .html, .png",
+        ),
         ("paths none.csv --from a --to d -o no/out.csv", "no folder"),
         ("paths roads.csv --from a", "--to"),
     ],

@@ -35,6 +35,21 @@ def real_number(text: str) -> float:
     raise typer.BadParameter(f"{quoted(text)} is not a number, such as 0.5, 2 or inf.")
 
 
+def file_argument(text: str) -> Any:
+    """The file that a command reads. Typer does not check it: the reader has the better message."""
+    return typer.Argument(metavar="FILE", help=text, readable=False)
+
+
+def column_flag(name: str, text: str) -> Any:
+    """A flag that names a column of the file."""
+    return flag(name, text, "NAME")
+
+
+def weight_flag(name: str, text: str) -> Any:
+    """A flag that takes a column, or one number for all rows."""
+    return flag(name, text, "COLUMN")
+
+
 def number_flag(name: str, text: str, metavar: str) -> Any:
     """A flag that takes any number."""
     return flag(name, text, metavar, parser=real_number)
@@ -60,11 +75,9 @@ class Reading:
 
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GraphML, GML, node-link "
-            "JSON, Matrix Market, DIMACS, METIS, TNTP or .mwg; text also as gz, bz2 or xz.",
-            readable=False,  # The reader has the better message.
+        file_argument(
+            "CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GraphML, GML, node-link "
+            "JSON, Matrix Market, DIMACS, METIS, TNTP or .mwg; text also as gz, bz2 or xz."
         ),
     ]
     directed: Annotated[
@@ -80,10 +93,10 @@ class Reading:
         flag("--network", "Which OpenStreetMap streets. Default: drive.", "drive|bike|walk"),
     ] = None
     source_column: Annotated[
-        str | None, flag("--source-column", "The column where edges start.", "NAME")
+        str | None, column_flag("--source-column", "The column where edges start.")
     ] = None
     target_column: Annotated[
-        str | None, flag("--target-column", "The column where edges end.", "NAME")
+        str | None, column_flag("--target-column", "The column where edges end.")
     ] = None
     header: Header = None
     decimal: Decimal = None
@@ -109,20 +122,18 @@ class Weighting:
 
     weight: Annotated[
         str | None,
-        flag(
+        weight_flag(
             "--weight",
             "A column, or one number for all edges. Default: the column weight, length or cost, "
             "else 1.",
-            "COLUMN",
         ),
     ] = None
     diversity_weight: Annotated[
         str | None,
-        flag(
+        weight_flag(
             "--diversity-weight",
             "How much an edge counts when solutions are compared: a column or a number. "
             "Default: the weight for routes and paths, else 1.",
-            "COLUMN",
         ),
     ] = None
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from rich.table import Table
 
-from manyways.cli.terminal import number, printable, show, standard_output
-from manyways.errors import InputError, listed, quoted
+from manyways.cli.columns import kinds
+from manyways.cli.terminal import counted, number, printable, show, standard_output
+from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import components
@@ -28,7 +29,7 @@ def show_overview(graph: Graph, json: bool) -> None:
     table = Table(box=None, pad_edge=False, show_header=False)
     table.add_column(style="bold", overflow="fold")
     table.add_column(overflow="fold")
-    for title, text in _rows(facts):
+    for title, text in _rows(facts, network):
         table.add_row(printable(title), printable(text))
     if facts["prepared"]:
         table.add_row("Prepared", printable(f"for {index_subject(network)}"))
@@ -88,9 +89,19 @@ def _column(network: Network, name: str) -> dict[str, Any]:
     return {"name": name, "min": low, "max": high, "unusable": None}
 
 
-def _rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
+def _extent(network: Network) -> str:
+    """Where the nodes lie, in the order in which --from takes a point."""
+    places = network.coordinates
+    if places is None or not len(places := places[np.isfinite(places).all(axis=1)]):
+        return "none"
+    x, y = (f"{axis.min():.7g} to {axis.max():.7g}" for axis in places.T)
+    text = f"latitude {y}, longitude {x}" if network.geographic else f"x {x}, y {y}"
+    lacking = network.num_nodes - len(places)
+    return f"{text}; none for {counted(lacking, 'node')}" if lacking else text
+
+
+def _rows(facts: dict[str, Any], network: Network) -> list[tuple[str, str]]:
     column, strong = facts["weight_column"], facts["strong_components"]
-    more = ", ..." if facts["num_nodes"] > _FIRST_NODES else ""
     rows = [
         ("Graph", "directed" if facts["directed"] else "undirected"),
         ("Nodes", number(facts["num_nodes"])),
@@ -98,12 +109,15 @@ def _rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
         ("Loops", number(facts["loops"])),
         ("Parallel edges", number(facts["parallel_edges"])),
         ("Components", number(facts["components"]) + (f" ({strong:,} strong)" if strong else "")),
-        ("First nodes", listed(facts["first_nodes"]) + more),
+        ("First nodes", network.labels.first(_FIRST_NODES)),
+        ("Coordinates", _extent(network)),
         ("Weight", "1 per edge" if column is None else f"column {quoted(column)}"),
     ]
     for own in facts["columns"]:
         if own["unusable"]:
-            text = "not a number for every edge"
+            found = kinds(network, own["name"]).items()
+            text = ", ".join(f"{quoted(kind) if kind else 'empty'} ({n:,})" for kind, n in found)
+            text = text or "not a number for every edge"
         else:
             text = (
                 f"{number(own['min'])} to {number(own['max'])}" if facts["num_edges"] else "empty"

@@ -10,6 +10,7 @@ import numpy as np
 from rich.table import Table
 
 from manyways.arrays import Array, Ints
+from manyways.cli.columns import weight_hint
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.engine.result import Result, Solution, origin_of
 from manyways.errors import quoted
@@ -63,8 +64,8 @@ def describe_weights(result: Result, keywords: dict[str, Any]) -> str:
     weight = origin_of(result).weight_column or keywords.get("weight")
     text = f"Weight: {_weight_source(1 if weight is None else weight)}"
     network = origin_of(result).network
-    if weight is None and network is not None and network.columns:
-        text += f" (--weight chooses a column, such as {quoted(next(iter(network.columns)))})"
+    if weight is None and network is not None:
+        text += weight_hint(network)
     if keywords.get("diversity_weight") is not None:
         text += f"; diversity weight: {_weight_source(keywords['diversity_weight'])}"
     return text
@@ -155,6 +156,8 @@ def verdict(result: Result, noun: str) -> list[str]:
         return [found]
     bound = f"{'lower' if origin.overlap else 'upper'} bound {number(result.bound)}"
     proof = "optimal" if result.optimal else f"{bound}, gap {result.gap:.2%}"
+    if origin.overlap and not result.optimal:
+        proof += " of full overlap"
     if not result.optimal and result.value == result.bound:
         proof = f"the best for {counted(len(result), noun)}"
     value = f"{number(result.value)} ({proof})"

@@ -161,10 +161,20 @@ class GraphJob(Job):
                 "says that it is undirected."
             )
 
-    def keep_largest_component(self, infinity_closes: bool = True) -> None:
-        """Drop all but the component with the most nodes. An infinite capacity closes no edge."""
+    def keep_largest_component(self, infinity_closes: bool = True, **ends: Any) -> None:
+        """Drop all but the component with the most nodes, which must hold the `ends`, by role.
+
+        An infinite capacity closes no edge.
+        """
         component = reshape.components(self.graph.num_nodes, *self._ends(infinity_closes))
         largest = np.bincount(component, minlength=1).argmax()
+        network = network_of(self.graph)
+        for role, label in ends.items():
+            if component[network.node(label, role)] != largest:
+                raise InputError(
+                    f"The {role} {quoted(label)} lies outside the largest component of "
+                    f"{network.name}; leave out --largest-component, or choose another node."
+                )
         self._keep(component == largest, "outside the largest component")
 
     def keep_reached(self, root: Any) -> None:
@@ -199,7 +209,7 @@ class GraphJob(Job):
         if point is None:
             return network.labels.typed(text)
         if network.coordinates is None:
-            first = listed(network.labels.at(np.arange(min(network.num_nodes, 4))), 3)
+            first = network.labels.first(3)
             raise InputError(
                 f"{quoted(text)} is not a node of {network.name}, whose nodes are {first}; if it "
                 "is a point on the map, give the nodes' coordinates with --nodes."

@@ -12,7 +12,7 @@ _SETTING = (
     rf"(?:=(?P<value>{_QUOTED}|[\w-]+(?:\.\w+)*|))?(?![\w=/])"
     r"(?: \(--[^()]+\))?"
 )
-# Without an article, these words name their keyword.
+# Without an article, these words name their keyword, as any does before "must".
 _TERMS = ("stretch", "budget", "objective", "overshoot")
 # The library's last sentence when no solution spans the graph, or its minimum cut is empty.
 _KEEP_ONLY = r"Keep only the largest component\.$"
@@ -51,7 +51,8 @@ def as_flags(message: str) -> str:
         flag = f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
         if value is None:  # Alone, "weight" is a word of English, and "diversity_weight" is not.
             article = message.endswith((" the ", " a "), 0, match.start())
-            return flag if "_" in keyword or (keyword in _TERMS and not article) else match[0]
+            is_term = keyword in _TERMS or message.startswith(" must ", match.end())
+            return flag if "_" in keyword or (is_term and not article) else match[0]
         if value == "False":
             return "--undirected" if keyword == "directed" else f"--no-{flag[2:]}"
         return flag if value in ("True", "") else f"{flag} {value}"

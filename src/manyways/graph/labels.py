@@ -1,6 +1,7 @@
 """The user's names for nodes, and the way from a name to a position and back."""
 
 from collections.abc import Hashable, Iterable
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,9 @@ import numpy as np
 
 from manyways.arrays import Array, Ints, objects
 from manyways.errors import InputError, listed, quoted
+
+# Comparing a mistyped name with more than this many others would delay the error.
+_MOST_COMPARED = 5_000
 
 
 class Labels:
@@ -77,10 +81,10 @@ class Labels:
         twin = self._twin(label)
         if twin is not None:
             remedy = f"did you mean {quoted(self[twin])}?"
-        elif alike := self._names_like(label):
+        elif alike := self._names_like(label) or self._spelt_like(label):
             remedy = f"did you mean {listed(alike, 6)}?"
         elif len(self):
-            remedy = f"its nodes are {listed(self.at(np.arange(min(len(self), 7))), 6)}"
+            remedy = f"its nodes are {self.first(6)}"
         else:
             remedy = "it has no nodes."
         raise InputError(f"The {role} {quoted(label)} is not a node of {owner}; {remedy}")
@@ -100,6 +104,12 @@ class Labels:
         finds_it = len(self._named[name]) == 1 and self.find(self.typed(name)) is None
         return name if finds_it else f"{name} (id {label})"
 
+    def first(self, count: int) -> str:
+        """The first nodes as a message lists them: by name, where the file gives one."""
+        labels = self.at(np.arange(min(len(self), count + 1)))
+        shown = zip(labels, map(self.shown, labels), strict=True)
+        return listed((own if name == str(own) else name for own, name in shown), count)
+
     @cached_property
     def _named(self) -> dict[str, list[int]]:
         nodes: dict[str, list[int]] = {}
@@ -112,6 +122,14 @@ class Labels:
         """The names that begin with this text, whatever the letter case."""
         text = str(label).strip().casefold()
         return [name for name in self._named if text and name.casefold().startswith(text)]
+
+    def _spelt_like(self, label: Any) -> list[str]:
+        """The names or labels that a slip of the finger would turn into this text."""
+        if not isinstance(label, str) or len(label) > 100 or len(self) > _MOST_COMPARED:
+            return []
+        known = [*self._named, *self.at(np.arange(len(self)))]
+        texts = {own.casefold(): own for own in known if isinstance(own, str) and len(own) <= 100}
+        return [texts[key] for key in get_close_matches(label.strip().casefold(), texts, 3, 0.8)]
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:

@@ -21,10 +21,7 @@ _LOSS = re.compile(r"not defined|duplicate|same name|not in \w+ section", re.IGN
 
 def read_model(path: str | os.PathLike[str]) -> tuple[Any, str]:
     """The `HighsModel` in a file, and the file's name as messages show it."""
-    try:
-        text = read_text(path)
-    except InputError as error:  # A model has no keyword for its encoding.
-        raise InputError(re.sub(r" or give its encoding .*", ".", str(error))) from None
+    text = read_text(path, takes_encoding=False)
     suffix = _SUFFIX.search(os.fspath(path))
     kind = "mps" if _ROWS.search(text.data) else suffix[1].lower() if suffix else "lp"
     solver = _parsed(text, kind)

@@ -85,7 +85,9 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
     naming = [name for name in naming if name not in (asked or ())]
     # Words say more than numbers do, and an unnamed index says least.
     naming.sort(key=lambda name: (is_number(table.columns[name][0]), name.startswith(_UNNAMED)))
-    label = table.find(options.label_column) if options.label_column else next(iter(naming), None)
+    # The same text in every row, such as the ";" that ends a line of TNTP, names nothing.
+    telling = (n for n in naming if len(table.lines) == 1 or table.columns[n].n_unique() > 1)
+    label = table.find(options.label_column) if options.label_column else next(telling, None)
     used = asked or [name for name in table.columns if name not in (*naming, label)]
     if not used:
         raise InputError(

@@ -166,6 +166,8 @@ def _format(text: Text, path: Path) -> Format:
         if known.recognises and known.recognises(text):
             return known
     extension = Path(re.sub(r"(?<=.)\.(gz|bz2|xz)$", "", path.name.lower())).suffix
+    if extension in (".mps", ".lp"):
+        raise InputError(f"{text.name} is a model and not a graph; give it to manyways milp.")
     if extension in _OTHER_EXTENSIONS or _OTHER_CONTENT.match(text.data):
         raise InputError(
             f"{text.name} is not in a format that manyways reads; save the graph as a CSV table "

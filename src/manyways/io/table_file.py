@@ -5,9 +5,18 @@ import re
 from pathlib import Path
 
 from manyways.errors import InputError
-from manyways.io import parquet, workbook
+from manyways.io import gml_syntax, graphml, matrix_market, node_link, parquet, tntp, workbook
 from manyways.io.table import Grid, read_grid
 from manyways.io.text import read_text
+
+# Read as tables, these would give a puzzling error, or their headers would pass for data.
+_NO_TABLES = (
+    ("GraphML", graphml.has_root),
+    ("GML", gml_syntax.opens_graph),
+    ("JSON", node_link.opens_object),
+    ("Matrix Market", matrix_market.has_banner),
+    ("TNTP", tntp.has_metadata),
+)
 
 
 def open_grid(
@@ -26,7 +35,14 @@ def open_grid(
     require_no_sheet(file, sheet)
     if is_parquet or named.endswith(parquet.EXTENSIONS):
         return parquet.parquet_grid(file)
-    return read_grid(read_text(path, encoding))
+    text = read_text(path, encoding)
+    for kind, recognises in _NO_TABLES:
+        if recognises(text):
+            raise InputError(
+                f"{text.name} is a {kind} file, and a table is needed here; give CSV, Excel or "
+                "Parquet, or use a command that takes a graph."
+            )
+    return read_grid(text)
 
 
 def require_no_sheet(path: Path, sheet: str | None) -> None:

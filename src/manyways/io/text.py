@@ -84,11 +84,16 @@ class Text:
         return self.data.count(b"\n") + (not self.data.endswith(b"\n"))
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> Text:
-    """The text in a file, which may be compressed."""
+def read_text(
+    path: str | os.PathLike[str], encoding: str | None = None, *, takes_encoding: bool = True
+) -> Text:
+    """The text in a file, which may be compressed.
+
+    Messages advise an encoding only if the user can give one, which `takes_encoding` says.
+    """
     name = Path(path).name
     name = name if name.isprintable() else quoted(name)
-    data = _as_utf8(read_bytes(path, name), name, encoding)
+    data = _as_utf8(read_bytes(path, name), name, encoding, takes_encoding)
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\r" in data:
@@ -190,7 +195,7 @@ def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
     return content.getvalue()
 
 
-def _as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
+def _as_utf8(data: bytes, name: str, encoding: str | None, takes_encoding: bool) -> bytes:
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     codec = marked or encoding or _declared(data) or _unmarked(data)
     if codec == "utf-8" and data.isascii():
@@ -207,17 +212,19 @@ def _as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
     line = len(re.findall(r"\r\n?|\n", before.decode(codec, "replace"))) + 1
     guessed = codec == "utf-8" and not (marked or encoding)
     if guessed and before.isascii() and b"\0" not in data and not _NOT_WESTERN.search(data):
+        remedy = "give its encoding (--encoding)" if takes_encoding else "save it as UTF-8"
         warnings.warn(
             f"{name} is not UTF-8 (line {line}) and was read as Windows-1252; if its names look "
-            "wrong, give its encoding (--encoding).",
+            f"wrong, {remedy}.",
             UnicodeWarning,
             stacklevel=4,
         )
         return data.decode("cp1252").encode()
+    pages = '"cp1252", "cp1250", "cp1251" or "shift_jis"'
+    other = f" or give its encoding (--encoding), such as {pages}" if takes_encoding else ""
     raise InputError(
         f"{name}, line {line}: the bytes {wrong.hex(' ')} are not {codec} text. If the file is "
-        'whole, save it as UTF-8 or give its encoding (--encoding), such as "cp1252", "cp1250", '
-        '"cp1251" or "shift_jis".'
+        f"whole, save it as UTF-8{other}."
     )
 
 

@@ -54,8 +54,9 @@ def write_result(result: Result, path: Path) -> None:
 
 def _writer_for(path: Path) -> Writer:
     if path.suffix.lower() not in _WRITERS:
+        *others, last = (*_WRITERS, *PICTURES)
         raise InputError(
             f"Cannot tell which format to write from the name {path}; end it with "
-            f"{' or '.join([*_WRITERS, *PICTURES])}."
+            f"{', '.join(others)} or {last}."
         )
     return _WRITERS[path.suffix.lower()]

@@ -4,18 +4,22 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import manyways as mw
-from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, Sheet, flag
+from manyways.cli.flags import (
+    Decimal,
+    Encoding,
+    Header,
+    Output,
+    Search,
+    Sheet,
+    column_flag,
+    file_argument,
+    flag,
+    weight_flag,
+)
 
 File = Annotated[
-    Path,
-    typer.Argument(
-        metavar="FILE",
-        help="A table: a matrix of costs, or a list of who, what and cost.",
-        readable=False,  # The reader has the better message.
-    ),
+    Path, file_argument("A table: a matrix of costs, or a list of who, what and cost.")
 ]
 Maximize = Annotated[bool, flag("--maximize", "The numbers are scores, and -inf forbids a pair.")]
 
@@ -32,27 +36,25 @@ class Layout:
         flag("--row-names/--no-row-names", "Whether a matrix's first column names the rows."),
     ] = None
     source_column: Annotated[
-        str | None, flag("--source-column", "The column of a list that says who.", "NAME")
+        str | None, column_flag("--source-column", "The column of a list that says who.")
     ] = None
     target_column: Annotated[
-        str | None, flag("--target-column", "The column of a list that says what.", "NAME")
+        str | None, column_flag("--target-column", "The column of a list that says what.")
     ] = None
     weight: Annotated[
         str | None,
-        flag(
+        weight_flag(
             "--weight",
             "The column of a list with the costs, or one number for all pairs. Default: the column "
             "weight, cost, score or length, else the only other column of numbers, else 1.",
-            "COLUMN",
         ),
     ] = None
     diversity_weight: Annotated[
         str | None,
-        flag(
+        weight_flag(
             "--diversity-weight",
             "How much a pair counts when plans are compared: a column of a list, or a number. "
             "Default: 1.",
-            "COLUMN",
         ),
     ] = None
     header: Header = None

@@ -29,5 +29,5 @@ def cuts(
     typed = {} if start is None or end is None else {"source": start, "target": end}
     ends = {role: job.node(text, infinity_closes=False) for role, text in typed.items()}
     if largest_component:
-        job.keep_largest_component(infinity_closes=False)
+        job.keep_largest_component(infinity_closes=False, **ends)
     deliver_cuts(job, job.solve(mw.min_cuts, search, job.graph, **ends), between=bool(ends))

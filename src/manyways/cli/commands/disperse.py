@@ -1,21 +1,26 @@
 """`manyways disperse`."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, make_dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import manyways as mw
-from manyways.cli.flags import Decimal, Encoding, Header, Output, Search, Sheet, flag
+from manyways.cli.flags import (
+    Decimal,
+    Encoding,
+    Header,
+    Output,
+    Search,
+    Sheet,
+    column_flag,
+    file_argument,
+    flag,
+)
 
 File = Annotated[
-    Path,
-    typer.Argument(
-        metavar="FILE",
-        help="A table with one point a row, or with --matrix their distances.",
-        readable=False,  # The reader has the better message.
-    ),
+    Path, file_argument("A table with one point a row, or with --matrix their distances.")
 ]
 Metric = Annotated[
     str | None,
@@ -42,7 +47,7 @@ class Layout:
         flag("--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."),
     ] = None
     label_column: Annotated[
-        str | None, flag("--label-column", "The column that names the points.", "NAME")
+        str | None, column_flag("--label-column", "The column that names the points.")
     ] = None
     matrix: Annotated[bool, flag("--matrix", "The table is a square matrix of distances.")] = False
     header: Header = None
@@ -71,5 +76,18 @@ def disperse(
     points = read_points(file, options, encoding)
     for note in points.notes:
         job.note(note)
+    if metric is None and not layout.matrix and _are_degrees(points.columns or ()):
+        job.note(
+            "Latitude and longitude count as plain numbers, which overstates distances from east "
+            "to west; for true ones, give projected coordinates or a --matrix."
+        )
     result = job.solve(mw.disperse, search, points._replace(notes=()), metric=name)
     job.publish(result, lambda: show_points(result, points, name))
+
+
+def _are_degrees(columns: Sequence[Any]) -> bool:
+    from manyways.io.node_table import AXES, plain_name
+
+    names = [plain_name(str(column)) for column in columns]
+    *axes, _ = next(entry for entry in AXES if entry[2] == "degrees")
+    return all(any(re.fullmatch(axis, name) for name in names) for axis in axes)

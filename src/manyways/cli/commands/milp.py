@@ -6,17 +6,16 @@ from typing import Annotated
 import typer
 
 import manyways as mw
-from manyways.cli.flags import Output, Search, flag, real_number
+from manyways.cli.flags import (
+    Output,
+    Search,
+    file_argument,
+    flag,
+    real_number,
+)
 from manyways.errors import InputError, quoted
 
-File = Annotated[
-    Path,
-    typer.Argument(
-        metavar="FILE",
-        help="A model in MPS or LP format; also as gz, bz2 or xz.",
-        readable=False,  # The reader has the better message.
-    ),
-]
+File = Annotated[Path, file_argument("A model in MPS or LP format; also as gz, bz2 or xz.")]
 Variables = Annotated[
     list[str] | None,
     flag(

@@ -16,8 +16,8 @@ from manyways.graph.convert import is_sparse
 # Squared distances, summed over all pairs, must stay far from overflow.
 _LARGEST = 1e100
 _IDENTIFIER = re.compile(
-    r"(?i:id|idx|index|fid|objectid|no\.?|nr\.?|#|row|rowid|name|label|unnamed: [0-9.]+"
-    r"|.*[\W_](?:id|name)|id[\W_].*)|.*[a-z]I[dD]"
+    r"(?i:id|idx|index|fid|objectid|no\.?|nr\.?|#|row|rowid|name|label|node|vertex"
+    r"|unnamed: [0-9.]+|.*[\W_](?:id|name)|id[\W_].*)|.*[a-z]I[dD]"
 )
 
 
