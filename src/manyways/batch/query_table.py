@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.ends import END_NAMES, bare_name, choose_ends, find_column, usual_ends
-from manyways.graph.frames import _is_polars, _is_saved_index, _pandas_columns, _values
+from manyways.graph.frames import column_values, is_polars, is_saved_index, pandas_columns
 from manyways.io.header import edge_table
 from manyways.io.node_table import AXES, plain_name
 from manyways.io.options import ReadOptions
@@ -60,14 +60,14 @@ def file_columns(path: str | os.PathLike[str], options: QueryOptions) -> tuple[d
 
 def frame_columns(frame: Any, options: QueryOptions) -> dict[str, Any]:
     """The columns as arrays, whose values keep their types."""
-    if _is_polars(frame):
+    if is_polars(frame):
         columns = {column.name: column for column in frame.lazy().collect()}
     else:
-        columns = _pandas_columns(frame, has_named_ends=None not in options.ends)
+        columns = pandas_columns(frame, has_named_ends=None not in options.ends)
     return {
-        name: _values(column, name)
+        name: column_values(column, name)
         for name, column in columns.items()
-        if name == options.id_column or not _is_saved_index(name, column)
+        if name == options.id_column or not is_saved_index(name, column)
     }
 
 

@@ -34,15 +34,15 @@ def frame_network(
     """The graph whose edges are the rows of a table."""
     owner = "The table" if name == "the table" else name
     source, target = (None if end is None else str(end) for end in (source_column, target_column))
-    if _is_polars(frame):
+    if is_polars(frame):
         columns = {column.name: column for column in frame.lazy().collect()}
     else:
-        columns = _pandas_columns(frame, has_named_ends=None not in (source, target))
+        columns = pandas_columns(frame, has_named_ends=None not in (source, target))
     if len(columns) > 2:
         columns = {
             own: column
             for own, column in columns.items()
-            if own in (source, target) or not _is_saved_index(own, column)
+            if own in (source, target) or not is_saved_index(own, column)
         }
     if len(columns) < 2:
         raise InputError(f"{owner} needs two columns for the ends of the edges; add them.")
@@ -54,7 +54,9 @@ def frame_network(
     for end in ends:
         _require_nodes(columns[end], end, owner)
     others = {new: columns[own] for new, own in other_columns(list(columns), ends).items()}
-    keys = _values(others.pop("key"), "key") if ends == ("u", "v") and "key" in others else None
+    keys = (
+        column_values(others.pop("key"), "key") if ends == ("u", "v") and "key" in others else None
+    )
     numbered = _number(columns[ends[0]], columns[ends[1]], owner)
     return Network(*numbered, directed, _Columns(others), keys=keys, name=name)
 
@@ -77,7 +79,7 @@ class _Columns(Mapping[str, Array]):
         self._columns = columns
 
     def __getitem__(self, name: str) -> Array:
-        return _values(self._columns[name], name)
+        return column_values(self._columns[name], name)
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns
@@ -89,13 +91,13 @@ class _Columns(Mapping[str, Array]):
         return len(self._columns)
 
 
-def _is_polars(value: Any) -> bool:
+def is_polars(value: Any) -> bool:
     polars = sys.modules.get("polars")
     kinds = (polars.DataFrame, polars.LazyFrame, polars.Series) if polars else ()
     return isinstance(value, kinds)
 
 
-def _pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
+def pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
     """The columns, and the levels of the index that have names of their own."""
     names = [str(name) for name in frame.columns]
     if len(set(names)) < len(names):
@@ -122,16 +124,16 @@ def _pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
     return levels | columns if len(levels) > 1 or len(columns) < 2 else columns | levels
 
 
-def _is_saved_index(name: str, column: Any) -> bool:
+def is_saved_index(name: str, column: Any) -> bool:
     if not _SAVED_INDEX.fullmatch(name):
         return False
-    values = _values(column, name)
+    values = column_values(column, name)
     return values.dtype == np.int64 and len(np.unique(values)) == len(values)
 
 
-def _values(column: Any, name: str) -> Array:
+def column_values(column: Any, name: str) -> Array:
     """Numbers where the column has nothing else; otherwise its own objects, and None in gaps."""
-    if _is_polars(column):
+    if is_polars(column):
         kind = column.dtype
         plain = kind.is_float() or (kind.is_integer() and "128" not in str(kind))
         if plain and (kind.is_float() or not column.has_nulls()):
@@ -147,7 +149,7 @@ def _values(column: Any, name: str) -> Array:
 
 
 def _require_nodes(column: Any, name: str, owner: str) -> None:
-    if _is_polars(column):
+    if is_polars(column):
         missing = (column.fill_nan(None) if column.dtype.is_float() else column).is_null()
     else:
         missing = column.isna()
@@ -160,9 +162,9 @@ def _require_nodes(column: Any, name: str, owner: str) -> None:
 
 def _number(sources: Any, targets: Any, owner: str) -> tuple[Labels, Ints, Ints]:
     texts = ("String", "Categorical", "Enum")
-    if all(_is_polars(end) and str(end.dtype).startswith(texts) for end in (sources, targets)):
+    if all(is_polars(end) and str(end.dtype).startswith(texts) for end in (sources, targets)):
         return number_texts(sources.cast(str), targets.cast(str))
-    ends = [_whole(_values(end, "a column of nodes")) for end in (sources, targets)]
+    ends = [_whole(column_values(end, "a column of nodes")) for end in (sources, targets)]
     for numbers, others in (ends, ends[::-1]):
         if numbers.dtype == np.int64 and others.dtype == object:
             spelled = set(map(str, np.unique(numbers).tolist()))

@@ -141,9 +141,13 @@ class Labels:
             return node
         if isinstance(self.values, range) or self.values.dtype != object:
             return None
-        text = str(label).strip().casefold()
-        alike = (i for i, own in enumerate(self.values) if str(own).strip().casefold() == text)
-        return next(alike, None)
+        return self._plain_positions.get(str(label).strip().casefold())
+
+    @cached_property
+    def _plain_positions(self) -> dict[str, int]:
+        """Kept, since a batch may have thousands of unknown nodes."""
+        nodes = reversed(range(len(self)))
+        return {str(self.values[node]).strip().casefold(): node for node in nodes}
 
 
 def _integer(text: str) -> int | str:
