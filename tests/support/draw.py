@@ -27,7 +27,7 @@ def cases(recipe, **settings):
     return sources.map(lambda rng: recipe(rng, **settings))
 
 
-def optimum_rate(trial, count=200, seed=0):
+def optimum_rate(trial, count=200):
     """The share of `count` calls of `trial(rng)` that return True, as `check` does at the optimum.
 
     A trial that returns None or is too large to enumerate does not count.
@@ -35,7 +35,7 @@ def optimum_rate(trial, count=200, seed=0):
     outcomes = []
     for attempt in range(20 * count):
         with suppress(TooLarge):
-            outcome = trial(random.Random(f"{seed} {attempt}"))
+            outcome = trial(random.Random(f"0 {attempt}"))
             outcomes += [] if outcome is None else [outcome]
         if len(outcomes) == count:
             return sum(outcomes) / count

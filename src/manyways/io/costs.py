@@ -53,11 +53,7 @@ def read_costs(
     path: str | os.PathLike[str], options: CostOptions, encoding: str | None = None
 ) -> CostFile:
     """The costs in a text file, a workbook or a Parquet file."""
-    return grid_costs(open_grid(path, encoding, options.sheet), options)
-
-
-def grid_costs(grid: Grid, options: CostOptions) -> CostFile:
-    """The costs in a grid of cells, whatever kind of file it came from."""
+    grid = open_grid(path, encoding, options.sheet)
     options = replace(options, header=True) if grid.has_header else options
     grid = layout.trimmed(grid, options.header)
     only_words = len(grid.lines) < 2 and not any(is_number(c) for row in grid.top for c in row)

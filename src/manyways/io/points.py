@@ -34,11 +34,7 @@ def read_points(
     path: str | os.PathLike[str], options: PointOptions, encoding: str | None = None
 ) -> Points:
     """The points in a text file, a workbook or a Parquet file."""
-    return grid_points(open_grid(path, encoding, options.sheet), options)
-
-
-def grid_points(grid: Grid, options: PointOptions) -> Points:
-    """The points in a grid of cells, whatever kind of file it came from."""
+    grid = open_grid(path, encoding, options.sheet)
     options = replace(options, header=True) if grid.has_header else options
     grid = layout.trimmed(grid, options.header)
     if not len(grid.lines):
