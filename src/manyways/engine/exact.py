@@ -61,7 +61,7 @@ def _least_payments(run: Run, pool: Pool, prices: Prices) -> tuple[float, float]
         return -math.inf, -math.inf
     target = run.value + (0 if pool.overlap else pool.grain)
     target *= pairs(run.k) if run.options.objective == "min" else 1
-    room = prices.bound(run.k) - target + 1e-11 * run.k * float(np.abs(prices.price).sum())
+    room = prices.bound(run.k) - target + 1e-11 * prices.scale(run.k)
     return prices.other - room, prices.first - room
 
 

@@ -118,6 +118,8 @@ class Family(ABC):
     lists_quickly = False
     # `search` heeds `Query.avoid`, and is never given a cell.
     avoids = False
+    # `spread` may be replaced, once the search has begun, by one that gives the same distances.
+    reweighable = False
     # The range of multipliers that `pack` takes, and where to start.
     least_multiplier = 0.0
 

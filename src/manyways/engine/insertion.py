@@ -8,6 +8,7 @@ from manyways.engine.family import Depth
 from manyways.engine.measure import pairs
 from manyways.engine.run import Run
 from manyways.engine.space import Answer, Members, Space, Wish
+from manyways.limits import EXACT_BELOW
 
 # How often a search is repeated with more emphasis on the solutions that its answer clashed with.
 _RETRIES = 4
@@ -41,7 +42,8 @@ def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
             members += found
             ceilings += ceiling
         if ceilings < math.inf:
-            run.tighten(2 * ceilings, pairs(run.k) * ceilings)
+            exact = space.grain and 4 * ceilings < EXACT_BELOW
+            run.tighten(2 * ceilings, 0.0 if exact else pairs(run.k) * ceilings)
     finally:
         run.offer(members)
     return members

@@ -40,6 +40,7 @@ class Counts(NamedTuple):
 class LinearFamily(Family):
     """Subclasses give `extreme` and `extreme_of_best`, and `best_counts` and `walk` if they can."""
 
+    reweighable = True
     # The multiplier that the last search ended with, over the largest gain of an element.
     last_rate = 0.0
 

@@ -57,11 +57,12 @@ def search_with_overshoot(
 ) -> Result:
     """The result within the limit, unless overshooting gives a larger or a better set."""
     family.effort = replace(family.effort, half=False)
+    # What is constant within the limit need not be so beyond it.
+    wider = _Overshooting(family, tolerated)
     strict, pool = search(family)
     result = report(strict, pool)
     if strict.stopped or (strict.proven and strict.full):
         return replace(result, exhausted=False)
-    wider = _Overshooting(family, tolerated)
     wide_pool = Pool(wider)
     run = Run(wide_pool)
     run.steps = copy(strict.steps)

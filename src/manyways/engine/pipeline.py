@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 
 from manyways.engine.choice import MATRIX_MOST, choose_exactly, choose_well
 from manyways.engine.clock import Stopped
+from manyways.engine.constants import blur_of, forget_heavy_constants
 from manyways.engine.exact import finish_exactly
 from manyways.engine.family import Depth, Family, Packer
 from manyways.engine.insertion import admissible_part, insert
@@ -83,6 +84,10 @@ def _search(run: Run, pool: Pool) -> None:
     family, options = pool.family, run.options
     if run.k == 1:
         return
+    if family.reweighable:
+        forget_heavy_constants(family)
+    elif not (pool.overlap or family.whole_spread):
+        run.blur = blur_of(family)
     # Among equal overlaps the shortest set wins, which only a full choice can tell.
     first = family.effort.list_first or pool.overlap
     if family.lists_quickly and (first or options.distinct):

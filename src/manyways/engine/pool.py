@@ -113,12 +113,10 @@ class Pool(Space):
     def scores(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
         own, shared = self.family.measure
         index = Overlaps(self.of(columns), self.family.spread)
+        if own:
+            return index.distances(self.of(rows), self.family.whole_spread)
         scores = index.shared(self.of(rows))
         scores *= -shared
-        if own:
-            scores += self.sizes(rows, self.family.spread)[:, None] + index.sizes
-            scores[np.equal.outer(rows, columns)] = 0
-            np.maximum(scores, 0, out=scores)
         return scores
 
     def score_against(self, member: int, others: Members) -> float:

@@ -28,6 +28,10 @@ class Prices(NamedTuple):
     def bound(self, k: int) -> float:
         return self.surplus + self.first + (k - 1) * self.other
 
+    def scale(self, k: int) -> float:
+        """The size of the rounded terms in the bound. At low prices the surplus is most of it."""
+        return abs(self.surplus) + k * float(np.abs(self.price).sum())
+
 
 def bound_by_prices(run: Run, pool: Pool, steps: int, depth: Depth = Depth.QUICK) -> Prices:
     """Tighten the run's bound by subgradient steps, and return the best prices."""
@@ -49,7 +53,7 @@ def bound_by_prices(run: Run, pool: Pool, steps: int, depth: Depth = Depth.QUICK
         if run.options.include_best and not family.limits.tight:
             first, first_used = _dearest(pool, price, family.limits.best, depth)
         prices = Prices(price, float(surplus.sum()), min(first, other), other)
-        run.tighten(prices.bound(k), k * float(np.abs(price).sum()))
+        run.tighten(prices.bound(k), prices.scale(k))
         if best is None or prices.bound(k) < best.bound(k):
             best, stalls = prices, 0
         elif (stalls := stalls + 1) >= 3:

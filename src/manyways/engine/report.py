@@ -34,8 +34,7 @@ class _SetDistances:
         parts = [np.sort(one[counts[one] < len(self._solutions)]) for one in self._solutions]
         index = Overlaps(parts, self._spread)
         for start, stop in index.blocks(len(parts)):
-            shared = index.shared(parts[start:stop])
-            yield start, (index.sizes[start:stop, None] - shared) + (index.sizes - shared)
+            yield start, index.distances(parts[start:stop], self._whole)
 
     def matrix(self, count: int | None = None) -> Array:
         if count is not None:

@@ -23,6 +23,8 @@ class Run:
         self._rank: tuple[float, ...] = (1, 0.0, 0.0, -space.costs[0])
         # No admissible set of k solutions has a greater sum of scores.
         self.sum_bound = 0.0 if space.overlap else math.inf
+        # What rounding may have taken from any bound, besides that of its own terms.
+        self.blur = 0.0
         # No admissible set is larger than the present one.
         self.exhausted = False
         # A complete search has shown that no admissible set is better.
@@ -64,7 +66,7 @@ class Run:
 
     def tighten(self, bound: float, scale: float = 0.0) -> None:
         """Take a limit on the sum of scores. `scale` is the size of the rounded terms in it."""
-        self.sum_bound = min(self.sum_bound, bound + _ROUNDING * scale)
+        self.sum_bound = min(self.sum_bound, bound + _ROUNDING * scale + self.blur)
         self._report()
 
     def _report(self) -> None:

@@ -1,6 +1,7 @@
 """Cuts as a family of the engine: from a list where one is possible, and otherwise by HiGHS."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,6 +13,7 @@ from manyways.engine.separation import separate
 from manyways.kernels.adjacency import owners, ragged
 from manyways.problems.cuts.choice import best_choice, counts_of
 from manyways.problems.cuts.closure import best_closure
+from manyways.problems.cuts.levels import ascend
 from manyways.problems.cuts.listing import Scope, list_cuts
 from manyways.problems.cuts.minimum import Residual, maximum_flow
 from manyways.problems.cuts.quotient import Quotient
@@ -47,6 +49,8 @@ class _Known(NamedTuple):
 class Cuts(Family):
     """Call `attach` before use."""
 
+    reweighable = True
+
     def attach(self, quotient: Quotient) -> None:
         self.quotient = quotient
         self._slack = self.limits.any - self.cost_of(self.best)
@@ -54,6 +58,9 @@ class Cuts(Family):
         self._exact = self.limits.tight and self.cost.min(initial=np.inf) > self._slack
         self.packing_name = "linear program" if quotient.ends else "exact choice among all cuts"
         self.lists_quickly = quotient.ends is None and self._exact
+        if self.lists_quickly and self.options.objective == "sum" and not self.options.distinct:
+            # The optimum is promised, also where HiGHS cannot make the choice.
+            self.options = replace(self.options, exact=True)
         k = self.options.k
         self.effort = Effort(
             starts=2, swaps=min(150, 4 * k), price_steps=10 * (not self._exact), list_first=True
@@ -158,13 +165,13 @@ class Cuts(Family):
         possible = known.complete and (len(known.cuts) >= k or not self.options.distinct)
         return best_choice(self, known.cuts, k) if possible else None
 
-    def _nested(self, k: int) -> list[Ints] | None:
+    def _nested(self, k: int) -> list[Ints]:
         from manyways.problems.cuts.programs import nested_sides
 
         quotient = self.quotient
         level = nested_sides(self, quotient, self._residual, self._slack, k)
         if level is None:
-            return None
+            level = ascend(self, quotient, self._residual, self._slack, k)
         # The parts of the graph that meet only at the two ends are cut independently.
         inner = ~flags(quotient.nodes, np.array(quotient.ends))
         part = quotient.components(inner[quotient.tails] & inner[quotient.heads])

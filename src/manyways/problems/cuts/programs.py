@@ -37,7 +37,7 @@ def nested_sides(
     assert quotient.ends is not None
     nodes, wide = quotient.nodes, residual.room > slack
     full = full_arcs(quotient, residual, slack)
-    spread = quotient.spread[full // 2]
+    spread = family.spread[full // 2]
     scale = highs.objective_scale(pairs(k) * float(spread.sum()), family.whole_spread)
     if scale is None:
         return None

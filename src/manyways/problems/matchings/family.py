@@ -12,7 +12,7 @@ from manyways.engine.separation import separate
 from manyways.problems.matchings.blossom import heaviest, integers
 from manyways.problems.matchings.colouring import split_into_matchings
 from manyways.problems.matchings.shape import Shape
-from manyways.problems.matchings.transport import Face, Transport
+from manyways.problems.matchings.transport import Face, Transport, require_exact_flow
 
 
 class Matchings(LinearFamily):
@@ -74,6 +74,8 @@ class Bipartite(Matchings):
         if usable is None:
             return None
         flow = self.transport.solve(single(gain), usable, cell.inside, face)
+        if flow and face and self.whole_spread:
+            require_exact_flow(flow, "diversity weights")
         return flow and np.concatenate([cell.inside, self.transport.matched(flow)])
 
     def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
@@ -82,6 +84,8 @@ class Bipartite(Matchings):
     def best_counts(self, gains: Gains) -> Counts:
         flow = self.transport.solve(gains, True, NOTHING, self._face if gains.best_only else None)
         assert flow is not None
+        if self.whole_spread and (gains.best_only or self.limits.any == np.inf):
+            require_exact_flow(flow, "diversity weights")
         shape, counts = self.shape, flow.amount[self.transport.edges]
 
         def split() -> list[Ints]:

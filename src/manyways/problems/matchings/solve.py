@@ -18,7 +18,7 @@ from manyways.limits import TOLERANCE, require_exact, require_output
 from manyways.problems.matchings.blossom import heaviest, integers
 from manyways.problems.matchings.family import Bipartite, General, Matchings, single
 from manyways.problems.matchings.shape import Shape
-from manyways.problems.matchings.transport import Transport
+from manyways.problems.matchings.transport import Transport, require_exact_flow
 
 # Oracle calls that look for edges on which all matchings agree.
 _MOST_PROBES = 6
@@ -50,7 +50,7 @@ def largest_matching(shape: Shape, left: Flags | None) -> Ints:
 
 
 def _best(
-    shape: Shape, left: Flags | None, cost: Floats
+    shape: Shape, left: Flags | None, cost: Floats, whole: bool = True
 ) -> tuple[Ints, Callable[[float, float], Flags] | None] | None:
     """A cheapest matching, and for a bipartite graph what `Transport.settled` says."""
     if left is None:
@@ -58,6 +58,8 @@ def _best(
         return None if best is None else (best, None)
     transport = Transport(shape, left, carry_on)
     flow = transport.solve(single(-cost), True, NOTHING)
+    if flow and whole:
+        require_exact_flow(flow, "weights")
     return flow and (transport.matched(flow), lambda *room: transport.settled(flow, *room))
 
 
@@ -67,7 +69,7 @@ def solve(problem: Problem, options: Options, clock: Clock) -> Result | None:
     cost = problem.weights.values[usable] * (-1 if problem.maximize else 1)
     if whole:
         require_exact(2 * np.abs(cost).max(initial=0), "Two of the weights")
-    found = _best(shape, problem.left, cost)
+    found = _best(shape, problem.left, cost, whole)
     if found is None:
         return None
     best, settled_by_duals = found

@@ -12,6 +12,7 @@ from manyways.engine.linear import Gains
 from manyways.graph.reshape import components
 from manyways.kernels.blocking import send_in_bulk
 from manyways.kernels.flow import Flow, FlowGraph, flow_graph, send_from
+from manyways.limits import require_exact
 from manyways.problems.matchings.shape import Shape
 
 # A graph is sifted if it has this many times the edges of a sample.
@@ -25,6 +26,12 @@ class Face(NamedTuple):
 
     full: Flags
     empty: Flags
+
+
+def require_exact_flow(flow: Flow, plural: str) -> None:
+    """Refuse integers that the flow may have rounded: its terms can far exceed any matching's."""
+    largest = max(np.abs(flow.potential).max(), np.abs(flow.base[flow.capacity > 0]).max(initial=0))
+    require_exact(2 * largest, f"In the search for matchings, the {plural}")
 
 
 class Transport:
