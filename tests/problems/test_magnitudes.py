@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import manyways as mw
-from tests.support.engine import unlisted
+from tests.support.engine import stopping_after, unlisted
 
 
 def distance(one, other, spread):
@@ -40,6 +40,10 @@ def test_a_heavy_edge_of_every_matching_hides_no_light_ones():
         result = mw.matchings(graph, 2, diversity_weight=spread, budget=10, distinct=False)
     assert result.value == pytest.approx(7e-9, rel=1e-12, abs=0)
     assert result.value <= result.bound <= 2 * result.value
+    for checks in range(20):
+        with unlisted(), stopping_after(checks):
+            hurried = mw.matchings(graph, 2, diversity_weight=spread, budget=10, time_limit=99)
+        assert hurried.bound >= result.value
 
 
 def test_a_heavy_edge_of_every_path_fakes_no_proof():

@@ -84,10 +84,11 @@ def _search(run: Run, pool: Pool) -> None:
     family, options = pool.family, run.options
     if run.k == 1:
         return
+    if not (pool.overlap or family.whole_spread):
+        run.blur = blur_of(family)
     if family.reweighable:
         forget_heavy_constants(family)
-    elif not (pool.overlap or family.whole_spread):
-        run.blur = blur_of(family)
+        run.blur = 0.0  # Only now, as time may run out first.
     # Among equal overlaps the shortest set wins, which only a full choice can tell.
     first = family.effort.list_first or pool.overlap
     if family.lists_quickly and (first or options.distinct):

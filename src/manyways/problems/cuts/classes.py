@@ -59,6 +59,7 @@ def _width(group: int) -> int:
 class SmallCuts(Family):
     """Call `attach` before use."""
 
+    reweighable = True
     packing_name = "greedy choice among classes of edges"
     lists_quickly = True
 
