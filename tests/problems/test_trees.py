@@ -111,6 +111,11 @@ def test_a_unique_tree_of_a_large_graph_is_known_to_be_the_only_one():
     assert "stretch" in result.notes[0]
 
 
+@pytest.mark.parametrize("weight", [[0, 0, 1], [-1, -1, 0]])
+def test_without_a_positive_best_weight_the_advice_is_a_budget(weight):
+    assert "Give a budget" in mw.spanning_trees(nx.cycle_graph(3), 2, weight=weight).notes[0]
+
+
 def test_all_trees_of_a_complete_graph_come_back():
     result = mw.spanning_trees(nx.complete_graph(5), 1000)
     assert len({tuple(tree.edge_ids) for tree in result}) == len(result) == 5**3

@@ -61,9 +61,11 @@ class Options:
         """Whether solutions other than optimal ones may be admissible."""
         return self.budget is not None or self.stretch not in (None, 1)
 
-    def remedy(self, *rules: str) -> str:
+    def remedy(self, best_weight: float, *rules: str) -> str:
         """What to relax when too few solutions come back, given the further keywords in force."""
         limit = ("stretch", self.stretch or 1) if self.budget is None else ("budget", self.budget)
+        if best_weight <= 0 and self.budget is None and limit[1] < math.inf:
+            return "Give a budget to admit more."  # No factor of such a weight admits any.
         names = [*rules, *[limit[0]] * (abs(limit[1]) < math.inf)]
         return f"Relax {' or '.join(names)} to admit more." if names else ""
 

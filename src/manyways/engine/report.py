@@ -19,7 +19,8 @@ class Wording(NamedTuple):
     """How notes speak of a family."""
 
     plural: str  # such as "paths"
-    remedy: str  # for too few solutions; see `Options.remedy`
+    remedy: str | None = None  # for too few solutions; by default what `Options.remedy` says
+    rules: Sequence[str] = ()  # further keywords that may be relaxed
 
 
 class _SetDistances:
@@ -116,7 +117,7 @@ def report(
         optimal=bool(optimal),
         exhausted=bool(run.exhausted),
         method=", ".join(run.steps) or "one best solution",
-        notes=(*notes, *_notes(run, wording)),
+        notes=(*notes, *_notes(run, wording, best_weight)),
     )
 
 
@@ -132,16 +133,19 @@ def _check(run: Run) -> None:
         raise AssertionError("manyways built a set that breaks its limits; please report this.")
 
 
-def _notes(run: Run, wording: Wording) -> list[str]:
+def _notes(run: Run, wording: Wording, best_weight: Number) -> list[str]:
     notes, size = [], len(run.members)
     if run.stopped and not run.proven:
         cause = "The search was interrupted" if run.clock.watcher.interrupted else "Time ran out"
         notes.append(f"{cause}; this is the best set so far, and the bound holds.")
     if not run.full:
         start = f"Only {size} of the {run.k} {wording.plural} asked for"
+        remedy = wording.remedy
+        if remedy is None:
+            remedy = run.options.remedy(best_weight, *wording.rules)
         if run.exhausted:
-            notes.append(f"{start}: no more exist within the limits. {wording.remedy}".strip())
+            notes.append(f"{start}: no more exist within the limits. {remedy}".strip())
         else:
-            remedy = "Allow more time." if run.stopped else wording.remedy
+            remedy = "Allow more time." if run.stopped else remedy
             notes.append(f"{start}: no more were found, though more may exist. {remedy}".strip())
     return notes

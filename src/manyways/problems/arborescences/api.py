@@ -112,7 +112,7 @@ def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: 
             raise AssertionError("manyways built no arborescence; please report this.")
         return edges.solution(usable[arcs], naming)
 
-    wording = Wording("arborescences", "" if all_tie else options.remedy())
+    wording = Wording("arborescences", "" if all_tie else None)
     return conclude(*search(family), solution_of, edges.origin("arborescences", options), wording)
 
 

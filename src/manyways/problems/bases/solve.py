@@ -75,7 +75,7 @@ def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) ->
         return problem.solution_of(usable[elements])
 
     def report(run: Run, pool: Pool) -> Result:
-        remedy = options.remedy() if len(cost) and level.max() > 0 else ""
+        remedy = None if len(cost) and level.max() > 0 else ""
         return conclude(run, pool, solution_of, problem.origin, Wording(problem.plural, remedy))
 
     if overshoot:

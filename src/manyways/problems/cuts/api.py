@@ -85,9 +85,8 @@ def min_cuts(
         return edges.solution(own, sides)
 
     notes = [] if len(family.best) else [_why_empty(network, source, target)]
-    remedy = options.remedy() if family.limits.best > 0 else "Give a budget to admit more."
     origin = replace(edges.origin("min_cuts", options), ends=ends)
-    return conclude(*search(family), solution_of, origin, Wording("cuts", remedy), notes)
+    return conclude(*search(family), solution_of, origin, Wording("cuts"), notes)
 
 
 def _ends(network: Network, source: Hashable, target: Hashable) -> tuple[int, int] | None:

@@ -105,7 +105,7 @@ def solve(problem: Problem, options: Options, clock: Clock) -> Result | None:
             raise AssertionError("manyways built a set that is no matching; please report this.")
         return problem.solution_of(usable[edges])
 
-    wording = Wording(problem.plural, options.remedy())
+    wording = Wording(problem.plural)
     return conclude(*search(family), solution_of, problem.origin, wording, (), problem.maximize)
 
 

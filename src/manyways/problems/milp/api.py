@@ -87,9 +87,5 @@ def milp(
             raise AssertionError("manyways built values that break a row; please report this.")
         return ModelSolution(own, chosen.columns[ones], values)
 
-    positive = (-1 if own.maximize else 1) * pool.costs[0] > 0
-    remedy = (
-        options.remedy() if positive or options.allows_slack else "Give a budget to admit more."
-    )
     origin = Origin("milp", options.objective, False)
-    return conclude(run, pool, solution_of, origin, Wording("solutions", remedy), (), own.maximize)
+    return conclude(run, pool, solution_of, origin, Wording("solutions"), (), own.maximize)

@@ -80,7 +80,7 @@ def _report(run: Run, space: Objects | AvoidingPool) -> Result:
     weights = (dialogue.best.weight, solutions[0].weight)
     best_weight = max(weights) if dialogue.claims.maximize else min(weights)
     origin = Origin("diversify", run.options.objective, False)
-    wording = Wording("solutions", run.options.remedy())
+    wording = Wording("solutions")
     if isinstance(space, AvoidingPool):
         return report_sets(run, space, solutions, best_weight, origin, wording)
     distances = MeasuredDistances(space.scores(run.members, run.members))

@@ -72,7 +72,7 @@ def paths(
     )
     clock = Clock(options.time_limit)
     instance = Instance(graph, (source, target), weight, diversity_weight, options)
-    wording = Wording("paths", _remedy(instance, options))
+    wording = Wording("paths", _remedy(instance))
     return _solve(Paths(instance, options, clock), "paths", wording)
 
 
@@ -136,11 +136,12 @@ def routes(
     rules = ["max_share"] * (max_share is not None) + ["max_detour"] * (
         family.max_detour < math.inf
     )
-    return _solve(family, "routes", Wording("routes", _remedy(instance, options, *rules)))
+    return _solve(family, "routes", Wording("routes", _remedy(instance), rules))
 
 
-def _remedy(instance: Instance, options: Options, *rules: str) -> str:
-    return "" if instance.source == instance.target else options.remedy(*rules)
+def _remedy(instance: Instance) -> str | None:
+    """Nothing admits a second path from a node to itself."""
+    return "" if instance.source == instance.target else None
 
 
 def _solve(family: Paths, problem: str, wording: Wording) -> Result:
