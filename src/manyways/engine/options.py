@@ -56,11 +56,6 @@ class Options:
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
-    @property
-    def allows_slack(self) -> bool:
-        """Whether solutions other than optimal ones may be admissible."""
-        return self.budget is not None or self.stretch not in (None, 1)
-
     def remedy(self, best_weight: float, *rules: str) -> str:
         """What to relax when too few solutions come back, given the further keywords in force."""
         limit = ("stretch", self.stretch or 1) if self.budget is None else ("budget", self.budget)
