@@ -13,7 +13,7 @@ from benchmarks.report import Report
 GROWTH = 10
 # Proportional growth gives 10. The rest allows for longer labels, caches and noise.
 MOST_GROWTH = 15
-SMALLEST = 100
+SMALLEST, LARGEST = 100, 10**7
 _READ = """
 import sys, time
 from manyways import read_graph
@@ -66,15 +66,15 @@ def write_node_link(path: Path, nodes: pl.DataFrame, edges: pl.DataFrame) -> Non
 
 
 Writer = Callable[[Path, pl.DataFrame, pl.DataFrame], None]
-# The name, the extension, the edges of the larger file, and its writer.
-FORMATS: tuple[tuple[str, str, int, Writer], ...] = (
-    ("CSV", ".csv", 10**7, lambda path, _, edges: edges.write_csv(path)),
-    ("DIMACS", ".gr", 10**7, write_dimacs),
-    ("Parquet", ".parquet", 10**7, lambda path, _, edges: edges.write_parquet(path)),
-    ("Matrix Market", ".mtx", 10**7, write_matrix),
-    ("GraphML", ".graphml", 500_000, write_graphml),
-    ("GML", ".gml", 300_000, write_gml),
-    ("Node-link JSON", ".json", 500_000, write_node_link),
+# The name, the extension, and its writer.
+FORMATS: tuple[tuple[str, str, Writer], ...] = (
+    ("CSV", ".csv", lambda path, _, edges: edges.write_csv(path)),
+    ("DIMACS", ".gr", write_dimacs),
+    ("Parquet", ".parquet", lambda path, _, edges: edges.write_parquet(path)),
+    ("Matrix Market", ".mtx", write_matrix),
+    ("GraphML", ".graphml", write_graphml),
+    ("GML", ".gml", write_gml),
+    ("Node-link JSON", ".json", write_node_link),
 )
 
 
@@ -102,9 +102,9 @@ def measure(extension: str, size: int, write: Writer) -> tuple[float, float, flo
 
 def run(report: Report) -> None:
     rows = []
-    idle = measure(".csv", SMALLEST, FORMATS[0][3])[2]
-    for name, extension, most, write in FORMATS:
-        most //= 10 if report.quick else 1
+    idle = measure(".csv", SMALLEST, FORMATS[0][2])[2]
+    for name, extension, write in FORMATS:
+        most = LARGEST // 100 if report.quick else LARGEST
         sizes = (most // GROWTH, most)
         small, large = figures = [measure(extension, size, write) for size in sizes]
         rows += [(name, size, *own) for size, own in zip(sizes, figures, strict=True)]

@@ -137,7 +137,7 @@ def new_york(report: Report) -> None:
             seconds, value, bound, gap = json.loads(output.read_text())
         name = f"New York, {keyword}={setting}"
         rows.append((name, seconds, usage.megabytes, value, bound, f"{gap:.2%}"))
-        report.at_most(f"{name}, time", seconds, limit + 1, " s")
+        report.at_most(f"{name}, time", seconds, limit, " s")
         report.at_most(f"{name}, peak memory", usage.megabytes, 2000, " MB")
     header = ("Problem", "Seconds", "Peak MB", "Diversity", "Bound", "Proven gap")
     report.table(f"Trees of a large graph, k = {K}, time_limit={limit}", header, rows)

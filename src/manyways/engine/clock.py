@@ -72,6 +72,10 @@ class Clock:
             self._next_report = elapsed + _REPORT_EVERY_SECONDS
             self.watcher.report(self.stage, self.value, self.bound)
 
+    def reserve(self, seconds: float) -> None:
+        """Stop early enough to finish in time, but give up at most a twentieth of the limit."""
+        self.limit -= min(seconds, self.limit / 20)
+
     def allow(self, seconds: float) -> None:
         """Give a stopped run this much longer, to tidy up."""
         self.limit = self.elapsed + seconds

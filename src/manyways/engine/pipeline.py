@@ -20,6 +20,8 @@ from manyways.engine.swaps import swap
 
 # Past the deadline, a set that is still short of k solutions gets this long to fill up.
 _GRACE_SECONDS = 0.25
+# About what it takes to check and report one element of one solution.
+_SECONDS_AN_ELEMENT = 5e-7
 # The work that branch and bound gets by default: some hundredths of a second.
 _BRANCHING = 10_000_000
 # Its bounds are weak for larger k, so it is tried on ever fewer possible sets.
@@ -31,6 +33,7 @@ def search(family: Family, pool: Pool | None = None) -> tuple[Run, Pool]:
     """The best set that the family's options ask for, and what is proven about it."""
     pool = Pool(family) if pool is None else pool
     run = Run(pool)
+    run.clock.reserve(_SECONDS_AN_ELEMENT * run.k * family.size)
     with stoppable(run):
         _search(run, pool)
     if not (run.proven or pool.overlap):
