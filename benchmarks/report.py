@@ -48,7 +48,8 @@ class Report:
     def finish(self) -> str:
         """Add the targets and the machine, and return the whole text."""
         if self._targets:
-            self.table("Targets", ("Figure", "Measured", "Target", "Verdict"), self._targets)
+            header = ("Figure", "Measured", "Target", "Verdict")
+            self.table(f"Targets: {self.name}", header, self._targets)
         flag = " --quick" if self.quick else ""
         self._add(f"Measured by `python -m benchmarks {self.name}{flag}` on {_machine()}.")
         return "\n\n".join(self._blocks)
