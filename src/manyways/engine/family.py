@@ -181,6 +181,10 @@ class Family(ABC):
     def cost_of(self, solution: Ints) -> float:
         return float(self.cost[solution].sum())
 
+    def counts_of(self, solutions: list[Ints]) -> Ints:
+        """How many of the solutions have each element."""
+        return np.bincount(np.concatenate([NOTHING, *solutions]), minlength=self.size)
+
     def total_budget(self, k: int) -> float:
         """The most that k admissible solutions cost together."""
         first = self.limits.best if self.options.include_best else self.limits.any

@@ -107,18 +107,15 @@ class LinearFamily(Family):
         return float(self.spread[has != flags(self.size, furthest)].sum())
 
     def _counts(self, k: int, multiplier: float, given: list[Ints]) -> Counts | None:
-        used = self._uses(given)
+        used = self.counts_of(given)
         first = self.spread * self.measure.marginal(k, used) - multiplier * self.cost
         step = self.measure.shared * self.spread
         found = self.best_counts(Gains(first, step, k - len(given), self.limits.tight))
         return found and Counts(found.counts + used, lambda: self._mended(given + found.split()))
 
-    def _uses(self, solutions: list[Ints]) -> Ints:
-        return np.bincount(np.concatenate([self.best[:0], *solutions]), minlength=self.size)
-
     def _mended(self, solutions: list[Ints]) -> list[Ints]:
         """Each solution over the limit gives way to the one furthest from all the others."""
-        k, used = len(solutions), self._uses(solutions)
+        k, used = len(solutions), self.counts_of(solutions)
         for place, solution in enumerate(solutions[:] if k <= _MOST_MENDED else []):
             if self.cost_of(solution) > self.limits.any:
                 used[solution] -= 1

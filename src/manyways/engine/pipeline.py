@@ -61,8 +61,7 @@ def search_space(run: Run, most_exact: int = MATRIX_MOST) -> None:
             improve(run, [run.members])
         if run.options.exact and not run.proven and space.list_all(most_exact):
             choose_well(run)
-            run.settled = choose_exactly(run, list(range(len(space))))
-            run.exhausted = not run.full or len(set(run.members)) == len(space)
+            _settle_among_all(run)
 
 
 @contextmanager
@@ -142,18 +141,24 @@ def _choose_from_all(run: Run, pool: Space, most: int) -> None:
     if not pool.list_all(most):
         return
     run.step("enumeration")
-    everyone = list(range(len(pool)))
     if len(pool) == 1 and not (run.options.distinct or pool.ruled):
         run.take_all([0] * run.k)
     elif run.options.distinct and len(pool) <= run.k and not pool.ruled:
-        run.take_all(everyone)
+        run.take_all(list(range(len(pool))))
     elif len(pool) <= MATRIX_MOST:
         choose_well(run, starts=2)
         choices = len(pool) + (0 if run.options.distinct else run.k - 1)
         hopeful = run.k <= 200 and math.comb(choices, run.k) < _HOPELESS[run.k <= _FEW]
-        if (hopeful or pool.ruled) and choose_exactly(run, everyone, _BRANCHING):
-            run.settled = True
-            run.exhausted = not run.full or len(set(run.members)) == len(pool)
+        if hopeful or pool.ruled:
+            _settle_among_all(run, _BRANCHING)
+
+
+def _settle_among_all(run: Run, work: float = math.inf) -> None:
+    """Choose exactly in a space that has every solution. Only a finished choice proves anything."""
+    count = len(run.space)
+    if choose_exactly(run, list(range(count)), work):
+        run.settled = True
+        run.exhausted = not run.full or len(set(run.members)) == count
 
 
 def improve(run: Run, starts: list[Members]) -> None:

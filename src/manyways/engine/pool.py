@@ -85,7 +85,7 @@ class Pool(Space):
         if emphasis is None and len(members) > _MANY:
             return self._updated_counts(np.array(members))
         if emphasis is None and members:
-            return np.bincount(np.concatenate(self.of(members)), None, self.family.size)
+            return self.family.counts_of(self.of(members))
         table = ragged(self.of(members))
         weights = None if emphasis is None else emphasis[owners(table)]
         return np.bincount(table.items, weights, self.family.size)

@@ -1,7 +1,5 @@
 """The best k of a list of minimum cuts (Tractable, Theorem 10)."""
 
-import numpy as np
-
 from manyways.arrays import Ints
 from manyways.engine.family import Family
 from manyways.engine.program import best_multiset
@@ -52,7 +50,3 @@ def without_sunflowers(cuts: list[Ints], k: int) -> list[Ints]:
             core |= {min(petal & used)}
             petal -= core
     return kept
-
-
-def counts_of(family: Family, cuts: list[Ints]) -> Ints:
-    return np.bincount(np.concatenate(cuts), minlength=family.size)

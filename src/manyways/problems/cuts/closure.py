@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints, flags, ints
+from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.family import NONE_EXISTS, Cell, Found
 from manyways.graph.network import rank_in_group
 from manyways.kernels.unionfind import lowest_connected
@@ -18,6 +18,32 @@ def full_arcs(quotient: Quotient, residual: Residual, slack: float) -> Ints:
     return np.flatnonzero(own & (residual.room <= slack))
 
 
+def net_worth(nodes: int, tails: Ints, heads: Ints, gain: Floats) -> Floats:
+    """By node: the gain of the arcs that leave it, less that of those that enter."""
+    leaving, entering = np.bincount(tails, gain, nodes), np.bincount(heads, gain, nodes)
+    return np.subtract(leaving, entering, dtype=np.float64)
+
+
+def best_side(
+    quotient: Quotient, ends: tuple[int, int], worth: Floats, arcs: tuple[Ints, Ints], tolls: Floats
+) -> Flags:
+    """The nodes of greatest worth, less the tolls of the arcs that leave them.
+
+    The side has the first of `ends` and not the second. Those may be two new nodes.
+    """
+    nodes, every = quotient.nodes, np.arange(quotient.nodes)
+    graph = replace(
+        quotient,
+        nodes=max(nodes, max(ends) + 1),
+        tails=np.append(arcs[0], np.where(worth > 0, ends[0], every)),
+        heads=np.append(arcs[1], np.where(worth > 0, every, ends[1])),
+        capacity=np.append(tolls, np.abs(worth)),
+        directed=True,
+        ends=ends,
+    )
+    return maximum_flow(graph).side[:nodes]
+
+
 def best_closure(
     quotient: Quotient, residual: Residual, slack: float, gain: Floats, cell: Cell
 ) -> Found:
@@ -29,21 +55,15 @@ def best_closure(
     inside, outside = (flags(quotient.size, part)[bundles] for part in cell)
     if inside.sum() < len(cell.inside):
         return NONE_EXISTS
-    worth = np.bincount(tails, gain[bundles], nodes) - np.bincount(heads, gain[bundles], nodes)
-    every, forced = np.arange(nodes), int(inside.sum())
+    worth = net_worth(nodes, tails, heads, gain[bundles])
+    forced = int(inside.sum())
     # A side that has the first node of one of these pairs must have the second.
     firsts = [residual.tails[wide], tails[outside], ints(forced, source), heads[inside]]
     seconds = [residual.heads[wide], heads[outside], tails[inside], ints(forced, target)]
-    rules, unbreakable = sum(map(len, firsts)), 2 * float(np.abs(worth).sum()) + 1
-    graph = replace(
-        quotient,
-        tails=np.concatenate([*firsts, np.where(worth > 0, source, every)]),
-        heads=np.concatenate([*seconds, np.where(worth > 0, every, target)]),
-        capacity=np.append(np.full(rules, unbreakable), np.abs(worth)),
-        directed=True,
-    )
-    side = maximum_flow(graph).side
-    if (graph.leaving(side) < rules).any():
+    rules = np.concatenate(firsts), np.concatenate(seconds)
+    unbreakable = np.full(len(rules[0]), 2 * float(np.abs(worth).sum()) + 1)
+    side = best_side(quotient, quotient.ends, worth, rules, unbreakable)
+    if (side[rules[0]] & ~side[rules[1]]).any():
         return NONE_EXISTS
     cut = quotient.leaving(side)
     return Found(cut, float(gain[cut].sum()))

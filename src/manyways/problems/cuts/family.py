@@ -11,7 +11,7 @@ from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.engine.family import NONE_EXISTS, Depth, Effort, Family, Found, Packing, Query
 from manyways.engine.separation import separate
 from manyways.kernels.adjacency import owners, ragged
-from manyways.problems.cuts.choice import best_choice, counts_of
+from manyways.problems.cuts.choice import best_choice
 from manyways.problems.cuts.closure import best_closure
 from manyways.problems.cuts.levels import ascend
 from manyways.problems.cuts.listing import Scope, list_cuts
@@ -158,7 +158,7 @@ class Cuts(Family):
         cuts = self._chosen(k) if self.quotient.ends is None else self._nested(k)
         if cuts is None:
             return None
-        return self.packing_of(k, counts_of(self, cuts), lambda: cuts)._replace(excess=0.0)
+        return self.packing_of(k, self.counts_of(cuts), lambda: cuts)._replace(excess=0.0)
 
     def _chosen(self, k: int) -> list[Ints] | None:
         known = self._known

@@ -4,15 +4,13 @@ The sum of distances is concave in differences of levels. So levels are best onc
 gains by rising one level, and steepest ascent gets there in about k steps (Murota).
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from manyways.arrays import Flags, Floats, Ints, ints
+from manyways.arrays import Ints, ints
 from manyways.engine.family import Family
 from manyways.limits import require_exact
-from manyways.problems.cuts.closure import full_arcs
-from manyways.problems.cuts.minimum import Residual, maximum_flow
+from manyways.problems.cuts.closure import best_side, full_arcs, net_worth
+from manyways.problems.cuts.minimum import Residual
 from manyways.problems.cuts.quotient import Quotient
 
 
@@ -33,29 +31,12 @@ def ascend(family: Family, quotient: Quotient, residual: Residual, slack: float,
     while True:
         family.clock.check()
         gain = spread * family.measure.marginal(k, level[tails] - level[heads])
-        worth = np.subtract(
-            np.bincount(tails, gain, nodes), np.bincount(heads, gain, nodes), dtype=np.float64
-        )
+        worth = net_worth(nodes, tails, heads, gain)
         taut = level[low] == level[high] + lead
         tolls = np.append(2 * spread, np.full(taut.sum(), 2 * np.abs(worth).sum() + 1))
         arcs = np.append(heads, low[taut]), np.append(tails, high[taut])
-        raised = level + _best_side(quotient, worth, *arcs, tolls)
+        raised = level + best_side(quotient, (nodes, nodes + 1), worth, arcs, tolls)
         reached = float((spread * family.measure.total(k, raised[tails] - raised[heads])).sum())
         if reached <= value:
             return level
         level, value = raised - raised[target], reached
-
-
-def _best_side(quotient: Quotient, worth: Floats, tails: Ints, heads: Ints, tolls: Floats) -> Flags:
-    """The nodes of greatest worth, less the tolls of the arcs that leave them."""
-    nodes, every = quotient.nodes, np.arange(quotient.nodes)
-    graph = replace(
-        quotient,
-        nodes=nodes + 2,
-        tails=np.append(tails, np.where(worth > 0, nodes, every)),
-        heads=np.append(heads, np.where(worth > 0, every, nodes + 1)),
-        capacity=np.append(tolls, np.abs(worth)),
-        directed=True,
-        ends=(nodes, nodes + 1),
-    )
-    return maximum_flow(graph).side[:nodes]
