@@ -18,18 +18,18 @@ KM_DOUBT = (
 
 
 @pytest.mark.parametrize(
-    ("table", "hint", "doubts"),
+    ("table", "hint", "input_warnings"),
     [
         ("from,to,id,key,note,km\na,b,7,0,x,3\n", "", [KM_DOUBT]),
         ("from,to,edge_id,note\na,b,7,x\n", "", []),
         (BIDS, ' (the column "bid" is not used: "yes", "conflict" all count alike)', []),
     ],
 )
-def test_only_a_column_of_measures_is_offered_as_the_weight(run, table, hint, doubts):
+def test_only_a_column_of_measures_is_offered_as_the_weight(run, table, hint, input_warnings):
     Path("g.csv").write_text(table)
     done = run("paths g.csv --from a --to b")
     assert f"Weight: 1 per edge{hint}\n" in done.stdout
-    assert [line for line in done.stderr.splitlines() if "--weight" in line] == doubts
+    assert [line for line in done.stderr.splitlines() if "--weight" in line] == input_warnings
 
 
 def test_info_shows_names_coordinates_and_kinds(run):

@@ -6,7 +6,7 @@ import manyways as mw
 from manyways.cli.flags import Output
 from manyways.cli.solving import Job
 from manyways.cli.tables.shapes import TABLES
-from manyways.results.origin import Shape
+from manyways.results.metadata import Shape
 
 
 def test_every_shape_has_a_table():

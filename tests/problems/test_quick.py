@@ -62,7 +62,7 @@ def test_an_oracle_keeps_its_factor(rng):
     result = oracle.diversify(k, **keywords)
     for solution in result:
         solution.edge_ids = np.array(solution.value, dtype=np.int64)
-    arguments = oracle.universe, k, oracle.weights, oracle.spread, keywords
+    arguments = oracle.universe, k, oracle.weights, oracle.diversity_weight, keywords
     check(result, *arguments, maximize=oracle.maximize)
     assert result.factor == (2 if keywords["objective"] == "sum" else None)
     assert not result.factor or result.bound <= 2 * result.value * (1 + 1e-9)

@@ -57,7 +57,9 @@ def check(
     if unhurried and (promise_optimal or keywords.get("exact")):
         assert result.optimal, f"{result} must be proven optimal"
     if unhurried and promise_half and not (problem.closest or overlap):
-        assert _at_most(result.bound, 2 * result.value, problem.spread), f"{result}: under half"
+        assert _at_most(result.bound, 2 * result.value, problem.diversity_weight), (
+            f"{result}: under half"
+        )
     return reached
 
 
@@ -106,12 +108,16 @@ def _check_measures(result, problem, chosen):
     matrix = [[problem.distance(one, other) for other in chosen] for one in chosen]
     assert result.distances.shape == (len(chosen), len(chosen))
     for (row, column), reported in np.ndenumerate(result.distances):
-        assert _same(reported.item(), matrix[row][column], problem.spread), "wrong distances"
+        assert _same(reported.item(), matrix[row][column], problem.diversity_weight), (
+            "wrong distances"
+        )
     assert result.distances.min() >= 0
     pairs = [matrix[row][column] for row, column in combinations(range(len(chosen)), 2)]
-    assert _same(result.diversity, sum(pairs), problem.spread), "wrong diversity"
-    assert _same(result.min_distance, min(pairs, default=0), problem.spread), "wrong min_distance"
-    assert _same(result.value, problem.value(chosen), problem.spread), "wrong value"
+    assert _same(result.diversity, sum(pairs), problem.diversity_weight), "wrong diversity"
+    assert _same(result.min_distance, min(pairs, default=0), problem.diversity_weight), (
+        "wrong min_distance"
+    )
+    assert _same(result.value, problem.value(chosen), problem.diversity_weight), "wrong value"
     assert isinstance(result.method, str)
     assert result.method
     assert all(isinstance(note, str) and note for note in result.notes)
@@ -146,7 +152,11 @@ def _check_bound(result, problem, chosen, largest, allowed):
     # Overlap grows with the set, so its bound speaks of sets of the size that came back.
     optimum = problem.optimum(len(chosen) if problem.overlap else largest, allowed)
     low, high = (result.bound, optimum) if problem.overlap else (optimum, result.bound)
-    assert _at_most(low, high, problem.spread), f"false bound {result.bound}: {optimum} is possible"
-    reached = len(chosen) == largest and _same(problem.value(chosen), optimum, problem.spread)
+    assert _at_most(low, high, problem.diversity_weight), (
+        f"false bound {result.bound}: {optimum} is possible"
+    )
+    reached = len(chosen) == largest and _same(
+        problem.value(chosen), optimum, problem.diversity_weight
+    )
     assert reached or not result.optimal, f"falsely optimal: {largest} solutions reach {optimum}"
     return reached

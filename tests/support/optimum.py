@@ -41,7 +41,7 @@ class Problem:
 
     def __init__(self, universe, weights, spread, keywords, maximize=False, overlap=False):
         self.weights = [exact(value) for value in weights]
-        self.spread = [exact(value) for value in spread]
+        self.diversity_weight = [exact(value) for value in spread]
         self.sign = -1 if maximize else 1
         self.overlap = overlap
         self.closest = keywords.get("objective", "sum") == "min"
@@ -62,13 +62,13 @@ class Problem:
         return math.inf if stretch == math.inf else self.least * exact(stretch) ** self.sign
 
     def distance(self, one, other):
-        return total(self.spread, one ^ other)
+        return total(self.diversity_weight, one ^ other)
 
     def value(self, chosen):
         """The objective of a set: distance, or shared weight."""
         pairs = list(combinations(chosen, 2))
         if self.overlap:
-            scores = [total(self.spread, one & other) for one, other in pairs]
+            scores = [total(self.diversity_weight, one & other) for one, other in pairs]
             return max(scores, default=0) if self.closest else sum(scores)
         scores = [self.distance(one, other) for one, other in pairs]
         return min(scores, default=0) if self.closest else sum(scores)
@@ -112,8 +112,8 @@ class Problem:
         if sets.shape[1] == 1:
             return np.zeros(len(sets))
         used = sorted(frozenset().union(*self.admissible))
-        scale = math.lcm(*(self.spread[element].denominator for element in used))
-        whole = [int(self.spread[element] * scale) for element in used]
+        scale = math.lcm(*(self.diversity_weight[element].denominator for element in used))
+        whole = [int(self.diversity_weight[element] * scale) for element in used]
         dtype = np.int64 if sum(whole) * sets.shape[1] ** 2 < 2**62 else object
         has = np.array([[element in one for element in used] for one in self.admissible], np.int64)
         shared = (has * np.array(whole, dtype)) @ has.T

@@ -20,7 +20,7 @@ class Poorest(mw.Oracle):
     @classmethod
     def of(cls, kind, universe, weights, spread, **declared):
         oracle = cls()
-        oracle.universe, oracle.weights, oracle.spread = universe, weights, spread
+        oracle.universe, oracle.weights, oracle.diversity_weight = universe, weights, spread
         oracle.weigh = cache(lambda one: float(total([*map(exact, weights)], one)))
         if kind == "objects":
             oracle.distance = oracle.difference
@@ -31,11 +31,11 @@ class Poorest(mw.Oracle):
         return oracle
 
     def diversify(self, k, **keywords):
-        spread = None if self.elements is None else self.spread
+        spread = None if self.elements is None else self.diversity_weight
         return mw.diversify(self, k, diversity_weight=spread, **keywords)
 
     def difference(self, one, other):
-        return sum(self.spread[element] for element in sorted(set(one) ^ set(other)))
+        return sum(self.diversity_weight[element] for element in sorted(set(one) ^ set(other)))
 
     def weight(self, solution):
         weight = self.weigh(tuple(solution))

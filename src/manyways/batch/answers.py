@@ -11,7 +11,7 @@ from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged, ragged
 from manyways.problems.paths.routing.sets import ManyPairs, Sets
 from manyways.results.result import Result
-from manyways.results.solution import own_edges
+from manyways.results.solution import network_edges
 
 _CLAIMS = ("value", "bound", "gap", "optimal")
 
@@ -71,7 +71,7 @@ class Gathered:
         self.places.append(place)
         self._sizes.append(len(result))
         self._claims.append((result.value, result.bound, result.gap, result.optimal))
-        self._paths += [(path.weight, own_edges(path), path.nodes) for path in result]
+        self._paths += [(path.weight, network_edges(path), path.nodes) for path in result]
 
     def answers(self, network: Network) -> Answers:
         weights, walks, labels = zip(*self._paths, strict=True)
@@ -91,7 +91,7 @@ def routed(router: ManyPairs, sets: Sets, places: Ints) -> Answers:
     """Those of the queries at these places that got routes."""
     found = sets.count > 0
     claims = {name: getattr(sets, name)[found] for name in _CLAIMS}
-    if router.spreads.whole:
+    if router.diversity_weights.integral:
         claims |= {name: claims[name].astype(np.int64) for name in ("value", "bound")}
-    weight = sets.weight.astype(np.int64) if router.weights.whole else sets.weight
+    weight = sets.weight.astype(np.int64) if router.weights.integral else sets.weight
     return Answers(places[found], sets.count[found], claims, weight, sets.edges, sets.nodes)

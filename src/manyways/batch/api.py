@@ -11,10 +11,10 @@ from manyways.batch.queries import read_queries
 from manyways.batch.query_table import QueryOptions
 from manyways.batch.run import Run, check_destinations, check_workers, checked_logit
 from manyways.batch.solver import checked_solver
-from manyways.doubts import warn
 from manyways.engine.core.options import require_flag
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import network_of
+from manyways.input_warnings import warn
 
 
 def batch(

@@ -8,10 +8,10 @@ import polars as pl
 
 from manyways.arrays import Array, Floats, objects
 from manyways.batch.query_table import QueryOptions, Roles
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.network import Network
 from manyways.graph.sources.ends import find_column, letters
+from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
 from manyways.io.tables.table import Table
 

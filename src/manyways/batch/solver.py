@@ -18,13 +18,13 @@ from manyways.batch.demand import demand_of
 from manyways.batch.loads import Flows, summed
 from manyways.batch.queries import Chunk
 from manyways.batch.rows import IN_MEMORY, Layout, is_int64
-from manyways.doubts import voiced
 from manyways.engine.core.clock import Clock, Stopped, Watcher, watched
 from manyways.errors import InputError, ManywaysError, NoSolutionError, listed, quoted
-from manyways.graph.columns.defaults import graph_doubts
+from manyways.graph.columns.defaults import graph_warnings
 from manyways.graph.columns.weights import edge_weights, require_diversity, require_lengths
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
+from manyways.input_warnings import issue_warnings
 from manyways.kernels.adjacency import rows_of
 from manyways.problems.paths.api import paths, routes
 from manyways.problems.paths.disjoint.api import disjoint_paths
@@ -202,18 +202,20 @@ def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> S
     require_lengths(lengths)
     columns = {"weight": lengths.as_column()}
     risks = None if keywords.get("risks") is None else risks_in(network, keywords["risks"])
-    doubts = graph_doubts(network, lengths, keywords["weight"] is None, risks and risks.column)
+    input_warnings = graph_warnings(
+        network, lengths, keywords["weight"] is None, risks and risks.column
+    )
     if (spec := keywords["diversity_weight"]) is not None:
-        spreads = edge_weights(network, spec, "diversity_weight")
-        require_diversity(spreads, lambda: np.isinf(lengths.values))
-        if spreads is not lengths or problem == "disjoint":
-            columns["diversity_weight"] = spreads.as_column()
-            doubts.append(spreads.doubt)
+        diversity_weights = edge_weights(network, spec, "diversity_weight")
+        require_diversity(diversity_weights, lambda: np.isinf(lengths.values))
+        if diversity_weights is not lengths or problem == "disjoint":
+            columns["diversity_weight"] = diversity_weights.as_column()
+            input_warnings.append(diversity_weights.warning)
     keywords |= {"diversity_weight": None} | {name: name for name in columns}
     if risks is not None:  # Rows name no group, so numbers do, and raise no doubt.
         columns["risks"] = objects((own + 1).tolist() for own in rows_of(risks.of_edge))
         keywords["risks"] = "risks" if risks.names else None
-        doubts.append(risks.doubt)
+        input_warnings.append(risks.warning)
     if keywords.get("turn_cost") and "geometry" in network.columns:
         columns["geometry"] = network.columns["geometry"]
     # Named weights are converted once, other columns need not travel, and no row names a file.
@@ -225,7 +227,7 @@ def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> S
         keywords["via"] = [lean.labels[stop] for stop in stops] or None
     solver = Solver(lean, problem, keywords)
     solver.try_out(lean.labels[0], lean.labels[0])  # No rule forbids this trip.
-    voiced(doubts)
+    issue_warnings(input_warnings)
     return solver
 
 

@@ -45,7 +45,7 @@ from manyways.results.files.write import (
     require_columns_fit,
     write_result,
 )
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 
 
 class Job:
@@ -104,7 +104,9 @@ class Job:
             with terminal.standard_output() as stream:
                 write_json(noted, stream, self.columns)
         else:
-            TABLES[origin_of(result).shape](result, Call(self.subject, self.keywords, self.points))
+            TABLES[metadata_of(result).shape](
+                result, Call(self.subject, self.keywords, self.points)
+            )
         for note in result.notes:
             terminal.note(note)
         if self.output.output is not None:

@@ -10,7 +10,7 @@ from manyways.engine.core.family import Depth, Family
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
 from manyways.engine.plans import QUICK
-from manyways.engine.steps.bounding import bound_by_halves
+from manyways.engine.steps.bounding import bound_by_even_split
 from manyways.engine.steps.insertion import insert
 from manyways.engine.tools.moves import nearby
 
@@ -22,17 +22,18 @@ _SECONDS_AN_ELEMENT = 2e-7
 _SHARE_TO_REPORT, _SHARE_TO_FILL = 0.3, 0.9
 
 
-def search(family: Family, pool: Pool | None = None) -> Run[Pool]:
+def search(family: Family, plan: Plan | None = None, pool: Pool | None = None) -> Run[Pool]:
     """The best set that the family's plan finds, and what is proven about it."""
     run = Run(Pool(family) if pool is None else pool)
-    plan = (family.quick_plan or QUICK) if run.options.quick else family.plan
+    if plan is None:
+        plan = (family.quick_plan or QUICK) if run.options.quick else family.plan
     spares: list[Ints] = []
     if run.options.time_limit is not None:
         # Checking a solution takes a pass over the instance, however small the solution is.
         run.clock.reserve(_SECONDS_AN_ELEMENT * run.k * family.size)
         run.clock.reserve(_SECONDS_AN_ELEMENT * run.k * len(family.best), _SHARE_TO_REPORT)
         plan = (partial(_find_spares, spares), *plan)
-    drive(run, plan, closing=(bound_by_halves,), rescue=(partial(_add_spares, spares),))
+    drive(run, plan, closing=(bound_by_even_split,), rescue=(partial(_add_spares, spares),))
     return run
 
 

@@ -12,6 +12,7 @@ from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.driver import drive, search
+from manyways.engine.plans import standard_plan
 from manyways.engine.steps.insertion import insert
 from manyways.engine.tools.budgeted import BudgetedSearch
 from manyways.engine.tools.linear import LinearFamily
@@ -32,7 +33,14 @@ class _Overshooting(Family):
     def __init__(self, strict: LinearFamily, tolerated: float) -> None:
         limits, own = strict.limits._replace(any=tolerated), (strict.options, strict.clock)
         super().__init__(
-            Setting(strict.cost, strict.spread, strict.whole_spread, strict.best, limits, *own)
+            Setting(
+                strict.cost,
+                strict.diversity_weight,
+                strict.integral_diversity,
+                strict.best,
+                limits,
+                *own,
+            )
         )
         self.effort, self._strict = strict.effort, strict
         # Whether solutions count also in cells that have none within the strict limit.
@@ -58,7 +66,7 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
     family.effort = replace(family.effort, half=False)
     # What is constant within the limit need not be so beyond it.
     wider = _Overshooting(family, tolerated)
-    strict = search(family)
+    strict = search(family, standard_plan(family.options))
     if strict.stopped or (strict.full and (strict.proven or family.options.quick)):
         strict.limit_was_widened(None)
         return strict, 0

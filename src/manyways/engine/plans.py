@@ -1,18 +1,20 @@
 """The plans that several families share. A family may as well list steps of its own."""
 
 from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
-from manyways.engine.steps.bounding import bound_by_prices, reach_half
+from manyways.engine.core.options import Options
+from manyways.engine.core.run import Plan
+from manyways.engine.steps.bounding import bound_by_subgradient, ensure_half_bound
 from manyways.engine.steps.choosing.exact import finish_exactly
 from manyways.engine.steps.choosing.listed import (
     choose_from_all,
     choose_from_many,
     take_all_if_few,
 )
-from manyways.engine.steps.closest.search import part_closest
+from manyways.engine.steps.closest.search import improve_closest_pair
 from manyways.engine.steps.improving import fill, fill_before_deadline, improve
 from manyways.engine.steps.packing import pack, pack_without_slack
 
-FINISH = (bound_by_prices, part_closest, finish_exactly, reach_half)
+FINISH = (bound_by_subgradient, improve_closest_pair, finish_exactly, ensure_half_bound)
 
 # Under `quick`: an oracle call for each solution.
 QUICK = (fill,)
@@ -37,3 +39,8 @@ PACK_THEN_LIST = (
     improve,
     *FINISH,
 )
+
+
+def standard_plan(options: Options) -> Plan:
+    """The plan of a family that has no steps of its own."""
+    return QUICK if options.quick else LIST_LAST

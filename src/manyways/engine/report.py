@@ -12,7 +12,7 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.graph.columns.weights import Number
 from manyways.limits import EXACT_BELOW, require_exact
-from manyways.results.origin import Origin
+from manyways.results.metadata import Metadata
 from manyways.results.outcome import Overlap, Pairwise
 from manyways.results.result import Result
 from manyways.results.solution import Solution
@@ -33,41 +33,47 @@ class Wording(NamedTuple):
 class _SetDistances:
     """The distances between sets of elements."""
 
-    def __init__(self, solutions: list[Ints], spread: Floats, whole: bool) -> None:
-        self._solutions, self._spread, self._whole = solutions, spread, whole
+    def __init__(self, solutions: list[Ints], diversity_weight: Floats, integral: bool) -> None:
+        self._solutions, self._diversity_weight, self._integral = (
+            solutions,
+            diversity_weight,
+            integral,
+        )
 
     def _blocks(self) -> Iterator[tuple[int, Floats]]:
         # What all solutions have is in no distance, and would only add rounding.
-        counts = np.bincount(np.concatenate(self._solutions), minlength=len(self._spread))
+        counts = np.bincount(np.concatenate(self._solutions), minlength=len(self._diversity_weight))
         parts = [np.sort(one[counts[one] < len(self._solutions)]) for one in self._solutions]
-        index = Overlaps(parts, self._spread)
+        index = Overlaps(parts, self._diversity_weight)
         for start, stop in index.blocks(len(parts)):
-            yield start, index.distances(parts[start:stop], self._whole)
+            yield start, index.distances(parts[start:stop], self._integral)
 
     def matrix(self, count: int | None = None) -> Array:
         if count is not None:
-            return _SetDistances(self._solutions[:count], self._spread, self._whole).matrix()
+            return _SetDistances(
+                self._solutions[:count], self._diversity_weight, self._integral
+            ).matrix()
         count = len(self._solutions)
-        matrix = np.empty((count, count), dtype=np.int64 if self._whole else np.float64)
+        matrix = np.empty((count, count), dtype=np.int64 if self._integral else np.float64)
         for start, block in self._blocks():
             matrix[start : start + len(block)] = block
         return matrix
 
     def size(self, place: int) -> float:
-        return float(self._spread[self._solutions[place]].sum())
+        return float(self._diversity_weight[self._solutions[place]].sum())
 
     def smallest(self) -> Number:
         smallest = np.inf
         for start, block in self._blocks():
             np.fill_diagonal(block[:, start:], np.inf)
             smallest = min(smallest, float(block.min()))
-        return int(smallest) if self._whole else smallest
+        return int(smallest) if self._integral else smallest
 
 
 def conclude(
     run: Run[Pool],
     solutions_of: Callable[[list[Ints]], Iterable[Solution]],
-    origin: Origin,
+    metadata: Metadata,
     wording: Wording,
     maximize: bool = False,
 ) -> Result:
@@ -81,30 +87,39 @@ def conclude(
         rank[member] = pool.costs[member] > pool.limits.best, sign * solution.weight
     # Sums of floats in another order may rank tied solutions differently from the engine. Rules
     # for sets depend on which solution is first.
-    run.reorder(rank.__getitem__, start=int(pool.ruled))
+    run.reorder(rank.__getitem__, start=int(pool.has_set_rules))
     best_weight = known[min(known, key=rank.__getitem__)].weight
-    return report_sets(run, [*map(known.__getitem__, run.members)], best_weight, origin, wording)
+    return report_sets(run, [*map(known.__getitem__, run.members)], best_weight, metadata, wording)
 
 
 def report_sets(
-    run: Run[Pool], solutions: list[Solution], best_weight: Number, origin: Origin, wording: Wording
+    run: Run[Pool],
+    solutions: list[Solution],
+    best_weight: Number,
+    metadata: Metadata,
+    wording: Wording,
 ) -> Result:
     """The result of a family whose solutions are sets. `solutions` stand for the run's members."""
     pool = run.space
     family, chosen = pool.family, pool.of(run.members)
     diversity = run.total
     # The quick test spares most sets the counting.
-    large = family.whole_spread and run.k**2 * np.add.reduce(family.spread) >= EXACT_BELOW
-    if pool.overlap or large or not family.whole_spread:
+    large = (
+        family.integral_diversity
+        and run.k**2 * np.add.reduce(family.diversity_weight) >= EXACT_BELOW
+    )
+    if pool.overlap or large or not family.integral_diversity:
         size, counts = len(chosen), family.counts_of(chosen)
-        diversity = float(np.add.reduce(family.spread * DISTANCE.total(size, counts)))
+        diversity = float(np.add.reduce(family.diversity_weight * DISTANCE.total(size, counts)))
         if large and size > 1:
-            largest = max(diversity, abs(run.value), float((family.spread * counts).sum()))
+            largest = max(
+                diversity, abs(run.value), float((family.diversity_weight * counts).sum())
+            )
             require_exact(largest, "The diversity weights of the solutions")
-    distances = _SetDistances(chosen, family.spread, family.whole_spread)
+    distances = _SetDistances(chosen, family.diversity_weight, family.integral_diversity)
     # The overlap of identical best solutions, against which a gap in overlap is measured.
-    overlap = Overlap(family.best_spread, distances.size) if pool.overlap else None
-    return report(run, solutions, distances, diversity, best_weight, origin, wording, overlap)
+    overlap = Overlap(family.best_diversity_weight, distances.size) if pool.overlap else None
+    return report(run, solutions, distances, diversity, best_weight, metadata, wording, overlap)
 
 
 def report(
@@ -113,7 +128,7 @@ def report(
     distances: Pairwise,
     diversity: float,
     best_weight: Number,
-    origin: Origin,
+    metadata: Metadata,
     wording: Wording,
     overlap: Overlap | None = None,
 ) -> Result:
@@ -127,11 +142,11 @@ def report(
         gap = 0.0 if value == bound else (value - bound) / (scale or value)
     else:
         gap = 0.0 if value >= bound else 1.0 if bound == np.inf else (bound - value) / bound
-    number = int if run.space.grain else float
+    number = int if run.space.granularity else float
     return Result(
         tuple(solutions),
         distances,
-        origin,
+        metadata,
         best_weight=best_weight,
         diversity=number(diversity),
         value=number(value),
@@ -141,9 +156,9 @@ def report(
         exhausted=bool(run.exhausted),
         method=", ".join(run.steps) or "one best solution",
         notes=(
-            *origin.notes,
+            *metadata.notes,
             *wording.before,
-            *(_notes(run, origin, wording, best_weight) if run.stopped or size < run.k else ()),
+            *(_notes(run, metadata, wording, best_weight) if run.stopped or size < run.k else ()),
             *wording.after,
         ),
         factor=wording.factor,
@@ -164,13 +179,13 @@ def _check(run: Run, size: int) -> None:
         raise AssertionError("manyways built a set that breaks its limits; please report this.")
 
 
-def _notes(run: Run, origin: Origin, wording: Wording, best_weight: Number) -> list[str]:
+def _notes(run: Run, metadata: Metadata, wording: Wording, best_weight: Number) -> list[str]:
     notes = []
     if run.stopped and not run.proven:
         cause = "The search was interrupted" if run.clock.watcher.interrupted else "Time ran out"
         notes.append(f"{cause}; this is the best set so far, and the bound holds.")
     if not run.full:
-        plural = wording.plural or f"{origin.short_noun}s"
+        plural = wording.plural or f"{metadata.short_noun}s"
         start = f"Only {len(run.members)} of the {run.k} {plural} asked for"
         remedy = wording.remedy
         if remedy is None:

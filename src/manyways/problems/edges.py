@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manyways.arrays import Flags, Ints
-from manyways.doubts import voiced
 from manyways.engine.core.options import Options
 from manyways.errors import InputError
-from manyways.graph.columns.defaults import graph_doubts
+from manyways.graph.columns.defaults import graph_warnings
 from manyways.graph.columns.weights import Weights, WeightSpec, edge_weights, require_diversity
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import pairing_note, unpaired
 from manyways.graph.sources.convert import is_sparse
+from manyways.input_warnings import issue_warnings
 from manyways.limits import require_exact
-from manyways.results.origin import Naming, Origin, Shape
+from manyways.results.metadata import Metadata, Naming, Shape
 from manyways.results.solution import Solution
 
 
@@ -29,7 +29,7 @@ class Edges:
     opposite arcs of a link table pair off.
     """
 
-    doubts: Sequence[str | None] = ()
+    input_warnings: Sequence[str | None] = ()
     _notes: tuple[str, ...] = ()
 
     def __init__(
@@ -43,8 +43,11 @@ class Edges:
         self.network = network = network_of(graph)
         self.weights = edge_weights(network, weight)
         spec = 1 if diversity_weight is None else diversity_weight
-        self.spreads = edge_weights(network, spec, "diversity_weight")
-        self.doubts = [*graph_doubts(network, self.weights, weight is None), self.spreads.doubt]
+        self.diversity_weights = edge_weights(network, spec, "diversity_weight")
+        self.input_warnings = [
+            *graph_warnings(network, self.weights, weight is None),
+            self.diversity_weights.warning,
+        ]
         if self.weights.hidden is not None:
             self.network = replace(network, keys=network.edge_keys())
             self._keep(np.flatnonzero(~self.weights.hidden))
@@ -56,7 +59,7 @@ class Edges:
         if arcs.table is not None and arcs.table.convention is not None:
             self._keep(unpaired(arcs, -self.weights.values if maximize else self.weights.values))
             self._notes = (pairing_note(arcs, self.network.num_edges, maximize),)
-        elif is_matrix and _is_symmetric(arcs, self.weights, self.spreads):
+        elif is_matrix and _is_symmetric(arcs, self.weights, self.diversity_weights):
             self._keep(np.flatnonzero(arcs.tails <= arcs.heads))
         else:
             raise InputError(
@@ -67,44 +70,44 @@ class Edges:
 
     def _keep(self, kept: Ints) -> None:
         self.network = self.network.with_edges(kept)
-        self.weights, self.spreads = (
+        self.weights, self.diversity_weights = (
             replace(own, values=own.values[kept], describe=self.network.describe_edge, hidden=None)
-            for own in (self.weights, self.spreads)
+            for own in (self.weights, self.diversity_weights)
         )
 
     def open_by_cost(self) -> Flags:
         """The edges that an infinite cost does not close."""
-        return open_by_cost(self.weights, self.spreads)
+        return open_by_cost(self.weights, self.diversity_weights)
 
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         """These edges as users get them, in the input's order."""
         edges = np.sort(edges)
-        if self.weights.whole:
+        if self.weights.integral:
             require_exact(np.abs(self.weights.values[edges]).sum(), "The weights of a solution")
         ids, naming = self.network.user_ids(edges), naming or EdgeNaming(self.network)
         return Solution(ids, self.weights.total(edges), edges, naming)
 
-    def origin(
+    def metadata(
         self,
         problem: str,
         noun: str,
         options: Options,
         shape: Shape = Shape.EDGES,
         marks: Iterable[tuple[int, str]] = (),
-    ) -> Origin:
-        """What the result says about itself; `Origin` explains the arguments."""
-        notes, column = (*voiced(self.doubts), *self._notes), self.weights.column
-        return Origin(
+    ) -> Metadata:
+        """What the result says about itself; `Metadata` explains the arguments."""
+        notes, column = (*issue_warnings(self.input_warnings), *self._notes), self.weights.column
+        return Metadata(
             problem, noun, shape, options.objective, self.network, column, (*marks,), notes
         )
 
 
-def open_by_cost(weights: Weights, spreads: Weights) -> Flags:
+def open_by_cost(weights: Weights, diversity_weights: Weights) -> Flags:
     """The elements that an infinite cost does not close, once both weights are checked."""
     closed = weights.values == np.inf
     if weights.lowest == -np.inf:
         weights.refuse(weights.values == -np.inf, "give a finite cost, or infinity to close it.")
-    require_diversity(spreads, lambda: closed)
+    require_diversity(diversity_weights, lambda: closed)
     return ~closed
 
 

@@ -7,8 +7,8 @@ from math import isclose, isfinite
 
 from manyways.errors import InputError
 from manyways.graph.columns.weights import edge_weights
-from manyways.results.origin import Origin, Shape
-from manyways.results.solution import Solution, own_edges
+from manyways.results.metadata import Metadata, Shape
+from manyways.results.solution import Solution, network_edges
 
 UP, DOWN, NEAREST = ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 # By unit: a column's title, the larger unit, its size, and its decimals.
@@ -61,27 +61,31 @@ def _fixed(value: float, decimals: int, way: str) -> str:
     return f"{signal.quantize(Decimal(10) ** -decimals, way, Context(prec=400)):,f}"
 
 
-def weight_unit(origin: Origin) -> str | None:
+def weight_unit(metadata: Metadata) -> str | None:
     """The unit of the weights, "m" or "s", where it is known."""
-    return origin.network.units.get(origin.weight_column or "") if origin.network else None
+    return metadata.network.units.get(metadata.weight_column or "") if metadata.network else None
 
 
-def measures(origin: Origin, solutions: Sequence[Solution]) -> dict[str, list[str]]:
+def measures(metadata: Metadata, solutions: Sequence[Solution]) -> dict[str, list[str]]:
     """By title, the solutions' weights, and the lengths and times of walks where they are known.
 
     The weight is left out where it is one of the others, as it is without turn costs.
     """
-    weights, unit, network = [one.weight for one in solutions], weight_unit(origin), origin.network
+    weights, unit, network = (
+        [one.weight for one in solutions],
+        weight_unit(metadata),
+        metadata.network,
+    )
     columns = {"Weight": [measured(weight, unit) for weight in weights]}
-    if network is None or origin.shape is not Shape.WALK:
+    if network is None or metadata.shape is not Shape.WALK:
         return columns
     for name, own in network.units.items():
         if name not in network.columns or own not in _UNITS:
             continue
         with suppress(InputError):  # Some edges may lack a number.
             values = edge_weights(network, name).values
-            totals = [float(values[own_edges(one)].sum()) for one in solutions]
+            totals = [float(values[network_edges(one)].sum()) for one in solutions]
             columns[_UNITS[own][0]] = [measured(total, own) for total in totals]
-            if name == origin.weight_column and all(map(isclose, totals, weights)):
+            if name == metadata.weight_column and all(map(isclose, totals, weights)):
                 del columns["Weight"]
     return columns

@@ -9,8 +9,8 @@ from manyways.arrays import objects
 from manyways.extras import require_extra
 from manyways.graph.columns.edge_table import edge_columns
 from manyways.results.files.rows import header_of, rows_of
-from manyways.results.outcome import Outcome, origin_of
-from manyways.results.solution import own_edges
+from manyways.results.outcome import Outcome, metadata_of
+from manyways.results.solution import network_edges
 
 
 def to_pandas(result: Outcome) -> Any:
@@ -18,8 +18,8 @@ def to_pandas(result: Outcome) -> Any:
     pandas = require_extra("pandas", "tables", "to_pandas()")
     columns = zip(header_of(result), zip(*rows_of(result), strict=True), strict=True)
     table = {name: _series(pandas, name, values) for name, values in columns}
-    if (network := origin_of(result).network) is not None:
-        parts = [own_edges(solution) for solution in result]
+    if (network := metadata_of(result).network) is not None:
+        parts = [network_edges(solution) for solution in result]
         edges = np.concatenate([part if len(part) else [-1] for part in parts])
         for name, values in edge_columns(network, table).items():
             taken = pandas.api.extensions.take(values, edges, allow_fill=True)

@@ -5,8 +5,8 @@ from copy import copy
 from html import escape
 
 from manyways.results.figures import measures, rounded
-from manyways.results.origin import AmountOrigin, Origin, Shape
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.metadata import AmountMetadata, Metadata, Shape
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures.captions import title
 from manyways.results.sentences import caption, ends, in_common
 from manyways.results.solution import Solution
@@ -19,18 +19,18 @@ _MOST_ITEMS = 6
 
 def notebook_html(result: Outcome) -> str:
     """An HTML fragment whose size depends neither on k nor on the size of a solution."""
-    origin = origin_of(result)
+    metadata = metadata_of(result)
     shown = result[:_MOST_ROWS]
     columns = {"#": [str(row + 1) for row in range(len(shown))]}
-    if origin.shape is not Shape.POINTS:
-        column = f" ({short(origin.weight_column)})" if origin.weight_column else ""
-        for name, texts in measures(origin, shown).items():
+    if metadata.shape is not Shape.POINTS:
+        column = f" ({short(metadata.weight_column)})" if metadata.weight_column else ""
+        for name, texts in measures(metadata, shown).items():
             columns[name + column * (name == "Weight")] = texts
     rows = [
-        {name: texts[row] for name, texts in columns.items()} | _cells(copy(one), origin, row)
+        {name: texts[row] for name, texts in columns.items()} | _cells(copy(one), metadata, row)
         for row, one in enumerate(shown)
     ]
-    if origin.shape is Shape.WALK and any(streets := main_streets(origin, shown)):
+    if metadata.shape is Shape.WALK and any(streets := main_streets(metadata, shown)):
         for cells, text in zip(rows, streets, strict=True):
             nodes = cells.pop("Nodes")
             cells["Via"] = text or nodes
@@ -50,21 +50,21 @@ def _tagged(tag: str, texts: Iterable[str]) -> str:
     return "".join(f"<{tag}>{escape(printable(text))}</{tag}>" for text in texts)
 
 
-def _cells(solution: Solution, origin: Origin, row: int) -> dict[str, str]:
+def _cells(solution: Solution, metadata: Metadata, row: int) -> dict[str, str]:
     """What tells a solution, by title."""
-    if origin.shape is Shape.POINTS:
+    if metadata.shape is Shape.POINTS:
         return {"Row": str(solution.edge_ids[0]), "Point": short(solution.nodes[0])}
-    if isinstance(origin, AmountOrigin):
-        names, amounts = list(origin.ranges), origin.amounts[row].tolist()
-        parts = [f"{short(names[at])} {rounded(amounts[at])}" for at in origin.telling]
+    if isinstance(metadata, AmountMetadata):
+        names, amounts = list(metadata.ranges), metadata.amounts[row].tolist()
+        parts = [f"{short(names[at])} {rounded(amounts[at])}" for at in metadata.telling]
         shown = ", ".join(parts[:_MOST_ITEMS] + ["…"] * (len(parts) > _MOST_ITEMS))
-        return {"Quantities" if origin.quantities else "Variables": shown}
+        return {"Quantities" if metadata.quantities else "Variables": shown}
     if hasattr(solution, "value"):
         return {"Solution": short(solution.value)}
-    size, network = len(solution.edge_ids), origin.network
+    size, network = len(solution.edge_ids), metadata.network
     if network is None:
         noun, items = "Elements", [*map(short, solution.edges[:_MOST_ITEMS])]
-    elif origin.shape is Shape.WALK:
+    elif metadata.shape is Shape.WALK:
         # Alternatives begin and end alike, so evenly spaced nodes tell more than the first.
         places = sorted({size * part // (_MOST_ITEMS - 1) for part in range(_MOST_ITEMS)})
         stops = (short(network.labels.shown(solution.nodes[place])) for place in places)

@@ -9,8 +9,8 @@ import numpy as np
 
 from manyways.arrays import Array, Ints
 from manyways.graph.columns.weights import Number
-from manyways.results.origin import AmountOrigin, Origin, Shared
-from manyways.results.solution import Solution, own_edges
+from manyways.results.metadata import AmountMetadata, Metadata, Shared
+from manyways.results.solution import Solution, network_edges
 
 
 class Pairwise(Protocol):
@@ -35,7 +35,7 @@ class Outcome(Sequence[Solution]):
 
     _solutions: tuple[Solution, ...]
     _pairwise: Pairwise
-    _origin: Origin
+    _metadata: Metadata
     best_weight: Number
     diversity: Number
     value: Number
@@ -51,7 +51,7 @@ class Outcome(Sequence[Solution]):
 
     def __post_init__(self) -> None:
         for solution in self._solutions:
-            solution._origin = self._origin
+            solution._metadata = self._metadata
 
     @cached_property
     def distances(self) -> Array:
@@ -66,13 +66,17 @@ class Outcome(Sequence[Solution]):
     @property
     def shared(self) -> tuple[Shared, ...]:
         """For `disjoint_paths`, what the paths share: `kind`, `name`, `paths` and `unavoidable`."""
-        return () if self._origin.sharing is None else self._origin.sharing.things
+        return () if self._metadata.sharing is None else self._metadata.sharing.things
 
     @property
     def ranges(self) -> dict[str, tuple[Number, Number]]:
         """For `milp` with `quantities`, the lowest and highest value of each within the limit."""
-        origin = self._origin
-        return dict(origin.ranges) if isinstance(origin, AmountOrigin) and origin.quantities else {}
+        metadata = self._metadata
+        return (
+            dict(metadata.ranges)
+            if isinstance(metadata, AmountMetadata) and metadata.quantities
+            else {}
+        )
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...
@@ -90,9 +94,9 @@ class Outcome(Sequence[Solution]):
         return len(self._solutions)
 
 
-def origin_of(result: Outcome) -> Origin:
+def metadata_of(result: Outcome) -> Metadata:
     """What the result answers."""
-    return result._origin
+    return result._metadata
 
 
 def overlap_of(result: Outcome) -> Overlap | None:
@@ -102,10 +106,10 @@ def overlap_of(result: Outcome) -> Overlap | None:
 
 def common_edges(result: Outcome) -> tuple[Ints, Ints]:
     """The edges that all solutions have: their places in the first, and in the network."""
-    first = own_edges(result[0])
-    uses = np.zeros(max(own_edges(one).max(initial=0) for one in result) + 1, np.int64)
+    first = network_edges(result[0])
+    uses = np.zeros(max(network_edges(one).max(initial=0) for one in result) + 1, np.int64)
     for solution in result:
-        uses[own_edges(solution)] += 1
+        uses[network_edges(solution)] += 1
     places = np.flatnonzero(uses[first] == len(result))
     return places, first[places]
 

@@ -10,7 +10,7 @@ import numpy as np
 from manyways.arrays import Floats
 from manyways.results.outcome import Outcome
 from manyways.results.shares import Logit, result_path_sizes
-from manyways.results.solution import own_edges
+from manyways.results.solution import network_edges
 from manyways.results.subgraph import subgraph
 from manyways.words import counted
 
@@ -86,7 +86,7 @@ class Result(Outcome):
 
     def to_networkx(self) -> Any:
         """The union of the solutions. An edge's `solutions` lists those that have it, from 1."""
-        return subgraph([*map(own_edges, self)], self[0]._naming, self._origin, union=True)
+        return subgraph([*map(network_edges, self)], self[0]._naming, self._metadata, union=True)
 
     def to_pandas(self) -> Any:
         """A row for each element of each solution: the CSV's columns, then the graph's own."""

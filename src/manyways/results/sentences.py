@@ -6,8 +6,8 @@ from math import isclose, isfinite
 from typing import Any
 
 from manyways.results.figures import DOWN, UP, measured, percent, rounded, weight_unit
-from manyways.results.origin import Origin, Shape
-from manyways.results.outcome import Outcome, common_edges, origin_of, overlap_of
+from manyways.results.metadata import Metadata, Shape
+from manyways.results.outcome import Outcome, common_edges, metadata_of, overlap_of
 from manyways.results.streets import edge_text, street_names, streets_at
 from manyways.words import counted, joined, short
 
@@ -18,24 +18,24 @@ _MOST_DECIMALS = 3
 def found(result: Outcome, noun: str | None = None) -> str:
     """How many solutions there are, and whether these are all."""
     rest = ", and no more exist within the limits" if result.exhausted else ""
-    return f"{counted(len(result), noun or origin_of(result).short_noun)}{rest}."
+    return f"{counted(len(result), noun or metadata_of(result).short_noun)}{rest}."
 
 
 def proof(result: Outcome) -> str:
     """What the set reaches, and how much better any other of its size could be."""
-    origin = origin_of(result)
+    metadata = metadata_of(result)
     if len(result) == 1:
         return "With one solution there is nothing to compare."
-    if origin.sharing is not None:
+    if metadata.sharing is not None:
         return _counted_sharing(result)
-    if origin.overlap:
+    if metadata.overlap:
         return _overlap(result)
-    reached = (_closest if origin.objective == "min" else _summed)(origin, result.value)
+    reached = (_closest if metadata.objective == "min" else _summed)(metadata, result.value)
     if settled := _settled(result, "does better"):
         return f"{reached} {settled}"
     if not isfinite(result.bound):
         return f"{reached} Nothing is proven about how much better another set could be."
-    bound = _distance(origin, result.bound, UP)
+    bound = _distance(metadata, result.bound, UP)
     gap = f": the gap is {percent(result.gap, UP, 1)}" if result.gap else ""
     return f"{reached} No {_rival(result)} reaches more than {bound}{gap}."
 
@@ -47,24 +47,24 @@ def caption(result: Outcome) -> str:
 
 def other_objective(result: Outcome) -> list[str]:
     """For distances, the figure that was not the objective."""
-    origin = origin_of(result)
-    if origin.overlap or len(result) < 3:
+    metadata = metadata_of(result)
+    if metadata.overlap or len(result) < 3:
         return []
-    if origin.objective == "min":
-        return [_summed(origin, result.diversity)]
-    return [_closest(origin, result.min_distance)]
+    if metadata.objective == "min":
+        return [_summed(metadata, result.diversity)]
+    return [_closest(metadata, result.min_distance)]
 
 
-def _summed(origin: Origin, value: float) -> str:
-    return f"They differ by {_distance(origin, value)}, summed over all pairs."
+def _summed(metadata: Metadata, value: float) -> str:
+    return f"They differ by {_distance(metadata, value)}, summed over all pairs."
 
 
-def _closest(origin: Origin, value: float) -> str:
-    return f"The closest two differ by {_distance(origin, value)}."
+def _closest(metadata: Metadata, value: float) -> str:
+    return f"The closest two differ by {_distance(metadata, value)}."
 
 
-def _distance(origin: Origin, value: float, *way: str) -> str:
-    return measured(value, weight_unit(origin) if origin.by_weight else None, *way)
+def _distance(metadata: Metadata, value: float, *way: str) -> str:
+    return measured(value, weight_unit(metadata) if metadata.by_weight else None, *way)
 
 
 def _rival(result: Outcome) -> str:
@@ -82,12 +82,14 @@ def _settled(result: Outcome, better: str) -> str:
 
 
 def _overlap(result: Outcome) -> str:
-    origin, overlap, size = origin_of(result), overlap_of(result), len(result)
-    noun, worst = origin.short_noun, origin.objective == "min" or size == 2
+    metadata, overlap, size = metadata_of(result), overlap_of(result), len(result)
+    noun, worst = metadata.short_noun, metadata.objective == "min" or size == 2
     whole = (overlap.whole if overlap else 0) * (1 if worst else size * (size - 1) // 2)
     if result.value == 0:
-        reached = f"No two {noun}s share any {'length' if origin.by_weight else 'diversity weight'}"
-        if origin.by_weight and weight_unit(origin) != "m":
+        reached = (
+            f"No two {noun}s share any {'length' if metadata.by_weight else 'diversity weight'}"
+        )
+        if metadata.by_weight and weight_unit(metadata) != "m":
             reached = f"No two {noun}s overlap"
         return f"{reached}." + " This is proven optimal." * result.optimal
     if whole:
@@ -117,27 +119,27 @@ def _apart(value: float, bound: float) -> tuple[str, str]:
 
 def base(result: Outcome) -> str:
     """What the percentages of routes are taken of; empty if there are none."""
-    origin, overlap = origin_of(result), overlap_of(result)
+    metadata, overlap = metadata_of(result), overlap_of(result)
     if overlap is None or not overlap.whole:
         return ""
-    best, whole = f"the best {origin.short_noun}", _distance(origin, overlap.whole)
-    if not origin.by_weight:
+    best, whole = f"the best {metadata.short_noun}", _distance(metadata, overlap.whole)
+    if not metadata.by_weight:
         return f"100% is {best}'s diversity weight, {whole}."
     if isclose(overlap.whole, result.best_weight):
-        return f"100% is {best}'s {short(origin.weight_column or 'weight')}, {whole}."
+        return f"100% is {best}'s {short(metadata.weight_column or 'weight')}, {whole}."
     # Turn costs are not shared, and an edge that a trip takes twice is shared once.
     return f"100% is {whole}, which two copies of {best} would share."
 
 
 def _counted_sharing(result: Outcome) -> str:
     """For a set whose value counts shared things."""
-    origin, kinds = origin_of(result), [thing.kind for thing in result.shared]
+    metadata, kinds = metadata_of(result), [thing.kind for thing in result.shared]
     parts = [counted(kinds.count(own), own) for own in ("edge", "node", "group") if own in kinds]
     reached = f"They share {joined(parts) or 'nothing'}"
     if parts:
-        where = "for the worst pair" if origin.objective == "min" else "over all pairs"
+        where = "for the worst pair" if metadata.objective == "min" else "over all pairs"
         reached += f", which counts {result.value:,} {where}"
-    weight = measured(sum(path.weight for path in result), weight_unit(origin))
+    weight = measured(sum(path.weight for path in result), weight_unit(metadata))
     if result.optimal:
         proof = "No set shares less, and none that shares as little weighs less."
         return f"{reached}, and weigh {weight} together. {proof}"
@@ -146,11 +148,11 @@ def _counted_sharing(result: Outcome) -> str:
 
 def ends(result: Outcome, typed: Mapping[Any, str] | None = None) -> list[str]:
     """Where walks start, stop and end, if streets or the points `typed` for labels tell it."""
-    origin, typed = origin_of(result), typed or {}
-    if origin.shape is not Shape.WALK or (network := origin.network) is None:
+    metadata, typed = metadata_of(result), typed or {}
+    if metadata.shape is not Shape.WALK or (network := metadata.network) is None:
         return []
-    parts, telling = [], bool(origin.stops)
-    for node, role in origin.marks:
+    parts, telling = [], bool(metadata.stops)
+    for node, role in metadata.marks:
         label, streets = network.labels[node], streets_at(network, node)
         name, point = short(network.labels.shown(label)), typed.get(label)
         telling |= bool(streets or point)
@@ -170,13 +172,13 @@ def all_share(count: int, what: str) -> str:
 
 def in_common(result: Outcome) -> list[str]:
     """For several sets of edges or elements, those that all of them have."""
-    origin = origin_of(result)
-    if len(result) < 2 or origin.shape not in (Shape.EDGES, Shape.CUT, Shape.ELEMENTS):
+    metadata = metadata_of(result)
+    if len(result) < 2 or metadata.shape not in (Shape.EDGES, Shape.CUT, Shape.ELEMENTS):
         return []
-    if origin.shape is Shape.ELEMENTS and hasattr(result[0], "value"):
+    if metadata.shape is Shape.ELEMENTS and hasattr(result[0], "value"):
         return []  # An oracle's solutions need not be sets.
     places, edges = common_edges(result)
-    if (network := origin.network) is None:
+    if (network := metadata.network) is None:
         elements = copy(result[0]).edges
         noun, texts = "element", [short(elements[place]) for place in places[:_MOST_COMMON]]
     else:

@@ -13,8 +13,8 @@ from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged, ragged
 from manyways.kernels.jit import kernel
-from manyways.results.outcome import Outcome, origin_of
-from manyways.results.solution import own_edges
+from manyways.results.outcome import Outcome, metadata_of
+from manyways.results.solution import network_edges
 
 # Times the greatest weight of a route, this is still finite.
 _MOST_FACTOR = 1e100
@@ -92,10 +92,12 @@ def _fill_path_sizes(
 
 def result_path_sizes(result: Outcome) -> Floats:
     """What `Result.path_sizes` gives."""
-    origin = origin_of(result)
-    network = origin.network
-    if origin.lengths is None or network is None:
-        raise InputError(f"Shares are for routes and paths, and this is a set of {origin.problem}.")
-    edges = ragged([own_edges(route) for route in result])
+    metadata = metadata_of(result)
+    network = metadata.network
+    if metadata.lengths is None or network is None:
+        raise InputError(
+            f"Shares are for routes and paths, and this is a set of {metadata.problem}."
+        )
+    edges = ragged([network_edges(route) for route in result])
     nodes = network.labels.find_all([node for route in result for node in route.nodes])
-    return path_sizes(origin.lengths, np.array([len(result)]), arcs_along(network, edges, nodes))
+    return path_sizes(metadata.lengths, np.array([len(result)]), arcs_along(network, edges, nodes))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from manyways.arrays import Ints
 from manyways.graph.columns.weights import Number
-from manyways.results.origin import Naming, Origin
+from manyways.results.metadata import Metadata, Naming
 from manyways.results.subgraph import subgraph
 from manyways.words import counted
 
@@ -35,7 +35,7 @@ class Solution:
         self.weight = weight
         self._elements = elements
         self._naming = naming
-        self._origin: Origin | None = None  # Its result fills this in.
+        self._metadata: Metadata | None = None  # Its result fills this in.
 
     @cached_property
     def edges(self) -> list[Any]:
@@ -60,7 +60,7 @@ class Solution:
 
     def to_networkx(self) -> Any:
         """Its edges as a NetworkX graph, with the user's labels, keys, columns and coordinates."""
-        return subgraph([self._elements], self._naming, self._origin, union=False)
+        return subgraph([self._elements], self._naming, self._metadata, union=False)
 
     def _export(self) -> Export | None:
         """A solution that is not a set of edges overrides this."""
@@ -75,6 +75,6 @@ def export_of(solution: Solution) -> Export | None:
     return solution._export()
 
 
-def own_edges(solution: Solution) -> Ints:
+def network_edges(solution: Solution) -> Ints:
     """Where a solution's edges stand in the network that was solved; ids may stand for two arcs."""
     return solution._elements

@@ -9,8 +9,8 @@ import numpy as np
 
 from manyways.arrays import Ints
 from manyways.graph.network import Network
-from manyways.results.origin import Origin
-from manyways.results.solution import Solution, own_edges
+from manyways.results.metadata import Metadata
+from manyways.results.solution import Solution, network_edges
 from manyways.words import short
 
 # In lower case, the best first. A road without a name often has a number, its "ref".
@@ -46,16 +46,16 @@ def streets_at(network: Network, node: int) -> str:
     return " at ".join([*dict.fromkeys(filter(None, street_names(network, edges)))][:2])
 
 
-def main_streets(origin: Origin, walks: Sequence[Solution]) -> list[str]:
+def main_streets(metadata: Metadata, walks: Sequence[Solution]) -> list[str]:
     """For each walk a few streets in travel order, or an empty text if it has none.
 
     They are those that it follows longest, where an edge that n walks take counts 1/n. Walks
     that would read alike also name an edge that tells them apart.
     """
-    network, lengths = origin.network, origin.lengths
+    network, lengths = metadata.network, metadata.lengths
     if network is None or lengths is None:
         return [""] * len(walks)
-    edges = [own_edges(walk) for walk in walks]
+    edges = [network_edges(walk) for walk in walks]
     names = [street_names(network, own) for own in edges]
     if not any(map(any, names)):
         return [""] * len(walks)

@@ -12,26 +12,28 @@ from manyways.graph.columns.edge_table import edge_columns
 from manyways.graph.geometry import edge_lines
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
-from manyways.results.origin import Naming, Origin, Shape
+from manyways.results.metadata import Metadata, Naming, Shape
 
 
-def subgraph(solutions: Sequence[Ints], naming: Naming, origin: Origin | None, union: bool) -> Any:
+def subgraph(
+    solutions: Sequence[Ints], naming: Naming, metadata: Metadata | None, union: bool
+) -> Any:
     """The edges of the solutions. In a `union`, each lists the solutions that have it."""
-    if origin is None or origin.network is None:
+    if metadata is None or metadata.network is None:
         raise InputError("These solutions are no parts of a graph; use result.to_pandas().")
-    networkx, network = require_extra("networkx", "tables", "to_networkx()"), origin.network
+    networkx, network = require_extra("networkx", "tables", "to_networkx()"), metadata.network
     users: dict[int, list[int]] = {}
     for number, solution in enumerate(solutions, 1):
         for edge in dict.fromkeys(solution.tolist()):
             users.setdefault(edge, []).append(number)
     edges, keys = np.array(list(users), dtype=np.int64), network.edge_keys()
-    two_sided = origin.shape is Shape.PAIRS
+    two_sided = metadata.shape is Shape.PAIRS
     directed = network.directed and not two_sided
     kind = f"{'' if keys is None else 'Multi'}{'Di' if directed else ''}Graph"
     graph = getattr(networkx, kind)(**({"crs": "epsg:4326"} if network.geographic else {}))
 
     nodes = np.union1d(network.tails[edges], network.heads[edges])
-    if len(edges) == 0 and origin.shape is not Shape.CUT:  # Such as a path from a node to itself.
+    if len(edges) == 0 and metadata.shape is not Shape.CUT:  # Such as a path from a node to itself.
         nodes = np.array([*map(network.labels.find, naming.nodes(edges))], dtype=np.int64)
     labels, attributes = network.labels.at(nodes), _node_attributes(network, nodes)
     if two_sided:

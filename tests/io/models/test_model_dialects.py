@@ -114,7 +114,7 @@ def test_names_stay(best, head, name):
 
 
 @pytest.mark.parametrize(
-    ("text", "optimum", "doubt"),
+    ("text", "optimum", "warning"),
     [
         (mps(bounds=" UP B y -1\n"), -1, 'line 12: "y" has a negative upper bound'),
         (mps(bounds=" UI B y -1.5\n"), 0, "negative upper bound"),
@@ -130,8 +130,8 @@ def test_names_stay(best, head, name):
         (GUROBI + lp("a + 2 a-b", "a + a-b <= 1", "Binary\n a"), 2, '"a-b" is taken as one name'),
     ],
 )
-def test_a_second_reading_is_named(best, text, optimum, doubt):
-    with pytest.warns(UserWarning, match=doubt):
+def test_a_second_reading_is_named(best, text, optimum, warning):
+    with pytest.warns(UserWarning, match=warning):
         assert best(text).weight == optimum
 
 

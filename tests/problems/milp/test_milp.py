@@ -36,10 +36,12 @@ class Case(NamedTuple):
 
     def solve(self, **more):
         model = highs_model(self.cost, self.rows, self.most, maximize=self.maximize)
-        return mw.milp(model, self.k, diversity_weight=self.spread, **self.keywords, **more)
+        return mw.milp(
+            model, self.k, diversity_weight=self.diversity_weight, **self.keywords, **more
+        )
 
     def check(self, result, **more):
-        arguments = self.universe, self.k, self.cost, self.spread, self.keywords | more
+        arguments = self.universe, self.k, self.cost, self.diversity_weight, self.keywords | more
         return check(result, *arguments, maximize=self.maximize, promise_optimal=False)
 
 

@@ -49,7 +49,7 @@ def exact_trial(rng, kind=None, stop=False):
     for solution in result:
         solution.edge_ids = np.array(solution.value, dtype=np.int64)
     return check(
-        result, oracle.universe, k, oracle.weights, oracle.spread, keywords,
+        result, oracle.universe, k, oracle.weights, oracle.diversity_weight, keywords,
         maximize=oracle.maximize, promise_optimal=False,
     )  # fmt: skip
 
@@ -82,7 +82,9 @@ def test_the_factor_holds_for_the_poorest_oracle(kind, approximates, factors, fa
         keywords["objective"] = "min" if seed % 5 == 4 else "sum"
         with (bare_insertion, unlisted, nullcontext)[seed % 3]():
             result = oracle.diversify(k, **keywords)
-        problem = Problem(oracle.universe, oracle.weights, oracle.spread, keywords, oracle.maximize)
+        problem = Problem(
+            oracle.universe, oracle.weights, oracle.diversity_weight, keywords, oracle.maximize
+        )
         size = problem.largest(k)
         optimum = float(problem.optimum(size)) * (1 - 1e-9)
         chosen = [frozenset(solution.value) for solution in result]
@@ -113,7 +115,9 @@ def test_exact_lists_the_solutions_of_an_approximate_oracle(kind):
         keywords = {"stretch": math.inf, "exact": True}
         with unlisted():
             result = oracle.diversify(3, **keywords)
-        problem = Problem(oracle.universe, oracle.weights, oracle.spread, keywords, oracle.maximize)
+        problem = Problem(
+            oracle.universe, oracle.weights, oracle.diversity_weight, keywords, oracle.maximize
+        )
         assert result.optimal
         assert exact(round(result.value, 9)) == problem.optimum(problem.largest(3))
 

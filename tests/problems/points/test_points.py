@@ -17,7 +17,7 @@ import manyways as mw
 from manyways.engine.core.clock import Clock
 from manyways.problems.points import metrics, search
 from manyways.problems.points.gains import Gains
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 from tests.support.engine import stopping_after
 
 OBJECTIVES = ("sum", "min")
@@ -182,7 +182,7 @@ def test_too_few_points_and_equal_ones():
     result = pickle.loads(pickle.dumps(mw.disperse([[1, 1], [1, 1], [4, 5]], 5)))
     assert (len(result), result.value, result.exhausted) == (3, 10, True)
     assert "Only 3 of the 5 points" in result.notes[0]
-    assert origin_of(result).points.values.tolist() == [[1, 1], [1, 1], [4, 5]]
+    assert metadata_of(result).points.values.tolist() == [[1, 1], [1, 1], [4, 5]]
 
 
 def test_only_a_checked_matrix_gets_the_factor():

@@ -19,10 +19,10 @@ def prepare(
     from manyways.cli import terminal
     from manyways.cli.solving import GraphJob
     from manyways.cli.tables.overview import index_subject
-    from manyways.doubts import voiced
-    from manyways.graph.columns.defaults import graph_doubts
+    from manyways.graph.columns.defaults import graph_warnings
     from manyways.graph.columns.weights import edge_weights
     from manyways.graph.graph import network_of
+    from manyways.input_warnings import issue_warnings
     from manyways.io.atomic import require_writable
     from manyways.kernels.jit import on_first_compile
 
@@ -30,7 +30,7 @@ def prepare(
     job = GraphJob(reading, Weighting(weight), Output(), rules=rules)
     on_first_compile(job.progress.announce_compiling)
     given, spec = network_of(job.graph), job.keywords["weight"]
-    voiced(graph_doubts(given, edge_weights(given, spec), spec is None))
+    issue_warnings(graph_warnings(given, edge_weights(given, spec), spec is None))
     graph = job.graph.prepared(job.keywords["weight"])
     graph.save(output)
     network = network_of(graph)

@@ -5,8 +5,8 @@ from rich.table import Table
 from manyways.cli.tables.models import model_heading
 from manyways.cli.tables.report import Call, short_label, verdict
 from manyways.cli.terminal import counted, show
-from manyways.results.origin import AmountOrigin
-from manyways.results.outcome import origin_of
+from manyways.results.metadata import AmountMetadata
+from manyways.results.outcome import metadata_of
 from manyways.results.pictures.captions import rounded
 from manyways.results.result import Result
 
@@ -18,18 +18,18 @@ _WIDTH = 78
 
 def show_amounts(result: Result, call: Call) -> None:
     """Print a row for each solution, and under them the ends of each quantity's range."""
-    origin, shown = origin_of(result), result[:_MOST_ROWS]
-    assert isinstance(origin, AmountOrigin)
-    ends = ["Lowest", "Highest"] * origin.quantities
+    metadata, shown = metadata_of(result), result[:_MOST_ROWS]
+    assert isinstance(metadata, AmountMetadata)
+    ends = ["Lowest", "Highest"] * metadata.quantities
     numbers = ["#", *(str(row + 1) for row in range(len(shown))), *ends]
     columns = [["Objective", *(rounded(one.weight) for one in shown), *[""] * len(ends)]]
-    ranges, places = list(origin.ranges.items()), origin.telling[:_MOST_COLUMNS]
+    ranges, places = list(metadata.ranges.items()), metadata.telling[:_MOST_COLUMNS]
     for place in places:
         name, span = ranges[place]
-        amounts = [*origin.amounts[: len(shown), place].tolist(), *span[: len(ends)]]
+        amounts = [*metadata.amounts[: len(shown), place].tolist(), *span[: len(ends)]]
         columns.append([short_label(name), *map(rounded, amounts)])
     hidden = [counted(len(result) - len(shown), "more solution")] * (len(result) > len(shown))
-    hidden += ["the other quantities"] * (origin.quantities and len(places) < len(ranges))
+    hidden += ["the other quantities"] * (metadata.quantities and len(places) < len(ranges))
     closing = "".join(f"{part} and " for part in hidden)
     tables = [part for group in _groups(numbers, columns) for part in (_table(group), "")]
     show(

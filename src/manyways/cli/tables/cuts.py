@@ -6,7 +6,7 @@ from copy import copy
 from manyways.cli.tables.edge_sets import EdgeSets
 from manyways.cli.tables.report import Call, node_namer, show_result
 from manyways.cli.terminal import counted
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import in_common
 from manyways.results.solution import Solution
@@ -26,6 +26,6 @@ def show_cuts(result: Result, call: Call) -> None:
         first = [*map(name, nodes[:_MOST_NODES]), *["..."] * (len(nodes) > _MOST_NODES)]
         return f"{counted(len(nodes), 'node')}: {', '.join(first)}"
 
-    title = "Source's side" if origin_of(result).marks else "Smaller side"
+    title = "Source's side" if metadata_of(result).marks else "Smaller side"
     sketches = {"Cut": edges, title: lambda shown: [side(cut) for cut in shown]}
     show_result(result, call, sketches, in_common(result))

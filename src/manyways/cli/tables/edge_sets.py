@@ -8,10 +8,10 @@ import numpy as np
 from manyways.arrays import Ints
 from manyways.cli.tables.report import Call, short_label, show_result
 from manyways.cli.terminal import number
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import in_common
-from manyways.results.solution import Solution, own_edges
+from manyways.results.solution import Solution, network_edges
 from manyways.results.streets import edge_text
 
 _MOST_EDGES = 4
@@ -19,7 +19,7 @@ _MOST_EDGES = 4
 
 def show_sets(result: Result, call: Call) -> None:
     """Print the figures of each set, and what tells it from the others."""
-    sets, title = EdgeSets(result), f"Only in this {origin_of(result).short_noun}"
+    sets, title = EdgeSets(result), f"Only in this {metadata_of(result).short_noun}"
     show_result(result, call, {title: sets.sketch}, in_common(result))
 
 
@@ -27,10 +27,12 @@ class EdgeSets:
     """How often each edge is used, over all solutions and not only those shown."""
 
     def __init__(self, result: Result) -> None:
-        self._network = origin_of(result).network
-        self._uses = np.zeros(max(own_edges(one).max(initial=0) for one in result) + 1, np.int64)
+        self._network = metadata_of(result).network
+        self._uses = np.zeros(
+            max(network_edges(one).max(initial=0) for one in result) + 1, np.int64
+        )
         for solution in result:
-            self._uses[own_edges(solution)] += 1
+            self._uses[network_edges(solution)] += 1
 
     def sketch(self, shown: Sequence[Solution]) -> list[str]:
         """The edges that only this solution has, or else some that tell it from the others."""
@@ -38,17 +40,19 @@ class EdgeSets:
 
     def rarest(self, solution: Solution) -> str:
         """Its edges, or of many those that the fewest other solutions have."""
-        return self._listed(solution, self._uses[own_edges(solution)].argsort(kind="stable"))
+        return self._listed(solution, self._uses[network_edges(solution)].argsort(kind="stable"))
 
     def _sketch(self, shown: Sequence[Solution], row: int) -> str:
-        ids = own_edges(shown[row])
+        ids = network_edges(shown[row])
         own = np.flatnonzero(self._uses[ids] == 1)
         if len(own):
             return f"{number(len(own))}: {self._listed(shown[row], own)}"
-        same = [np.array_equal(own_edges(other), ids) for other in shown]
+        same = [np.array_equal(network_edges(other), ids) for other in shown]
         if any(same[:row]):
             return f"0; the same as #{same.index(True) + 1}"
-        rivals = [own_edges(other) for other, equal in zip(shown, same, strict=True) if not equal]
+        rivals = [
+            network_edges(other) for other, equal in zip(shown, same, strict=True) if not equal
+        ]
         telling = _telling(ids, rivals)
         return f"0; known by {self._listed(shown[row], telling)}" if len(telling) else "0"
 
@@ -58,7 +62,7 @@ class EdgeSets:
             elements = copy(solution).edges  # It keeps its labels, and they may be millions.
             texts = [short_label(elements[place]) for place in first]
         else:
-            texts = [edge_text(self._network, edge) for edge in own_edges(solution)[first]]
+            texts = [edge_text(self._network, edge) for edge in network_edges(solution)[first]]
         return ", ".join(texts + ["..."] * (len(places) > _MOST_EDGES))
 
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from manyways.cli.tables.columns import kinds
 from manyways.cli.terminal import counted, note, number, printable, show, standard_output
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.defaults import direction_doubt
+from manyways.graph.columns.defaults import direction_warning
 from manyways.graph.columns.weights import default_column, edge_weights
 from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
@@ -23,7 +23,7 @@ def show_overview(graph: Graph, json: bool) -> None:
     """Print the facts as a table or as JSON."""
     network = network_of(graph)
     facts = _facts(network)
-    for text in filter(None, (convention_note(network), direction_doubt(network))):
+    for text in filter(None, (convention_note(network), direction_warning(network))):
         note(text)
     if json:
         with standard_output() as stream:

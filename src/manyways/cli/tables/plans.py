@@ -8,8 +8,8 @@ from manyways.arrays import Flags, Ints
 from manyways.cli.tables.report import Call, short_label, verdict
 from manyways.cli.terminal import counted, number, printable, show, width
 from manyways.graph.labels import Labels
-from manyways.results.origin import PairOrigin
-from manyways.results.outcome import origin_of
+from manyways.results.metadata import PairMetadata
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import all_share
 
@@ -21,11 +21,11 @@ _UNASSIGNED = -1
 
 def show_plans(result: Result, call: Call) -> None:
     """Print what was read, as many plans as fit, and what is proven about the set."""
-    origin = origin_of(result)
-    assert isinstance(origin, PairOrigin)
-    assert origin.network is not None
-    network, maximize = origin.network, call.keywords.get("maximize", False)
-    choices = np.full((len(result), origin.rows), _UNASSIGNED)
+    metadata = metadata_of(result)
+    assert isinstance(metadata, PairMetadata)
+    assert metadata.network is not None
+    network, maximize = metadata.network, call.keywords.get("maximize", False)
+    choices = np.full((len(result), metadata.rows), _UNASSIGNED)
     for choice, plan in zip(choices, result, strict=True):
         choice[network.tails[plan.edge_ids]] = network.heads[plan.edge_ids]
     agreed = (choices == choices[0]).all(axis=0)

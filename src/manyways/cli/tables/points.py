@@ -5,8 +5,8 @@ from rich.table import Table
 from manyways.cli.tables.report import Call, short_label, verdict
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.errors import listed
-from manyways.results.origin import PointOrigin
-from manyways.results.outcome import origin_of
+from manyways.results.metadata import PointMetadata
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 
 _MOST_ROWS = 40
@@ -15,9 +15,9 @@ _MOST_COLUMNS = 4
 
 def show_points(result: Result, call: Call) -> None:
     """Print what was read, the first points, and what is proven about the set."""
-    origin = origin_of(result)
-    assert isinstance(origin, PointOrigin)
-    points, metric = origin.points, origin.metric
+    metadata = metadata_of(result)
+    assert isinstance(metadata, PointMetadata)
+    points, metric = metadata.points, metadata.metric
     names = [] if metric == "precomputed" else list(points.columns or ())
     shown = names if len(names) <= _MOST_COLUMNS else []
     table = Table(box=None, pad_edge=False)

@@ -13,10 +13,10 @@ from manyways.cli.terminal import counted, number, printable, show
 from manyways.errors import quoted
 from manyways.graph.network import Network
 from manyways.results.figures import measures, percent, weight_unit
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import ends, found, other_objective, proof
-from manyways.results.solution import Solution, own_edges
+from manyways.results.solution import Solution, network_edges
 
 _MOST_ROWS = 20
 _MOST_LETTERS = 40
@@ -47,7 +47,7 @@ def show_result(
     texts = [sketch(shown) for sketch in sketches.values()]
     for row in zip(*figures.values(), *texts, strict=True):
         table.add_row(*row)
-    network = origin_of(result).network
+    network = metadata_of(result).network
     heading = [call.subject]
     if network is not None:
         heading = [describe(network), describe_weights(result, call.keywords)]
@@ -66,9 +66,9 @@ def describe(network: Network) -> str:
 
 def describe_weights(result: Result, keywords: dict[str, Any]) -> str:
     """Where the weights came from, given the keywords of the call."""
-    weight = origin_of(result).weight_column or keywords.get("weight")
+    weight = metadata_of(result).weight_column or keywords.get("weight")
     text = f"Weight: {_weight_source(1 if weight is None else weight)}"
-    network = origin_of(result).network
+    network = metadata_of(result).network
     if weight is None and network is not None:
         text += weight_hint(network)
     if keywords.get("diversity_weight") is not None:
@@ -84,7 +84,7 @@ def short_label(label: object) -> str:
 
 def node_namer(result: Result) -> Callable[[Any], str]:
     """From a node's label to its text in a table: its name, where the file gives one."""
-    network = origin_of(result).network
+    network = metadata_of(result).network
     if network is None:
         return short_label
     return lambda label: short_label(network.labels.shown(label))
@@ -96,28 +96,28 @@ def _weight_source(weight: str | float) -> str:
 
 def _figures(result: Result, shown: Sequence[Solution]) -> dict[str, list[str]]:
     """The columns of numbers, by title."""
-    origin, best = origin_of(result), result.best_weight
+    metadata, best = metadata_of(result), result.best_weight
     weights = [solution.weight for solution in shown]
     columns = {"#": [str(row + 1) for row in range(len(shown))]}
-    columns |= measures(origin, shown)
-    if weight_unit(origin) is None:  # A terminal has room for all digits.
+    columns |= measures(metadata, shown)
+    if weight_unit(metadata) is None:  # A terminal has room for all digits.
         columns["Weight"] = [number(own) for own in weights]
-    if min(best, *weights) > 0 and (origin.overlap or not all(isclose(w, best) for w in weights)):
+    if min(best, *weights) > 0 and (metadata.overlap or not all(isclose(w, best) for w in weights)):
         columns["Stretch"] = [f"{max(own / best, best / own):.3f}" for own in weights]
-    if origin.overlap and (lengths := origin.lengths) is not None and len(shown) > 1:
+    if metadata.overlap and (lengths := metadata.lengths) is not None and len(shown) > 1:
         shares = (
             max(_share(shown[row], above, lengths) for above in shown[:row])
             for row in range(1, len(shown))
         )
         columns["Shared"] = ["-", *map(percent, shares)]
-    size = "Elements" if origin.network is None else "Edges"
+    size = "Elements" if metadata.network is None else "Edges"
     columns[size] = [number(len(solution.edge_ids)) for solution in shown]
     return columns
 
 
 def _share(one: Solution, other: Solution, lengths: Array) -> float:
     """The fraction of the shorter route that both use, which `max_share` limits."""
-    both = np.intersect1d(own_edges(one), own_edges(other))
+    both = np.intersect1d(network_edges(one), network_edges(other))
     shorter = min(one.weight, other.weight)
     return float(lengths[both].sum()) / shorter if shorter else 0.0
 

@@ -10,7 +10,7 @@ from manyways.cli.tables.plans import show_plans
 from manyways.cli.tables.points import show_points
 from manyways.cli.tables.report import Call
 from manyways.cli.tables.walks import show_walks
-from manyways.results.origin import Shape
+from manyways.results.metadata import Shape
 from manyways.results.result import Result
 
 TABLES: dict[Shape, Callable[[Result, Call], None]] = {

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from manyways.cli.tables.report import Call, node_namer, short_label, show_result
-from manyways.results.outcome import origin_of
+from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 from manyways.results.streets import main_streets
@@ -17,11 +17,13 @@ _WAYPOINTS = 5
 
 def show_walks(result: Result, call: Call) -> None:
     """Print the figures of each walk, and its main streets or else its nodes."""
-    title = origin_of(result).short_noun.capitalize()
-    name, stops = node_namer(result), origin_of(result).stops
+    title = metadata_of(result).short_noun.capitalize()
+    name, stops = node_namer(result), metadata_of(result).stops
 
     def told(walks: Sequence[Solution]) -> list[str]:
-        both = zip(main_streets(origin_of(result), walks), _sketch(name, stops, walks), strict=True)
+        both = zip(
+            main_streets(metadata_of(result), walks), _sketch(name, stops, walks), strict=True
+        )
         return [f"via {streets}" if streets else nodes for streets, nodes in both]
 
     show_result(result, call, {title: told})

@@ -17,9 +17,9 @@ def bound_closest_pair(run: Run) -> None:
     if not isinstance(run.space, Pool) or run.space.overlap:
         return
     family, k = run.space.family, run.k
-    weights = np.sort(family.spread)[::-1]
-    whole = family.whole_spread and weights.sum() < EXACT_BELOW
-    unit = int(np.gcd.reduce(weights.astype(np.int64))) if whole else 0
+    weights = np.sort(family.diversity_weight)[::-1]
+    integral = family.integral_diversity and weights.sum() < EXACT_BELOW
+    unit = int(np.gcd.reduce(weights.astype(np.int64))) if integral else 0
     if unit and run.sum_bound < EXACT_BELOW:
         run.cap_value(float(unit * _least_of(int(run.sum_bound) // unit, k)))
     # Of any solutions, at least half agree on an element: all have it, or all lack it. So `alike`
@@ -32,7 +32,9 @@ def bound_closest_pair(run: Run) -> None:
         else:
             run.cap_value(float(rest.sum()) * splits / pairs(alike) * (1 + _ROUNDING))
         if family.same_size:
-            run.cap_value(float(rest[: 2 * len(family.best)].sum()) * (1 + _ROUNDING * (not whole)))
+            run.cap_value(
+                float(rest[: 2 * len(family.best)].sum()) * (1 + _ROUNDING * (not integral))
+            )
         alike, heavy = math.ceil(alike / 2), heavy + 1
 
 

@@ -23,7 +23,7 @@ _ROUNDING = 1e-14
 def allow_for_heavy_elements(run: Run[Pool]) -> None:
     """The step that drops the weights of such elements, or else widens the bounds for them."""
     family = run.space.family
-    if not family.whole_spread:
+    if not family.integral_diversity:
         run.bounds_may_miss(_blur_of(family))
     if family.reweighable:
         _forget_heavy_constants(family)
@@ -32,19 +32,19 @@ def allow_for_heavy_elements(run: Run[Pool]) -> None:
 
 def _forget_heavy_constants(family: Family) -> None:
     """Set diversity weights to 0, heaviest first, for as long as that changes no distance."""
-    least = family.spread.min(initial=np.inf, where=family.spread > 0)
-    while (highest := family.spread.max(initial=0)) > _SAFE_RANGE * least:
-        heavy = family.spread >= highest / _BAND
+    least = family.diversity_weight.min(initial=np.inf, where=family.diversity_weight > 0)
+    while (highest := family.diversity_weight.max(initial=0)) > _SAFE_RANGE * least:
+        heavy = family.diversity_weight >= highest / _BAND
         if not _all_agree(family, heavy):
             return
-        family.spread = np.where(heavy, 0.0, family.spread)
+        family.diversity_weight = np.where(heavy, 0.0, family.diversity_weight)
 
 
 def _blur_of(family: Family) -> float:
     """What a bound may miss where heavy constants stay, since searches overlook light elements."""
-    spread = family.spread
-    heavy = float(max(spread[family.best].sum(), spread.max(initial=0)))
-    if heavy <= _DROWNING_RANGE * spread.min(initial=np.inf, where=spread > 0):
+    diversity_weight = family.diversity_weight
+    heavy = float(max(diversity_weight[family.best].sum(), diversity_weight.max(initial=0)))
+    if heavy <= _DROWNING_RANGE * diversity_weight.min(initial=np.inf, where=diversity_weight > 0):
         return 0.0
     return _ROUNDING * family.options.k**2 * heavy
 
@@ -52,11 +52,11 @@ def _blur_of(family: Family) -> float:
 def _all_agree(family: Family, marked: Flags) -> bool:
     """Whether it is proven that no admissible solution differs from the best on these elements."""
     gain = np.where(flags(family.size, family.best), -1.0, 1.0) * marked
-    floor = float(gain[family.best].sum()) + 0.5
+    cutoff = float(gain[family.best].sum()) + 0.5
     for depth in (Depth.QUICK, Depth.EXACT if family.effort.half else Depth.DEEP):
-        solution, ceiling = family.search(Query(gain, family.limits.any, depth, floor=floor))
-        if solution is not None and gain[solution].sum() > floor:
+        solution, dual_bound = family.search(Query(gain, family.limits.any, depth, cutoff=cutoff))
+        if solution is not None and gain[solution].sum() > cutoff:
             return False
-        if ceiling < floor + 0.25:
+        if dual_bound < cutoff + 0.25:
             return True
     return False

@@ -32,14 +32,14 @@ class Depth(IntEnum):
     EXACT = 2  # until the solution meets the ceiling, however long that takes
 
 
-class Cell(NamedTuple):
+class Subproblem(NamedTuple):
     """The solutions that have all of `inside` and none of `outside`."""
 
     inside: Ints = NOTHING  # in the order of a solution; for paths, a beginning of one
     outside: Ints = NOTHING
 
     @property
-    def free(self) -> bool:
+    def is_root(self) -> bool:
         return not (len(self.inside) or len(self.outside))
 
 
@@ -49,8 +49,8 @@ class Query(NamedTuple):
     gain: Floats
     limit: float
     depth: Depth = Depth.QUICK
-    cell: Cell = Cell()
-    floor: float = -math.inf  # a solution that gains no more is of no use
+    subproblem: Subproblem = Subproblem()
+    cutoff: float = -math.inf  # a solution that gains no more is of no use
     first: Ints | None = None  # the solution that the answer should follow, under rules for sets
     avoid: Sequence[Ints] = ()  # solutions that do not count; only for a family that `avoids`
 
@@ -59,7 +59,7 @@ class Found(NamedTuple):
     """An oracle's answer. Bounds rest on the ceiling alone, so it must be true."""
 
     solution: Ints | None
-    ceiling: float  # no solution of the query gains more; minus infinity when there is none
+    dual_bound: float  # no solution of the query gains more; minus infinity when there is none
 
 
 NONE_EXISTS = Found(None, -math.inf)
@@ -85,7 +85,7 @@ class Effort:
     starts: int = 3  # sets that are completed and improved: from packings, then from one solution
     swaps: int = 150  # tries to replace one solution, with the quick oracle
     deep_swaps: int = 0
-    price_steps: int = 30
+    subgradient_steps: int = 30
     listing: int = 1000  # list all solutions if there are at most this many
     enough: float = 0.0  # a bound this close to the best multiplier's, in score, will do
     split_all: bool = False  # draw solutions from every packing, not only the last two
@@ -98,8 +98,8 @@ class Setting(NamedTuple):
     """What every family is built from."""
 
     cost: Floats  # by element
-    spread: Floats  # by element: the diversity weight
-    whole_spread: bool
+    diversity_weight: Floats  # by element: the diversity weight
+    integral_diversity: bool
     best: Ints  # a cheapest solution
     limits: Limits
     options: Options
@@ -110,7 +110,7 @@ class Setting(NamedTuple):
         offset = float(self.cost[forced].sum())
         return self._replace(
             cost=self.cost[kept],
-            spread=self.spread[kept],
+            diversity_weight=self.diversity_weight[kept],
             best=np.flatnonzero(flags(len(self.cost), self.best)[kept]),
             limits=Limits(self.limits.best - offset, self.limits.any - offset),
         )
@@ -127,8 +127,8 @@ class Family(ABC):
     effort = Effort()
     # What `Result.method` calls the packing.
     packing_name = "packing"
-    # See `Space.weighs`.
-    weighs = False
+    # See `Space.cost_breaks_ties`.
+    cost_breaks_ties = False
     # All solutions have equally many elements.
     same_size = False
     # `listing` takes far less than an oracle call for each solution.
@@ -139,13 +139,13 @@ class Family(ABC):
     avoids = False
     # At `Depth.EXACT`, the solution that `search` returns meets its ceiling.
     exact_oracle = True
-    # `spread` may be replaced, once the search has begun, by one that gives the same distances.
+    # `diversity_weight` may be replaced, once the search has begun, by one that gives the same distances.
     reweighable = False
     # The range of multipliers that `pack` takes, and where to start.
     least_multiplier = 0.0
 
     def __init__(self, setting: Setting) -> None:
-        self.cost, self.spread, self.whole_spread, self.best = setting[:4]
+        self.cost, self.diversity_weight, self.integral_diversity, self.best = setting[:4]
         self.limits, self.options, self.clock = setting[4:]
 
     @property
@@ -153,9 +153,9 @@ class Family(ABC):
         return self.cost.size
 
     @property
-    def best_spread(self) -> float:
+    def best_diversity_weight(self) -> float:
         """The diversity weight of the best solution."""
-        return float(np.add.reduce(self.spread[self.best]))
+        return float(np.add.reduce(self.diversity_weight[self.best]))
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -179,8 +179,8 @@ class Family(ABC):
 
     def first_multiplier(self, k: int) -> float:
         """Where the search for the best multiplier starts, when the limit binds."""
-        spread, cost = self.spread.sum(), np.abs(self.cost).sum()
-        return float(k * spread / cost) if spread and cost else 1.0
+        diversity_weight, cost = self.diversity_weight.sum(), np.abs(self.cost).sum()
+        return float(k * diversity_weight / cost) if diversity_weight and cost else 1.0
 
     def listing(self, most: int) -> list[Ints] | None:
         """Every admissible solution; None if there are more than `most`, or that is not known."""
@@ -190,7 +190,7 @@ class Family(ABC):
         """Admissible solutions that are a cheap move away, found without the oracle."""
         return ()
 
-    def sightings(self) -> list[Ints]:
+    def byproducts(self) -> list[Ints]:
         """The admissible solutions that searches have met on their way since the last call."""
         return []
 
@@ -219,5 +219,5 @@ class Family(ABC):
 
     def packing_of(self, k: int, counts: Ints, split: Callable[[], list[Ints]]) -> Packing:
         """The packing of k solutions that use each element so many times."""
-        score = float((self.spread * self.measure.total(k, counts)).sum())
+        score = float((self.diversity_weight * self.measure.total(k, counts)).sum())
         return Packing(score, float((self.cost * counts).sum()) - self.total_budget(k), split)

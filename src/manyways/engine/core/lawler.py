@@ -9,14 +9,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from manyways.arrays import Ints, flags
-from manyways.engine.core.family import Cell, Depth, Family, Query
+from manyways.engine.core.family import Depth, Family, Query, Subproblem
 
 
 class Ranking(Protocol):
     """Hands out each solution of a query once, those of greater gain first."""
 
     @property
-    def ceiling(self) -> float:
+    def dual_bound(self) -> float:
         """No solution that is still to come gains more."""
 
     @property
@@ -31,9 +31,9 @@ class _Entry(NamedTuple):
     rank: float  # minus the gain, or minus the ceiling of cells still to be searched
     unsolved: bool  # a solution goes before cells that can at best tie with it
     order: int
-    ceiling: float
+    dual_bound: float
     solution: Ints | None
-    cells: Iterator[Cell]
+    subproblems: Iterator[Subproblem]
 
 
 class Lawler:
@@ -47,17 +47,17 @@ class Lawler:
         self._queue: list[_Entry] = []
         self._unexplored = -math.inf  # the ceiling of cells where the oracle gave up
         self._calls = 0
-        self._push(math.inf, None, iter([query.cell]))
+        self._push(math.inf, None, iter([query.subproblem]))
 
     @property
-    def ceiling(self) -> float:
+    def dual_bound(self) -> float:
         if self._is_exact:
-            return max(self._unexplored, self._queue[0].ceiling if self._queue else -math.inf)
-        return max([self._unexplored, *(entry.ceiling for entry in self._queue)])
+            return max(self._unexplored, self._queue[0].dual_bound if self._queue else -math.inf)
+        return max([self._unexplored, *(entry.dual_bound for entry in self._queue)])
 
     @property
     def hopeful(self) -> bool:
-        return bool(self._queue) and -self._queue[0].rank > self._query.floor
+        return bool(self._queue) and -self._queue[0].rank > self._query.cutoff
 
     def take(self, patience: float = math.inf) -> Ints | None:
         give_up = self._calls + patience
@@ -66,7 +66,7 @@ class Lawler:
             entry = self._queue[0]
             if entry.solution is None and self._calls >= give_up:
                 entry = min((e for e in self._queue if not e.unsolved), default=entry)
-                if entry.solution is None or -entry.rank <= self._query.floor:
+                if entry.solution is None or -entry.rank <= self._query.cutoff:
                     return None
                 self._queue.remove(entry)
                 heapq.heapify(self._queue)
@@ -75,62 +75,70 @@ class Lawler:
             else:
                 self._search_next_cell(entry)
                 continue
-            self._push(entry.ceiling, None, entry.cells)
+            self._push(entry.dual_bound, None, entry.subproblems)
             return entry.solution
         return None
 
     def _search_next_cell(self, entry: _Entry) -> None:
-        cell = next(entry.cells, None)
-        if cell is None:
+        subproblem = next(entry.subproblems, None)
+        if subproblem is None:
             heapq.heappop(self._queue)
             return
         self._calls += 1
-        solution, ceiling = self._family.search(self._query._replace(cell=cell))
-        if cell is self._query.cell:  # The first entry has no other cell.
+        solution, dual_bound = self._family.search(self._query._replace(subproblem=subproblem))
+        if subproblem is self._query.subproblem:  # The first entry has no other cell.
             heapq.heappop(self._queue)
-        ceiling = min(ceiling, entry.ceiling)
+        dual_bound = min(dual_bound, entry.dual_bound)
         if solution is None:
-            self._unexplored = max(self._unexplored, ceiling)
+            self._unexplored = max(self._unexplored, dual_bound)
         else:
-            self._push(ceiling, solution, partition(self._family, cell, solution))
+            self._push(dual_bound, solution, partition(self._family, subproblem, solution))
 
-    def _push(self, ceiling: float, solution: Ints | None, cells: Iterator[Cell]) -> None:
-        gain = ceiling if solution is None else float(self._query.gain[solution].sum())
+    def _push(
+        self, dual_bound: float, solution: Ints | None, subproblems: Iterator[Subproblem]
+    ) -> None:
+        gain = dual_bound if solution is None else float(self._query.gain[solution].sum())
         if self._is_exact:
-            ceiling = gain
-        entry = _Entry(-gain, solution is None, next(self._order), ceiling, solution, cells)
+            dual_bound = gain
+        entry = _Entry(
+            -gain, solution is None, next(self._order), dual_bound, solution, subproblems
+        )
         heapq.heappush(self._queue, entry)
 
 
-def partition(family: Family, cell: Cell, solution: Ints) -> Iterator[Cell]:
-    """Disjoint cells that hold all of `cell` but `solution`."""
+def partition(family: Family, subproblem: Subproblem, solution: Ints) -> Iterator[Subproblem]:
+    """Disjoint cells that hold all of `subproblem` but `solution`."""
     solution = family.decisive(solution)
-    free = solution[~flags(family.size, cell.inside)[solution]]
-    inside = np.concatenate([cell.inside, free])
-    for place in range(len(cell.inside), len(inside)):
-        yield Cell(inside[:place], np.concatenate([cell.outside, inside[place : place + 1]]))
+    free = solution[~flags(family.size, subproblem.inside)[solution]]
+    inside = np.concatenate([subproblem.inside, free])
+    for place in range(len(subproblem.inside), len(inside)):
+        yield Subproblem(
+            inside[:place], np.concatenate([subproblem.outside, inside[place : place + 1]])
+        )
     extra = family.extensions(solution)
-    extra = extra[~flags(family.size, cell.outside)[extra]]
+    extra = extra[~flags(family.size, subproblem.outside)[extra]]
     for place in range(len(extra)):
-        yield Cell(np.append(inside, extra[place]), np.concatenate([cell.outside, extra[:place]]))
+        yield Subproblem(
+            np.append(inside, extra[place]), np.concatenate([subproblem.outside, extra[:place]])
+        )
 
 
 def list_by_oracle(
-    family: Family, most: int, cheapest: Callable[[Cell], Ints | None], calls: int
+    family: Family, most: int, cheapest: Callable[[Subproblem], Ints | None], calls: int
 ) -> list[Ints] | None:
     """Every admissible solution, from a cell's cheapest; None past `most` of them or `calls`."""
     found: list[Ints] = []
-    pending: list[Iterator[Cell]] = [iter([Cell()])]
+    pending: list[Iterator[Subproblem]] = [iter([Subproblem()])]
     while pending:
-        cell = next(pending[-1], None)
-        if cell is None:
+        subproblem = next(pending[-1], None)
+        if subproblem is None:
             pending.pop()
             continue
         family.clock.check()
-        solution = cheapest(cell)
+        solution = cheapest(subproblem)
         if solution is not None and family.cost_of(solution) <= family.limits.any:
             found.append(solution)
-            pending.append(partition(family, cell, solution))
+            pending.append(partition(family, subproblem, solution))
         calls -= 1
         if len(found) > most or calls < 0:
             return None

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from manyways.engine.core.ties import meant, whole_budget
+from manyways.engine.core.ties import integral_budget, meant
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.limits import MAX_K, TOLERANCE, require_exact
 
@@ -87,18 +87,18 @@ class Options:
         return f"Relax {' or '.join(names)} to admit more." if names else ""
 
     def limits(
-        self, best: float, whole: bool, scale: float | None = None, maximize: bool = False
+        self, best: float, integral: bool, scale: float | None = None, maximize: bool = False
     ) -> Limits:
         """The limits, given the cost of a best solution.
 
         `scale` is what the tolerance is a fraction of, where signs may differ: see `tie_scale`.
         """
         scale = abs(best) if scale is None else scale
-        if whole:
+        if integral:
             require_exact(scale, "The weights of the best solution")
-        optimal = best if whole else best + TOLERANCE * scale
+        optimal = best if integral else best + TOLERANCE * scale
         sign = -1 if maximize else 1
-        weight = sign * int(best) if whole else sign * best + 0.0
+        weight = sign * int(best) if integral else sign * best + 0.0
         limit: float
         if self.budget is not None:
             limit = sign * self.budget
@@ -112,10 +112,10 @@ class Options:
             above, below = float(best).as_integer_ratio()
             # Both divisions of integers round once, so the product is exact until then.
             top, bottom = (above * top, below * bottom) if weight > 0 else (above, below)
-            limit = top // bottom if whole else _quotient(top, bottom)
+            limit = top // bottom if integral else _quotient(top, bottom)
         if abs(limit) != math.inf:
-            if whole:
-                limit = whole_budget(limit) if isinstance(limit, float) else math.floor(limit)
+            if integral:
+                limit = integral_budget(limit) if isinstance(limit, float) else math.floor(limit)
             else:
                 limit = float(limit) + TOLERANCE * max(scale, abs(float(limit)))
         if limit < best:

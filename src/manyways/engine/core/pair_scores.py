@@ -31,14 +31,14 @@ class Overlaps:
             _add_shared(ragged(others[start:stop]), self._holders, self._weight, shared[start:stop])
         return shared
 
-    def distances(self, others: list[Ints], whole: bool) -> Floats:
+    def distances(self, others: list[Ints], integral: bool) -> Floats:
         """The weight of the symmetric differences, laid out as by `shared`."""
         table, weight = ragged(others), self._weight
         sizes = np.bincount(owners(table), weight[table.items], len(others))[:, None] + self.sizes
         distances = self.shared(others)
         distances *= -2
         distances += sizes
-        if not whole:
+        if not integral:
             sizes *= _CANCELLED
             marks = ints(len(weight))
             for start, stop in self.blocks(len(others)):

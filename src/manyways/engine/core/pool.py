@@ -14,7 +14,7 @@ from manyways.engine.core.lawler import Lawler, Ranking
 from manyways.engine.core.lazy import lazy
 from manyways.engine.core.measure import OVERLAP
 from manyways.engine.core.pair_scores import Overlaps
-from manyways.engine.core.space import Answer, Members, Space, Wish
+from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.kernels.adjacency import owners, ragged
 
 # Oracle calls after which a quick search settles for a solution at hand, or gives up.
@@ -24,7 +24,7 @@ _PROBES = 750
 _PROBED_ELEMENTS = 200_000
 
 
-class Stamina(NamedTuple):
+class SearchLimits(NamedTuple):
     """How long a search for a solution that may join a set goes on."""
 
     patience: float  # oracle calls at a time
@@ -40,19 +40,19 @@ class Pool(Space):
         self.family = family
         self.effort = family.effort
         self.overlap = family.measure == OVERLAP
-        self.metric, self.weighs = not self.overlap, family.weighs
+        self.metric, self.cost_breaks_ties = not self.overlap, family.cost_breaks_ties
         self.solutions: list[Ints] = []
         self._numbers: dict[bytes, int] = {}
         self._counted: tuple[Ints, Ints] | None = None  # a large set, and its counts
         self.add(family.best)
 
     @lazy
-    def grain(self) -> int:  # type: ignore[override]
+    def granularity(self) -> int:  # type: ignore[override]
         family = self.family
-        if not family.whole_spread:
+        if not family.integral_diversity:
             return 0
-        highest = float(np.maximum.reduce(family.spread, initial=0))
-        if highest == 0 or highest != np.minimum.reduce(family.spread):
+        highest = float(np.maximum.reduce(family.diversity_weight, initial=0))
+        if highest == 0 or highest != np.minimum.reduce(family.diversity_weight):
             return 1
         return int(highest) * (2 if family.same_size and not self.overlap else 1)
 
@@ -137,16 +137,16 @@ class Pool(Space):
         return np.bincount(owners(table), weight[table.items], len(members)).astype(np.float64)
 
     def scores(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
-        return self._scores(rows, Overlaps(self.of(columns), self.family.spread))
+        return self._scores(rows, Overlaps(self.of(columns), self.family.diversity_weight))
 
     def against_all(self) -> Callable[[int], Floats]:
-        index = Overlaps(self.solutions, self.family.spread)
+        index = Overlaps(self.solutions, self.family.diversity_weight)
         return lambda member: self._scores([member], index)[0]
 
     def _scores(self, rows: Sequence[int], index: Overlaps) -> Floats:
         own, shared = self.family.measure
         if own:
-            return index.distances(self.of(rows), self.family.whole_spread)
+            return index.distances(self.of(rows), self.family.integral_diversity)
         scores = index.shared(self.of(rows))
         scores *= -shared
         return scores
@@ -156,16 +156,16 @@ class Pool(Space):
         own, shared = self.family.measure
         uses, solution = self.counts(others), self.solutions[member]
         if not own:
-            return -shared * float((self.family.spread[solution] * uses[solution]).sum())
+            return -shared * float((self.family.diversity_weight[solution] * uses[solution]).sum())
         has = flags(self.family.size, solution)
         times = own * uses + has * (own * len(others) - shared * uses)
-        return float((self.family.spread * times).sum())
+        return float((self.family.diversity_weight * times).sum())
 
     def total(self, members: Members) -> float:
         size = len(members)
         counts = self.counts(members) if size > LARGE_K else self.family.counts_of(self.of(members))
         uses = self.family.measure.total(size, counts)
-        return float(np.add.reduce(self.family.spread * uses))
+        return float(np.add.reduce(self.family.diversity_weight * uses))
 
     def ranking(self, query: Query) -> Ranking:
         """The solutions of the query, those of greater gain first."""
@@ -173,29 +173,29 @@ class Pool(Space):
             return _Sorted(self, query)
         return (Exclusion if self.family.avoids else Lawler)(self.family, query)
 
-    def furthest(self, wish: Wish) -> Answer:
-        family, others = self.family, wish.others
+    def furthest(self, request: OracleRequest) -> Answer:
+        family, others = self.family, request.others
         own, shared = family.measure
-        emphasis = np.ones(len(others)) if wish.emphasis is None else wish.emphasis
-        uses = self.counts(others, wish.emphasis)
-        used = family.spread * uses
+        emphasis = np.ones(len(others)) if request.emphasis is None else request.emphasis
+        uses = self.counts(others, request.emphasis)
+        used = family.diversity_weight * uses
         gain, base = used * -shared, 0.0  # `base` is what the empty set would score
         if own:
-            gain = family.spread * (own * emphasis.sum() - shared * uses)
+            gain = family.diversity_weight * (own * emphasis.sum() - shared * uses)
             base = own * float(used.sum())
-        limit = self.limits.best if wish.optimal_only else self.limits.any
+        limit = self.limits.best if request.optimal_only else self.limits.any
         ranking = self.ranking(
             Query(
                 gain,
                 limit,
-                wish.depth,
-                floor=wish.floor - base,
-                first=self._leader(wish),
+                request.depth,
+                cutoff=request.cutoff - base,
+                first=self._leader(request),
                 avoid=self.of(others) if family.avoids and self.options.distinct else (),
             )
         )
-        answer = self._draw(ranking, wish, gain, base)
-        self.add_admissible(family.sightings())
+        answer = self._draw(ranking, request, gain, base)
+        self.add_admissible(family.byproducts())
         return answer
 
     @property
@@ -204,40 +204,40 @@ class Pool(Space):
         return self.family.probes or max(self.effort.swaps, by_size)
 
     def probe(
-        self, wish: Wish, leaver: int, shake: float, random: np.random.Generator
+        self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
         """One oracle call, with gains that are shaken, and drawn towards the leaver's elements."""
         family = self.family
         own, shared = family.measure
-        plain = own - shared * self.counts(wish.others, wish.emphasis)
+        plain = own - shared * self.counts(request.others, request.emphasis)
         pull = shake * random.random() * (flags(family.size, self.solutions[leaver]) - 0.5)
         rate = plain + pull + shake * random.normal(0, 0.5, family.size)
         if self.overlap:  # Oracles count on it that no element gains.
             rate = np.minimum(rate, 0)
-        limit = self.limits.best if wish.optimal_only else self.limits.any
-        query = Query(family.spread * rate, limit, first=self._leader(wish))
+        limit = self.limits.best if request.optimal_only else self.limits.any
+        query = Query(family.diversity_weight * rate, limit, first=self._leader(request))
         solution = family.probe(query, self.solutions[leaver])
-        self.add_admissible(family.sightings())
+        self.add_admissible(family.byproducts())
         return None if solution is None else self.add(solution)
 
-    def _leader(self, wish: Wish) -> Ints | None:
+    def _leader(self, request: OracleRequest) -> Ints | None:
         """The solution that the answer to a wish must follow, if any."""
         return None
 
-    def _stamina(self, wish: Wish) -> Stamina:
+    def _stamina(self, request: OracleRequest) -> SearchLimits:
         # Without a floor a solution is needed, and the search goes on until it has one.
-        patience = PATIENCE if wish.floor == -math.inf else 3
-        return Stamina(math.inf if wish.depth == Depth.EXACT else patience, count(), 0)
+        patience = PATIENCE if request.cutoff == -math.inf else 3
+        return SearchLimits(math.inf if request.depth == Depth.EXACT else patience, count(), 0)
 
-    def _draw(self, ranking: Ranking, wish: Wish, gain: Floats, base: float) -> Answer:
+    def _draw(self, ranking: Ranking, request: OracleRequest, gain: Floats, base: float) -> Answer:
         """The first solutions of the ranking that may join the others."""
-        others = wish.others
+        others = request.others
         taken = set(others) if self.options.distinct else set()
-        needed = wish.floor == -math.inf
-        patience, retries, passes = self._stamina(wish)
+        needed = request.cutoff == -math.inf
+        patience, retries, passes = self._stamina(request)
         found: Members = []
-        ceiling, misfits, repeats = -math.inf, 0, 0
-        while len(found) < wish.wanted and (misfits <= passes or self.complete):
+        dual_bound, misfits, repeats = -math.inf, 0, 0
+        while len(found) < request.wanted and (misfits <= passes or self.complete):
             solution = ranking.take(patience)
             while solution is None and needed and not found and ranking.hopeful:
                 if next(retries, None) is None:
@@ -251,12 +251,12 @@ class Pool(Space):
                 if repeats > PATIENCE and not (needed or self.complete or patience == math.inf):
                     break
                 continue
-            ceiling = max(ceiling, float(gain[solution].sum()))
+            dual_bound = max(dual_bound, float(gain[solution].sum()))
             if self.fits(others + found, member):
                 found.append(member)
             else:
                 misfits += 1
-        return Answer(found, base + max(ceiling, ranking.ceiling))
+        return Answer(found, base + max(dual_bound, ranking.dual_bound))
 
 
 class _Sorted:
@@ -266,15 +266,15 @@ class _Sorted:
         gains = pool.sizes(range(len(pool)), query.gain)
         within = np.flatnonzero(np.array(pool.costs) <= query.limit)
         self._order = within[np.argsort(gains[within], kind="stable")].tolist()
-        self._gains, self._pool, self._floor = gains, pool, query.floor
+        self._gains, self._pool, self._cutoff = gains, pool, query.cutoff
 
     @property
-    def ceiling(self) -> float:
+    def dual_bound(self) -> float:
         return float(self._gains[self._order[-1]]) if self._order else -math.inf
 
     @property
     def hopeful(self) -> bool:
-        return self.ceiling > self._floor
+        return self.dual_bound > self._cutoff
 
     def take(self, patience: float = math.inf) -> Ints | None:
         self._pool.clock.check()

@@ -67,7 +67,7 @@ class Run(Generic[Solutions]):
         total = space.total(members)
         value = total if self.options.objective == "sum" else space.closest(members)
         cost = -sum(map(space.costs.__getitem__, members)) if space.overlap else self._rank[3]
-        rank = (size, value, value if space.weighs else total, cost)
+        rank = (size, value, value if space.cost_breaks_ties else total, cost)
         for new, old in zip(rank, self._rank, strict=True):
             if size > self._rank[0] or (new != old and abs(new - old) > self.noise(old)):
                 if new > old:
@@ -82,7 +82,7 @@ class Run(Generic[Solutions]):
 
     def noise(self, score: float) -> float:
         """How much a score must rise for that not to be rounding."""
-        return min(_ROUNDING * abs(score), 0.25 if self.space.grain else math.inf)
+        return min(_ROUNDING * abs(score), 0.25 if self.space.granularity else math.inf)
 
     def _report(self) -> None:
         sign = -1 if self.space.overlap else 1
@@ -91,12 +91,16 @@ class Run(Generic[Solutions]):
     def bound_from(self, sum_bound: float, k: int) -> float:
         """The limit on the objective of k solutions that follows from one on their sum."""
         bound = sum_bound / max(1, pairs(k)) if self.options.objective == "min" else sum_bound
-        grain = self.space.grain
-        return bound // grain * grain if grain and -math.inf < bound < math.inf else bound
+        granularity = self.space.granularity
+        return (
+            bound // granularity * granularity
+            if granularity and -math.inf < bound < math.inf
+            else bound
+        )
 
     def meets(self, bound: float) -> bool:
         """Whether the value reaches this bound."""
-        return self.value >= bound - (0 if self.space.grain else TOLERANCE * abs(self.value))
+        return self.value >= bound - (0 if self.space.granularity else TOLERANCE * abs(self.value))
 
     @property
     def total(self) -> float:
@@ -126,9 +130,9 @@ class Run(Generic[Solutions]):
         self._bound = min(self._bound, bound)
         self._report()
 
-    def weigh(self, value: float, cost: float, whole: bool) -> None:
+    def weigh(self, value: float, cost: float, integral: bool) -> None:
         """No k solutions of at least this value cost less together. Floats tie as usual."""
-        self._cheapest += [(value, cost if whole else cost * (1 + TOLERANCE))]
+        self._cheapest += [(value, cost if integral else cost * (1 + TOLERANCE))]
 
     def bounds_may_miss(self, blur: float) -> None:
         """Rounding may take this much from each later bound, besides that of its own terms."""
@@ -141,7 +145,9 @@ class Run(Generic[Solutions]):
 
     def tried_every_set(self, of_all: int | None = None) -> None:
         """A complete search found no larger or better set. `of_all` solutions exist, if known."""
-        if self.space.weighs and self.full:  # Such a search compares values, and not costs.
+        if (
+            self.space.cost_breaks_ties and self.full
+        ):  # Such a search compares values, and not costs.
             self.cap_value(self.value)
             return
         self._settled = True
@@ -198,7 +204,7 @@ class Run(Generic[Solutions]):
         """Whether no further step can give a better set."""
         if self._settled or self._rank[0] < self.k:
             return self._settled
-        if self.space.weighs and not any(
+        if self.space.cost_breaks_ties and not any(
             self.value >= value and self.cost <= cost for value, cost in self._cheapest
         ):
             return False

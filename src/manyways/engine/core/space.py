@@ -18,13 +18,13 @@ Members = list[int]
 _BLOCK = 1_000_000
 
 
-class Wish(NamedTuple):
+class OracleRequest(NamedTuple):
     """Asks for solutions to join `others` that score most against them."""
 
     others: Members
     depth: Depth = Depth.QUICK
     emphasis: Floats | None = None  # how much each of the others counts; by default 1
-    floor: float = -math.inf  # a solution that scores no more is of no use
+    cutoff: float = -math.inf  # a solution that scores no more is of no use
     optimal_only: bool = False
     wanted: int = 1
 
@@ -33,7 +33,7 @@ class Answer(NamedTuple):
     """Solutions that may join the others, and a limit on what any such solution scores."""
 
     found: Members
-    ceiling: float  # minus infinity when it is proven that there is none
+    dual_bound: float  # minus infinity when it is proven that there is none
 
 
 class Space(ABC):
@@ -45,13 +45,13 @@ class Space(ABC):
     # Scores are minus the overlap, and of two equal sets the cheaper is better.
     overlap = False
     # A set is optimal only if, too, none of equal value is cheaper.
-    weighs = False
+    cost_breaks_ties = False
     # Conditions on sets apply, so that a solution may fail to fit.
-    ruled = False
+    has_set_rules = False
     # Every admissible solution has its number.
     complete = False
     # All scores are multiples of this integer; 0 for floats.
-    grain = 0
+    granularity = 0
 
     def __init__(self, options: Options, limits: Limits, clock: Clock) -> None:
         self.options = options
@@ -67,7 +67,7 @@ class Space(ABC):
         """The matrix of the scores of these pairs."""
 
     @abstractmethod
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         """The budget-constrained problem of furthest insertion."""
 
     def list_all(self, most: int) -> bool:
@@ -84,15 +84,15 @@ class Space(ABC):
         return self.effort.swaps
 
     def probe(
-        self, wish: Wish, leaver: int, shake: float, random: np.random.Generator
+        self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
         """A solution far from the others that varies from call to call, by a `shake` of 0 to 1.
 
         It may be one of them, or the `leaver` that it is to replace, and it proves nothing.
         """
-        kept = [one for one in wish.others if random.random() > shake / 2]
+        kept = [one for one in request.others if random.random() > shake / 2]
         others = list(dict.fromkeys([*kept, leaver, int(random.integers(len(self)))]))
-        found = self.furthest(Wish(others, optimal_only=wish.optimal_only)).found
+        found = self.furthest(OracleRequest(others, optimal_only=request.optimal_only)).found
         return found[0] if found else None
 
     def against_all(self) -> Callable[[int], Floats]:
@@ -134,7 +134,7 @@ class Space(ABC):
         """The members, best first; None if the rules let none of them lead the rest."""
         return sorted(members, key=self.costs.__getitem__)
 
-    # A space that is `ruled` overrides the rest.
+    # A space that is `has_set_rules` overrides the rest.
 
     def followers(self, first: int, others: Members) -> Flags:
         """Which of the others may be in a set that `first` leads."""
@@ -148,6 +148,6 @@ class Space(ABC):
         """As many of the candidates as can stand together."""
         return candidates
 
-    def seek(self, wish: Wish) -> Answer:
+    def seek(self, request: OracleRequest) -> Answer:
         """`furthest`, with whatever it takes to find a solution that fits."""
-        return self.furthest(wish)
+        return self.furthest(request)

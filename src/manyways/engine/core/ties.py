@@ -23,7 +23,9 @@ _LAST_PLACES = 4
 _LARGEST_DENOMINATOR = 10**6
 
 
-def tie_scale(cost: Floats, best: Ints, whole: bool, cheapest: Callable[[Floats], Ints]) -> float:
+def tie_scale(
+    cost: Floats, best: Ints, integral: bool, cheapest: Callable[[Floats], Ints]
+) -> float:
     """The greatest scale among the solutions that are best but for rounding.
 
     Where signs differ, equal sums can have any scales: the empty sum and 0.1 + 0.2 - 0.3. Taking
@@ -31,7 +33,7 @@ def tie_scale(cost: Floats, best: Ints, whole: bool, cheapest: Callable[[Floats]
     """
     size = np.abs(cost)
     scale = float(size[best].sum())
-    if whole or not cost.min(initial=0) < 0 < cost.max(initial=0):
+    if integral or not cost.min(initial=0) < 0 < cost.max(initial=0):
         return scale
     return max(scale, float(size[cheapest(cost - ROUNDING * size)].sum()))
 
@@ -44,7 +46,7 @@ def hidden_scale(total: float) -> float:
     return 1.0 if abs(total) <= TOLERANCE and math.ldexp(total, 70).is_integer() else abs(total)
 
 
-def whole_budget(budget: float) -> int:
+def integral_budget(budget: float) -> int:
     """The greatest integer within it. 1.15 * 100, which is 114.99999999999999, admits 115."""
     return math.floor(Fraction(budget) + Fraction(min(_LAST_PLACES * math.ulp(budget), 1e-3)))
 
@@ -64,9 +66,9 @@ class Factor(NamedTuple):
     denominator: float = 0.0  # without one, the product is taken in floats
 
 
-def factor_of(factor: float, whole: bool) -> Factor:
+def factor_of(factor: float, integral: bool) -> Factor:
     """The finite factor as it applies to integers, or to floats."""
-    if not whole:
+    if not integral:
         return Factor(factor * (1 + TOLERANCE))
     fraction = meant(factor)
     if fraction.denominator > _LARGEST_DENOMINATOR:

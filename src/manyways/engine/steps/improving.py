@@ -1,10 +1,10 @@
 """The steps that fill a set by insertion and improve it by swaps."""
 
-from manyways.engine.bounds.prices import best_prices
+from manyways.engine.bounds.subgradient import subgradient_bound
 from manyways.engine.core.family import LARGE_K, Depth
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
-from manyways.engine.steps.choosing.local import choose_well
+from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
 
@@ -18,8 +18,8 @@ def fill_before_deadline(run: Run[Pool]) -> None:
     """Against a time limit, a full set and some bound come first."""
     if run.options.time_limit is not None:
         insert(run, [0], Depth.DEEP)
-        if run.space.effort.price_steps and not run.proven:
-            best_prices(run, 1)
+        if run.space.effort.subgradient_steps and not run.proven:
+            subgradient_bound(run, 1)
 
 
 def improve(run: Run) -> None:
@@ -31,11 +31,11 @@ def improve(run: Run) -> None:
                 members = insert(run, start, Depth.QUICK if starts else Depth.DEEP)
                 swap(run, members, effort.swaps)
         if len(space) > len(run.members):
-            choose_well(run)
+            choose_by_local_search(run)
     if space.complete and run.k <= LARGE_K:
         return
     before = run.members
     swap(run, run.members, effort.deep_swaps, Depth.DEEP)
     if run.members != before:
-        choose_well(run)
+        choose_by_local_search(run)
         swap(run, insert(run, run.members), effort.swaps)

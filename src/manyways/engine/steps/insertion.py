@@ -5,7 +5,7 @@ import math
 from manyways.engine.core.family import Depth
 from manyways.engine.core.measure import pairs
 from manyways.engine.core.run import Run
-from manyways.engine.core.space import Members, Space, Wish
+from manyways.engine.core.space import Members, OracleRequest, Space
 from manyways.limits import EXACT_BELOW
 
 
@@ -16,30 +16,30 @@ def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
     k solutions, provided that scores are a metric; docs/guarantees.md has the argument.
     """
     space, members, one_by_one = run.space, list(start), run.space.effort.one_by_one
-    ceilings = 0.0 if len(members) == 1 and space.metric and run.k <= one_by_one else math.inf
+    dual_bounds = 0.0 if len(members) == 1 and space.metric and run.k <= one_by_one else math.inf
     insist = space.effort.half and not run.options.quick
     if len(members) < run.k:
         run.step("furthest insertion")
     try:
         while len(members) < run.k:
             batch = 1 if len(members) < one_by_one else len(members) // 10
-            wish = Wish(members, depth, wanted=min(batch, run.k - len(members)))
-            found, ceiling = space.seek(wish)
-            if not found and ceiling > -math.inf and depth == Depth.QUICK:
-                found, ceiling = space.seek(wish._replace(depth=Depth.DEEP))
-            if not found and ceiling > -math.inf and not space.ruled and insist:
-                found, ceiling = space.seek(wish._replace(depth=Depth.EXACT))
+            request = OracleRequest(members, depth, wanted=min(batch, run.k - len(members)))
+            found, dual_bound = space.seek(request)
+            if not found and dual_bound > -math.inf and depth == Depth.QUICK:
+                found, dual_bound = space.seek(request._replace(depth=Depth.DEEP))
+            if not found and dual_bound > -math.inf and not space.has_set_rules and insist:
+                found, dual_bound = space.seek(request._replace(depth=Depth.EXACT))
             if not found and not run.options.distinct:
                 found = [member for member in members[:1] if space.fits(members, member)]
             if not found:
-                if ceiling == -math.inf and not space.ruled:
+                if dual_bound == -math.inf and not space.has_set_rules:
                     run.take_all(members)
                 return members
             members += found
-            ceilings += ceiling
-        if ceilings < math.inf:
-            exact = space.grain and 4 * ceilings < EXACT_BELOW
-            run.tighten(2 * ceilings, 0.0 if exact else pairs(run.k) * ceilings)
+            dual_bounds += dual_bound
+        if dual_bounds < math.inf:
+            exact = space.granularity and 4 * dual_bounds < EXACT_BELOW
+            run.tighten(2 * dual_bounds, 0.0 if exact else pairs(run.k) * dual_bounds)
     finally:
         run.offer(members)
     return members

@@ -1,6 +1,6 @@
 """The step that optimises the counts of k solutions at once, and splits them into solutions."""
 
-from manyways.engine.bounds.multiplier import relaxations
+from manyways.engine.bounds.lagrangian import lagrangian_relaxations
 from manyways.engine.core.family import Packer, Packing
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
@@ -28,7 +28,9 @@ def bound_by_packings(run: Run[Pool], packer: Packer) -> list[Packing]:
     """The packings worth splitting, those nearest to the limit first."""
     family, packings = run.space.family, {}
     with run.clock.share(1.0 if family.limits.tight else _SHARE_OF_TIME):
-        for turn, (packing, bound, scale) in enumerate(relaxations(family, run.k, packer)):
+        for turn, (packing, bound, scale) in enumerate(
+            lagrangian_relaxations(family, run.k, packer)
+        ):
             run.step(family.packing_name)
             run.tighten(bound, scale)
             packings[turn if family.effort.split_all else packing.excess > 0] = packing

@@ -4,22 +4,22 @@ from collections.abc import Callable
 
 from manyways.engine.core.family import LARGE_K, Depth
 from manyways.engine.core.run import Run
-from manyways.engine.core.space import Members, Wish
+from manyways.engine.core.space import Members, OracleRequest
 
 # Seeks a solution that goes better with the others than the one that leaves.
 Further = Callable[[Run, Members, int, Depth], int | None]
 
 
-def wish_above(run: Run, others: Members, depth: Depth, floor: float) -> Wish:
+def request_above(run: Run, others: Members, depth: Depth, cutoff: float) -> OracleRequest:
     """Asks for a solution that passes the floor by more than rounding."""
-    floor += max(run.noise(floor), run.space.grain / 4)
-    return Wish(others, depth, floor=floor, optimal_only=run.space.lacks_best(others))
+    cutoff += max(run.noise(cutoff), run.space.granularity / 4)
+    return OracleRequest(others, depth, cutoff=cutoff, optimal_only=run.space.lacks_best(others))
 
 
 def _further(run: Run, others: Members, leaver: int, depth: Depth) -> int | None:
     space = run.space
     before = space.score_against(leaver, others)
-    for newcomer in space.furthest(wish_above(run, others, depth, before)).found:
+    for newcomer in space.furthest(request_above(run, others, depth, before)).found:
         if space.score_against(newcomer, others) > before + run.noise(before):
             return newcomer
     return None

@@ -52,11 +52,11 @@ class BinaryOracle:
         that the query avoids.
         """
         solver, gain = self._solver, query.gain
-        reach, whole = float(np.abs(gain).sum()), bool((gain == np.rint(gain)).all())
-        scale = highs.objective_scale(reach, whole) or 1e7 / reach
+        reach, integral = float(np.abs(gain).sum()), bool((gain == np.rint(gain)).all())
+        scale = highs.objective_scale(reach, integral) or 1e7 / reach
         columns = self._pose(query, scale)
-        cutoff = float(np.floor(cutoff)) if whole else cutoff
-        solver.setOptionValue("objective_bound", -scale * (cutoff + 0.5 * whole))
+        cutoff = float(np.floor(cutoff)) if integral else cutoff
+        solver.setOptionValue("objective_bound", -scale * (cutoff + 0.5 * integral))
         solver.setOptionValue("mip_max_nodes", int(min(nodes, 2**31 - 1)))
         rows, rejected = solver.getNumRow(), 0
         try:
@@ -84,15 +84,15 @@ class BinaryOracle:
         if solution is not None and status == highs.Status.kOptimal:
             return Found(solution, max(cutoff, float(gain[solution].sum())))
         bounded = status in (highs.Status.kSolutionLimit, highs.Status.kOptimal)
-        ceiling = max(cutoff, dual_bound + _DUAL_ERROR * reach) if bounded else math.inf
-        return Found(solution, float(np.floor(ceiling)) if whole else ceiling)
+        dual_bound = max(cutoff, dual_bound + _DUAL_ERROR * reach) if bounded else math.inf
+        return Found(solution, float(np.floor(dual_bound)) if integral else dual_bound)
 
     def _pose(self, query: Query, scale: float) -> Any:
         """Put the query into the model, and return the columns of the elements."""
         solver, size = self._solver, len(query.gain)
         columns = self._columns[:size].astype(np.int32)
-        lower = np.maximum(self._bounds[0, :size], flags(size, query.cell.inside))
-        upper = np.minimum(self._bounds[1, :size], ~flags(size, query.cell.outside))
+        lower = np.maximum(self._bounds[0, :size], flags(size, query.subproblem.inside))
+        upper = np.minimum(self._bounds[1, :size], ~flags(size, query.subproblem.outside))
         solver.changeColsCost(size, columns, -scale * query.gain)
         solver.changeColsBounds(size, columns, lower, upper)
         solver.changeRowBounds(self._row, -math.inf, self._row_limit(query.limit))

@@ -14,7 +14,7 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints
 from manyways.engine.core.clock import Clock
-from manyways.engine.core.family import Cell, Depth, Found, Query
+from manyways.engine.core.family import Depth, Found, Query, Subproblem
 
 _ROUNDING = 1e-13
 _NEWTON_STEPS = 60
@@ -33,9 +33,9 @@ class Unlimited(Protocol):
     same_size: bool
     last_rate: float
 
-    def extreme(self, gain: Floats, cell: Cell) -> Ints | None: ...
+    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None: ...
 
-    def cheapest(self, cell: Cell) -> Ints | None: ...
+    def cheapest(self, subproblem: Subproblem) -> Ints | None: ...
 
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]: ...
 
@@ -47,7 +47,7 @@ class _Point(NamedTuple):
 
 
 class _Relaxed(NamedTuple):
-    ceiling: float
+    dual_bound: float
     over: _Point | None = None  # None when there is nothing to branch on
     within: _Point | None = None
 
@@ -63,33 +63,33 @@ class BudgetedSearch:
     def run(self) -> Found:
         query, order = self._query, count()
         deep = min(_DEEP_CELLS, _DEEP_WORK // (len(query.gain) + 1))
-        cells = {Depth.QUICK: 0, Depth.DEEP: deep, Depth.EXACT: math.inf}[query.depth]
-        root = self._relax(query.cell)
-        queue = [(-root.ceiling, next(order), query.cell, root)]
-        while cells > 0 and self._may_beat(-queue[0][0]) and queue[0][3].over is not None:
-            _, _, cell, relaxed = heapq.heappop(queue)
-            for part in self._branches(cell, relaxed):
+        subproblems = {Depth.QUICK: 0, Depth.DEEP: deep, Depth.EXACT: math.inf}[query.depth]
+        root = self._relax(query.subproblem)
+        queue = [(-root.dual_bound, next(order), query.subproblem, root)]
+        while subproblems > 0 and self._may_beat(-queue[0][0]) and queue[0][3].over is not None:
+            _, _, subproblem, relaxed = heapq.heappop(queue)
+            for part in self._branches(subproblem, relaxed):
                 child = self._relax(part)
-                rank = -min(child.ceiling, relaxed.ceiling)
+                rank = -min(child.dual_bound, relaxed.dual_bound)
                 heapq.heappush(queue, (rank, next(order), part, child))
-                cells -= 1
-        best, ceiling = self._best, -queue[0][0]
-        if best is None or best.gain <= query.floor:
-            return Found(None, max(ceiling, best.gain) if best else ceiling)
-        return Found(best.solution, ceiling if self._may_beat(ceiling) else best.gain)
+                subproblems -= 1
+        best, dual_bound = self._best, -queue[0][0]
+        if best is None or best.gain <= query.cutoff:
+            return Found(None, max(dual_bound, best.gain) if best else dual_bound)
+        return Found(best.solution, dual_bound if self._may_beat(dual_bound) else best.gain)
 
-    def _may_beat(self, ceiling: float) -> bool:
+    def _may_beat(self, dual_bound: float) -> bool:
         if self._best is None:
-            return ceiling > self._query.floor
-        return ceiling > max(self._query.floor, self._best.gain + self._noise)
+            return dual_bound > self._query.cutoff
+        return dual_bound > max(self._query.cutoff, self._best.gain + self._noise)
 
     @cached_property
     def _noise(self) -> float:
         """Gains that differ by no more than this tie."""
-        return 0.0 if self._grain else 4 * _ROUNDING * float(np.abs(self._query.gain).sum())
+        return 0.0 if self._granularity else 4 * _ROUNDING * float(np.abs(self._query.gain).sum())
 
     @cached_property
-    def _grain(self) -> int:
+    def _granularity(self) -> int:
         """The gains of any two solutions differ by a multiple of this; 0 for floats."""
         gain = self._query.gain
         if not len(gain) or np.abs(gain).sum() >= 2**53 or (gain != np.rint(gain)).any():
@@ -97,14 +97,14 @@ class BudgetedSearch:
         steps = gain - gain[0] if self._family.same_size else gain
         return max(1, int(np.gcd.reduce(np.unique(steps).astype(np.int64))))
 
-    def _branches(self, cell: Cell, relaxed: _Relaxed) -> tuple[Cell, Cell]:
+    def _branches(self, subproblem: Subproblem, relaxed: _Relaxed) -> tuple[Subproblem, Subproblem]:
         assert relaxed.over is not None
         assert relaxed.within is not None
         differing = np.setxor1d(relaxed.over.solution, relaxed.within.solution, assume_unique=True)
         element = differing[np.abs(self._family.cost[differing]).argmax()]
         return (
-            cell._replace(inside=np.append(cell.inside, element)),
-            cell._replace(outside=np.append(cell.outside, element)),
+            subproblem._replace(inside=np.append(subproblem.inside, element)),
+            subproblem._replace(outside=np.append(subproblem.outside, element)),
         )
 
     def _point(self, solution: Ints) -> _Point:
@@ -116,20 +116,20 @@ class BudgetedSearch:
         if point.cost <= self._tolerated and (best is None or point.gain > best.gain):
             self._best = point
 
-    def _relax(self, cell: Cell) -> _Relaxed:
+    def _relax(self, subproblem: Subproblem) -> _Relaxed:
         """Newton's method on the multiplier, from a guess that the last search left."""
         family, gain, limit = self._family, self._query.gain, self._query.limit
         highest = float(np.abs(gain).max(initial=0))
         rate = family.last_rate * highest if limit < math.inf else 0.0
         over = within = None
-        ceiling = math.inf
+        dual_bound = math.inf
         for turn in range(_NEWTON_STEPS):
             family.clock.check()
-            solution = family.extreme(gain - rate * family.cost if rate else gain, cell)
+            solution = family.maximise(gain - rate * family.cost if rate else gain, subproblem)
             if solution is None:
                 return _Relaxed(-math.inf)
             point = self._point(solution)
-            ceiling = min(ceiling, self._ceiling(point, rate))
+            dual_bound = min(dual_bound, self._dual_bound(point, rate))
             if over and within and self._ties(point, within, rate):
                 break
             over, within = (point, within) if point.cost > limit else (over, point)
@@ -142,25 +142,25 @@ class BudgetedSearch:
                 rate *= _STRIDE
             else:
                 if within is None:
-                    cheapest = family.cheapest(cell)
+                    cheapest = family.cheapest(subproblem)
                     assert cheapest is not None
                     within = self._point(cheapest)
                     if within.cost > limit:
                         return _Relaxed(-math.inf)
                 rate = max(0.0, (over.gain - within.gain) / (over.cost - within.cost))
-            if not self._may_beat(ceiling):
-                return _Relaxed(ceiling)
+            if not self._may_beat(dual_bound):
+                return _Relaxed(dual_bound)
         assert over is not None
         assert within is not None
-        if highest and cell.free:
+        if highest and subproblem.is_root:
             family.last_rate = rate / highest
         self._offer(within)
         pair = family.walk(over.solution, within.solution, gain - rate * family.cost, limit)
         over, within = map(self._point, pair)
         self._offer(within)
-        if self._may_beat(ceiling):
+        if self._may_beat(dual_bound):
             self._offer(over)
-        return _Relaxed(ceiling, over, within)
+        return _Relaxed(dual_bound, over, within)
 
     def _ties(self, point: _Point, within: _Point, rate: float) -> bool:
         rise = (point.gain - within.gain) - rate * (point.cost - within.cost)
@@ -170,10 +170,12 @@ class BudgetedSearch:
         gain, cost = self._query.gain[point.solution], self._family.cost[point.solution]
         return _ROUNDING * float(np.abs(gain).sum() + rate * np.abs(cost).sum())
 
-    def _ceiling(self, point: _Point, rate: float) -> float:
+    def _dual_bound(self, point: _Point, rate: float) -> float:
         """What follows from the point being the best at this multiplier."""
         if rate == 0:
             return point.gain
         room = rate * (self._query.limit - point.cost)
         room += self._rounding(point, rate) + _ROUNDING * abs(room)
-        return point.gain + (room // self._grain * self._grain if self._grain else room)
+        return point.gain + (
+            room // self._granularity * self._granularity if self._granularity else room
+        )

@@ -129,11 +129,11 @@ def _deferring_ctrl_c(raised: list[BaseException]) -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def objective_scale(highest: float, whole: bool) -> float | None:
+def objective_scale(highest: float, integral: bool) -> float | None:
     """The factor that puts an objective of up to this size where HiGHS resolves it finely enough.
 
     None for integers so large that no factor does.
     """
-    if whole:
+    if integral:
         return 1.0 if highest < 1e10 else None
     return 1e7 / highest if highest > 0 else 1.0

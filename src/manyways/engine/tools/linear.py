@@ -14,12 +14,12 @@ from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.family import (
     LARGE_K,
     NONE_EXISTS,
-    Cell,
     Family,
     Found,
     Packer,
     Packing,
     Query,
+    Subproblem,
 )
 from manyways.engine.core.lawler import list_by_oracle
 from manyways.engine.core.run import Plan
@@ -50,7 +50,7 @@ class Counts(NamedTuple):
 
 
 class LinearFamily(Family):
-    """Subclasses give `extreme` and `extreme_of_best`, and `best_counts` and `walk` if they can."""
+    """Subclasses give `maximise` and `maximise_among_optimal`, and `best_counts` and `walk` if they can."""
 
     plan: Plan = LIST_LAST
     reweighable = True
@@ -60,11 +60,11 @@ class LinearFamily(Family):
     _toll = 0.5
 
     @abstractmethod
-    def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
+    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
         """The cell's solution of greatest gain, whatever it costs; None if the cell is empty."""
 
     @abstractmethod
-    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
+    def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
         """The same among the optimal solutions. If the cell has none: None, or any dearer one."""
 
     def best_counts(self, gains: Gains) -> Counts | None:
@@ -75,13 +75,13 @@ class LinearFamily(Family):
         """Given two solutions of greatest merit on either side of the limit, two closer ones."""
         return over, within
 
-    def cheapest(self, cell: Cell) -> Ints | None:
-        return self.best if cell.free else self.extreme(-self.cost, cell)
+    def cheapest(self, subproblem: Subproblem) -> Ints | None:
+        return self.best if subproblem.is_root else self.maximise(-self.cost, subproblem)
 
     def search(self, query: Query) -> Found:
         if query.limit > self.limits.best:
             return BudgetedSearch(self, query).run()
-        solution = self.extreme_of_best(query.gain, query.cell)
+        solution = self.maximise_among_optimal(query.gain, query.subproblem)
         if solution is None or self.cost_of(solution) > query.limit:
             return NONE_EXISTS
         return Found(solution, float(query.gain[solution].sum()))
@@ -92,7 +92,7 @@ class LinearFamily(Family):
             return self.search(query).solution
         toll, unit = self._toll, self.first_multiplier(1)
         for guess in range(_GUESSES):
-            solution = self.extreme(query.gain - toll * unit * self.cost, Cell())
+            solution = self.maximise(query.gain - toll * unit * self.cost, Subproblem())
             if solution is not None and self.cost_of(solution) <= query.limit:
                 self._toll = max(1e-6, self._toll * (1.15 if guess else 0.85))
                 return solution
@@ -110,7 +110,7 @@ class LinearFamily(Family):
             return [self.pack]
         if self._radius == 0:
             return [self._pack_beside_best]
-        nearly_unique = 4 * self._radius < self.spread[self.best].sum()
+        nearly_unique = 4 * self._radius < self.diversity_weight[self.best].sum()
         return [self._pack_beside_best, self.pack] if nearly_unique else [self.pack]
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
@@ -132,13 +132,15 @@ class LinearFamily(Family):
     def _radius(self) -> float:
         """The greatest distance of an optimal solution from `best`."""
         has = flags(self.size, self.best)
-        furthest = self.extreme_of_best(np.where(has, -self.spread, self.spread), Cell())
-        return float(self.spread[has != flags(self.size, furthest)].sum())
+        furthest = self.maximise_among_optimal(
+            np.where(has, -self.diversity_weight, self.diversity_weight), Subproblem()
+        )
+        return float(self.diversity_weight[has != flags(self.size, furthest)].sum())
 
     def _counts(self, k: int, multiplier: float, given: list[Ints]) -> Counts | None:
         used = self.counts_of(given)
-        first = self.spread * self.measure.marginal(k, used) - multiplier * self.cost
-        step = self.measure.shared * self.spread
+        first = self.diversity_weight * self.measure.marginal(k, used) - multiplier * self.cost
+        step = self.measure.shared * self.diversity_weight
         found = self.best_counts(Gains(first, step, k - len(given), self.limits.tight))
         return found and Counts(found.counts + used, lambda: self._mended(given + found.split()))
 
@@ -148,7 +150,7 @@ class LinearFamily(Family):
         for place, solution in enumerate(solutions[:] if k <= LARGE_K else []):
             if self.cost_of(solution) > self.limits.any:
                 used[solution] -= 1
-                gain = self.spread * self.measure.marginal(k, used)
+                gain = self.diversity_weight * self.measure.marginal(k, used)
                 mended = self.search(Query(gain, self.limits.any)).solution
                 solutions[place] = self.best if mended is None else mended
                 used[solutions[place]] += 1

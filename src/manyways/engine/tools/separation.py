@@ -31,7 +31,7 @@ class Split(NamedTuple):
     has: Ints  # by element and solution: 0 or 1, as bytes
     distance: Floats
     room: Floats  # how much more each solution may cost
-    spread: Floats
+    diversity_weight: Floats
     cost: Floats
     # Two of each element. Elements of a difference are in one piece if they share a port; a port
     # that only one of them has joins its twin, the number that differs in the last bit.
@@ -58,7 +58,7 @@ def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     rows, length = np.empty((k, 2 * max(map(len, solutions)) + 8), np.int64), ints(k)
     split = Split(
         rows, length, np.zeros((family.size, k), np.int8), np.zeros((k, k)), np.empty(k),
-        np.ascontiguousarray(family.spread, np.float64),
+        np.ascontiguousarray(family.diversity_weight, np.float64),
         np.ascontiguousarray(family.cost, np.float64),
         np.ascontiguousarray(ports, np.int64), family.same_size,
     )  # fmt: skip
@@ -66,12 +66,12 @@ def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     best, limit = map(float, family.limits)
     # With `include_best`, an optimal solution must stay so.
     best = best if family.options.include_best else -np.inf
-    table, whole = (
+    table, integral = (
         Ragged(first, items.astype(np.int64)),
         np.zeros((4, 2 * rows.shape[1] + k), np.int64),
     )
     visitor = ints(int(ports.max()) + 2)
-    pieces = Pieces(whole[0], whole[1], whole[2], visitor, np.zeros(k), whole[3])
+    pieces = Pieces(integral[0], integral[1], integral[2], visitor, np.zeros(k), integral[3])
     _trade_table(split, pieces, table, best, limit)
     return rows_of(table)
 
@@ -144,7 +144,7 @@ def _measure(split: Split) -> None:
         for place in range(split.length[one]):
             element = split.rows[one, place]
             for other in range(k):
-                split.distance[one, other] += split.spread[element] * (
+                split.distance[one, other] += split.diversity_weight[element] * (
                     1 - split.has[element, other]
                 )
     for one in range(k):
@@ -210,7 +210,7 @@ def _helps(split: Split, pieces: Pieces, one: int, other: int, place: int) -> bo
         sign = 1 - 2 * split.has[element, one]
         cost += sign * split.cost[element]
         growth += sign
-        weight = sign * split.spread[element]
+        weight = sign * split.diversity_weight[element]
         for third in range(k):
             change[third] += weight * (1 - 2 * split.has[element, third])
         place = pieces.following[place]

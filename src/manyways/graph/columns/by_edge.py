@@ -21,7 +21,7 @@ class Given(NamedTuple):
 
     values: Array
     hidden: Flags | None = None  # the edges for which a function returned None
-    doubt: str | None = None
+    warning: str | None = None
 
 
 def is_series(value: Any) -> bool:
@@ -29,7 +29,7 @@ def is_series(value: Any) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
 
 
-def position_doubt(network: Network, keyword: str) -> str | None:
+def position_warning(network: Network, keyword: str) -> str | None:
     """For a sequence, where there are as many edges as rows, but not one for each."""
     ids, table = network.input_ids, network.table
     if ids is None or table is None or table.rows != len(ids) or np.diff(ids).all():
@@ -105,16 +105,18 @@ def by_series(network: Network, series: Any, values: Array, keyword: str) -> Giv
     # A longer index of 0, 1, ... holds that of the rows too, but this one counts their arcs.
     by_edge = is_plain and network.input_ids is not None and len(index) == network.num_edges
     if by_edge and (own is None or own.equals(index[: len(own)])):
-        return Given(by_position(network, values, keyword), doubt=position_doubt(network, keyword))
+        return Given(
+            by_position(network, values, keyword), warning=position_warning(network, keyword)
+        )
     if own is not None and index.is_unique and own.isin(index).all():
         return Given(by_position(network, values[index.get_indexer(own)], keyword))
-    doubt = None
+    warning = None
     if not is_plain and index.isin(range(len(index))).all():
-        doubt = (
+        warning = (
             f"{keyword} is taken in its own order, although its index numbers the edges in "
             "another; give series.sort_index() to follow the index, or series.to_numpy()."
         )
-    return Given(by_position(network, values, keyword), doubt=doubt)
+    return Given(by_position(network, values, keyword), warning=warning)
 
 
 def _unique(index: Any, values: Array, keyword: str) -> dict[Any, Any]:

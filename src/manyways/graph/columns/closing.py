@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Array, Flags, flags
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import BadCell, cell_number
 from manyways.graph.network import Network, Table
 from manyways.graph.sources.ends import find_column
+from manyways.input_warnings import warn
 
 _TRUTH = {"true": 1, "false": 0}
 

@@ -24,22 +24,24 @@ _PLACE = re.compile(
 _MANY_TWINS = 10
 
 
-def graph_doubts(
+def graph_warnings(
     network: Network, weights: Weights, is_default: bool, used: str | None = None
 ) -> list[str | None]:
     """The doubts of any problem on these weights. `is_default` says that none were named.
 
     `used` is a column that the problem reads for another purpose.
     """
-    doubts = [direction_doubt(network), weights.doubt]
+    input_warnings = [direction_warning(network), weights.warning]
     if is_default and weights.column is None:
-        doubts.append(network.cached(("unused", used), lambda: _unused_numbers(network, used)))
+        input_warnings.append(
+            network.cached(("unused", used), lambda: _unused_numbers(network, used))
+        )
     elif network.table is not None and network.table.convention is not None and network.directed:
-        doubts.append(_one_sided(network, weights.column, is_default))
-    return doubts
+        input_warnings.append(_one_sided(network, weights.column, is_default))
+    return input_warnings
 
 
-def direction_doubt(network: Network) -> str | None:
+def direction_warning(network: Network) -> str | None:
     """For a table that became undirected only because nothing said otherwise."""
     if network.table is None or not network.table.is_silent:
         return None
@@ -112,7 +114,7 @@ def _one_sided(network: Network, column: str | None, is_default: bool) -> str | 
     return None
 
 
-def capacity_doubt(network: Network, weights: Weights) -> str | None:
+def capacity_warning(network: Network, weights: Weights) -> str | None:
     """For a cut whose capacities were not named."""
     names = [name for name in network.columns if _CAPACITY.search(letters(name))]
     if not names:
@@ -126,7 +128,7 @@ def capacity_doubt(network: Network, weights: Weights) -> str | None:
     )
 
 
-def expense_doubt(weights: Weights) -> str | None:
+def expense_warning(weights: Weights) -> str | None:
     """For weights that are maximised only because nothing said otherwise."""
     if weights.column is None or not _EXPENSE.search(letters(weights.column)):
         return None

@@ -32,12 +32,12 @@ class Weights:
     """One number an element, none of them NaN."""
 
     values: Floats
-    whole: bool  # every finite value is an integer, so sums are compared exactly
+    integral: bool  # every finite value is an integer, so sums are compared exactly
     title: str  # what messages call them, such as 'the column "length"'
     describe: Callable[[int], str]  # what messages call an element
     column: str | None = None
     hidden: Flags | None = None  # the elements that a function left out. Their value is infinite.
-    doubt: str | None = None
+    warning: str | None = None
 
     @cached_property
     def lowest(self) -> float:
@@ -53,12 +53,12 @@ class Weights:
 
     def number(self, value: float) -> Number:
         """A sum of these weights in the type that users get."""
-        return int(value) if self.whole and not math.isinf(value) else float(value)
+        return int(value) if self.integral and not math.isinf(value) else float(value)
 
     def as_column(self) -> Array:
         """A column that gives these weights again."""
         if (
-            not self.whole
+            not self.integral
             or np.abs(self.values[np.isfinite(self.values)]).max(initial=0) < _SMALL_WHOLE
         ):
             return self.values
@@ -111,9 +111,9 @@ def _given(network: Network, spec: Any, keyword: str) -> Weights:
         given = by_edge.by_series(network, spec, as_column(spec, keyword), keyword)
     else:
         values = by_edge.by_position(network, as_column(spec, keyword), keyword)
-        given = by_edge.Given(values, doubt=by_edge.position_doubt(network, keyword))
+        given = by_edge.Given(values, warning=by_edge.position_warning(network, keyword))
     weights = _checked(given.values, keyword, network.describe_edge)
-    return replace(weights, hidden=given.hidden, doubt=given.doubt)
+    return replace(weights, hidden=given.hidden, warning=given.warning)
 
 
 def _column(network: Network, name: str) -> Weights:
@@ -192,8 +192,8 @@ def _checked(
             "other weights."
         )
     size = np.abs(values, where=np.isfinite(values), out=np.zeros(len(values)))
-    whole = integers or bool(size.max(initial=0) < _SMALL_WHOLE and (size == size.round()).all())
-    weights = Weights(values, whole, title, describe, column)
+    integral = integers or bool(size.max(initial=0) < _SMALL_WHOLE and (size == size.round()).all())
+    weights = Weights(values, integral, title, describe, column)
     weights.refuse(size > MAX_WEIGHT, f"the limit is {MAX_WEIGHT:g}, or infinity.")
     return weights
 

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import cell_numbers
 from manyways.graph.columns.lazy import LazyColumns
@@ -32,6 +31,7 @@ from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, bare_name, l
 from manyways.graph.sources.frames import column_values, frame_network, is_polars, pandas_columns
 from manyways.graph.sources.node_attributes import osmnx_units
 from manyways.graph.systems import DEGREES, gis, in_space, is_on_earth, system, to_degrees
+from manyways.input_warnings import warn
 from manyways.words import counted
 
 Ends = tuple[Hashable, Hashable]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.extras import require_extra
 from manyways.graph.columns.weights import as_column
+from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, require_amounts
 from manyways.io.tables.stored import refusing_damage, shown_name, spelled
 from manyways.words import counted

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from manyways.doubts import warn
 from manyways.errors import InputError, quoted
 from manyways.graph.columns.weights import as_column
 from manyways.graph.sources.ends import letters, usual_ends
 from manyways.graph.sources.frames import is_polars
+from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
 from manyways.io.tables.table import COMMENT, Grid
 from manyways.io.texts.cells import SUMMARY, is_number
@@ -61,7 +61,7 @@ def find_matrix(
         if has_corner and (matrix or _is_evident(square)) and _has_zones(square, is_node):
             return square
         if same and _holds_numbers(square):
-            _doubt(grid)
+            _warning(grid)
             return None
         if sum(map(is_number, filled)) > 1:
             break
@@ -77,11 +77,11 @@ def find_matrix(
     if len(grid.lines) == size > 1 and all(is_number(own) for own in grid.top[0] if own):
         diagonal = (cells[place] for place, cells in enumerate(grid.top))
         if size >= _SURELY_A_MATRIX or not "".join(diagonal).strip("0.,-"):
-            _doubt(grid)
+            _warning(grid)
     return None
 
 
-def _doubt(grid: Grid) -> None:
+def _warning(grid: Grid) -> None:
     warn(
         f"{grid.text.name} was read as one pair a row, and may be a matrix of demand; give "
         "matrix=True (--matrix) if it is, or matrix=False (--no-matrix)."

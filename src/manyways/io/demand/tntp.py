@@ -1,4 +1,4 @@
-"""TNTP trip files: lines `<KEY> value`, then `Origin 1` and its entries `2 : 150.5;`."""
+"""TNTP trip files: lines `<KEY> value`, then `Metadata 1` and its entries `2 : 150.5;`."""
 
 import math
 import re
@@ -6,8 +6,8 @@ import re
 import numpy as np
 import polars as pl
 
-from manyways.doubts import warn
 from manyways.errors import quoted
+from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, text_amounts
 from manyways.io.texts.text import Text
 

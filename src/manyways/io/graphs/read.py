@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from manyways.doubts import warn
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph
 from manyways.graph.layers.build import require_no_tolerance
@@ -15,6 +14,7 @@ from manyways.graph.network import Network
 from manyways.graph.reshape import both_ways
 from manyways.graph.roads.rules import NO_RULES
 from manyways.graph.sources.links import follow_links
+from manyways.input_warnings import warn
 from manyways.io.graphs import dimacs, edge_list, matrix_market, metis, tntp
 from manyways.io.graphs.attributed import gml, gml_syntax, graphml, node_link
 from manyways.io.graphs.coordinates import with_coordinates

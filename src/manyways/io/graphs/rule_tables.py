@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import cell_number, cell_word
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
+from manyways.input_warnings import warn
 from manyways.io.graphs.node_table import plain_name
 from manyways.io.tables.table import Table
 from manyways.io.tables.table_file import open_grid

@@ -18,7 +18,7 @@ class Arranged(NamedTuple):
     grid: Grid
     named: bool | None  # whether the first column names the rows; None if that is still open
     unused: tuple[str, ...]
-    doubts: tuple[str, ...]
+    input_warnings: tuple[str, ...]
 
 
 def arranged(grid: Grid, headed: bool, row_names: bool | None) -> Arranged:
@@ -46,13 +46,13 @@ def arranged(grid: Grid, headed: bool, row_names: bool | None) -> Arranged:
     order = kept if label is None else [label, *kept]
     named = True if label is not None else row_names
     if not kept or order == list(range(len(head))):
-        return Arranged(grid, row_names, (), roles.doubts if kept else ())
+        return Arranged(grid, row_names, (), roles.input_warnings if kept else ())
     # A row may end before its remarks, but not before a cost.
     widths = pl.Series(np.searchsorted(sorted(order), grid.widths.to_numpy()))
     cells = [grid.cells[i] for i in order]
     unused = tuple(names[i] for i in sorted(set(range(len(head))).difference(order)))
     moved = replace(grid, cells=cells, widths=widths)
-    return Arranged(moved, named, unused, roles.doubts)
+    return Arranged(moved, named, unused, roles.input_warnings)
 
 
 def is_matrix(grid: Grid) -> bool:

@@ -34,7 +34,7 @@ class Roles(NamedTuple):
 
     costs: list[int]
     label: int | None  # one that can name the rows
-    doubts: tuple[str, ...]
+    input_warnings: tuple[str, ...]
 
 
 def is_remark(name: str) -> bool:
@@ -84,7 +84,7 @@ def sort_columns(
         roles, texts = ["costs" if i in texts else role for i, role in enumerate(roles)], []
     costs = [i for i, role in enumerate(roles) if role == "costs"]
     ids = [i for i, role in enumerate(roles) if role == "id"]
-    doubts = [
+    input_warnings = [
         f"{owner} has {what} under {listed((columns[i].name for i in places), 4)}, which is not "
         f"assigned; if that is a job, {remedy}."
         for places, what, remedy in (
@@ -93,12 +93,12 @@ def sort_columns(
         )
         if places
     ]
-    doubts += [
+    input_warnings += [
         f"The column {quoted(column.name)} of {owner} is assigned like any other, but may describe "
         "the rows; if it is no job, delete it."
         for column in _suspects([columns[i] for i in costs])
     ]
-    return Roles(costs, label, tuple(doubts))
+    return Roles(costs, label, tuple(input_warnings))
 
 
 def _suspects(jobs: list[Column]) -> list[Column]:

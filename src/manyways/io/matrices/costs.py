@@ -80,7 +80,7 @@ def read_costs(
 
 def _matrix(grid: Grid, options: CostOptions) -> CostFile:
     headed = layout.has_column_names(grid) if options.header is None else options.header
-    grid, named, unused, doubts = arranged(grid, headed, options.row_names)
+    grid, named, unused, input_warnings = arranged(grid, headed, options.row_names)
     named = layout.has_row_names(grid, headed) if named is None else named
     _require_even_rows(grid)
     lines, body = grid.lines[headed:], [column[headed:] for column in grid.cells[named:]]
@@ -102,7 +102,7 @@ def _matrix(grid: Grid, options: CostOptions) -> CostFile:
     weight = _number(options.weight)
     if weight is not None:
         values = np.where(np.isinf(values), values, weight)
-    costs = costs._replace(values=values, doubts=doubts)
+    costs = costs._replace(values=values, input_warnings=input_warnings)
     return CostFile(costs, True, weight, _number(options.diversity_weight), unused)
 
 

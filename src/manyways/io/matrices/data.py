@@ -16,7 +16,7 @@ class Points(NamedTuple):
     name: str = "points"
     lines: Ints | None = None  # of a file
     notes: tuple[str, ...] = ()
-    doubts: tuple[str | None, ...] = ()
+    input_warnings: tuple[str | None, ...] = ()
 
     def label(self, row: int) -> Any:
         return row if self.labels is None else self.labels[row]
@@ -54,4 +54,4 @@ class Costs(NamedTuple):
     values: Array
     name: str = "costs"
     labelled: bool = True
-    doubts: tuple[str, ...] = ()
+    input_warnings: tuple[str, ...] = ()

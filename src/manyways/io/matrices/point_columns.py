@@ -46,7 +46,7 @@ def looks_like_distances(values: Array) -> bool:
     return height == width > 1 and not values.diagonal().any() and bool((values == values.T).all())
 
 
-def frame_doubt(names: Sequence[Any], values: Array) -> str | None:
+def frame_warning(names: Sequence[Any], values: Array) -> str | None:
     """The doubt about the coordinates in a data frame."""
     if looks_like_distances(values):
         return (

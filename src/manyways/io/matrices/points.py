@@ -101,15 +101,15 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
     for name in used:
         _require_numbers(table, table.columns[name], typed[name], [name])
     values = np.column_stack([typed[name] for name in used])
-    notes = [] if asked else _doubts(table, used, values, label, headed)
+    notes = [] if asked else _input_warnings(table, used, values, label, headed)
     if not asked and (unused := [name for name in table.columns if name not in (*used, label)]):
         notes.append(f"Not used as coordinates: {listed(unused)}; --columns chooses them.")
     if options.header is None and not headed and _counts_columns(grid.top[0]):
         notes.append("The first row was read as a point; if it numbers the columns, give --header.")
     labels = _labels(None if label is None else table.columns[label])
     name, lines = grid.text.name, table.lines.to_numpy()
-    doubt = None if asked else beside_a_place(used, name)
-    return Points(values, labels, used, name, lines, tuple(notes), (doubt,))
+    warning = None if asked else beside_a_place(used, name)
+    return Points(values, labels, used, name, lines, tuple(notes), (warning,))
 
 
 def _names(grid: Grid) -> list[str]:
@@ -166,7 +166,7 @@ def _names_points(name: str, cells: pl.Series) -> bool:
     return 2 * sum(map(is_number, sample)) < len(sample) or (cells == "").all()
 
 
-def _doubts(
+def _input_warnings(
     table: Table, used: list[str], values: Array, label: str | None, headed: bool
 ) -> list[str]:
     """Notes on numbers that may be no coordinates. Where they hardly are, an error."""
@@ -178,10 +178,12 @@ def _doubts(
     first = values[:, 0]
     if size < 3 or len(used) < 2 or first[0] not in (0, 1) or (np.diff(first) != 1).any():
         return []
-    doubt = f"The column {quoted(used[0])} of {name} counts the rows"
+    warning = f"The column {quoted(used[0])} of {name} counts the rows"
     if not headed and label is None and len(used) > 2 and size > 3:
-        raise InputError(f"{doubt}; give --label-column {used[0]}, or name it among the --columns.")
-    return [f"{doubt}, and is used as a coordinate; --columns or --label-column leaves it out."]
+        raise InputError(
+            f"{warning}; give --label-column {used[0]}, or name it among the --columns."
+        )
+    return [f"{warning}, and is used as a coordinate; --columns or --label-column leaves it out."]
 
 
 def _typed(table: Table, names: list[str], options: PointOptions) -> dict[str, Array]:

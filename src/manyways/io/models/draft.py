@@ -34,14 +34,14 @@ class Draft:
         self.upper: dict[int, float] = {}
         self.kinds: dict[int, int] = {}
         self.binary_lines: dict[int, int] = {}
-        self.doubts: dict[str, str] = {}
+        self.input_warnings: dict[str, str] = {}
 
-    def doubt(self, topic: str, line: int, sentence: str) -> None:
+    def warning(self, topic: str, line: int, sentence: str) -> None:
         """Keep the first doubt on each topic."""
-        self.doubts.setdefault(topic, f"{self.text.name}, line {line}: {sentence}")
+        self.input_warnings.setdefault(topic, f"{self.text.name}, line {line}: {sentence}")
 
     def doubt_cuts(self, line: int) -> None:
-        self.doubt(
+        self.warning(
             "cuts", line, "user cuts are taken as constraints; delete those that should not bind."
         )
 
@@ -76,7 +76,7 @@ class Draft:
         for column, line in self.binary_lines.items():
             lower, upper = self.lower.get(column, 0.0), self.upper.get(column, 1.0)
             if lower < 0 or upper > 1:
-                self.doubt(
+                self.warning(
                     "binary", line,
                     f"{quoted(names[column])} is binary, so it is kept within 0 and 1 in spite of "
                     "its wider bounds; to use those, declare it a general integer.",
@@ -87,7 +87,7 @@ class Draft:
     def _drop_negligible(self, matrix: csr_array, names: list[str]) -> None:
         small = (np.abs(matrix.data) <= _NEGLIGIBLE) & (matrix.data != 0)
         if small.any():
-            self.doubts["small"] = (
+            self.input_warnings["small"] = (
                 f"{self.text.name}: a coefficient of {quoted(names[matrix.indices[small][0]])} is "
                 f"at most {_NEGLIGIBLE}, and counts as 0; if it matters, rescale its row."
             )

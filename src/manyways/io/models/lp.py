@@ -55,7 +55,7 @@ class _Reader:
                 statements[section]()
             section = following
         if self.tokens[words.at] != END:
-            draft.doubt(
+            draft.warning(
                 "end", words.line(words.at),
                 "the text after End is left out; if it is part of the model, move End below it.",
             )  # fmt: skip
@@ -168,7 +168,7 @@ class _Reader:
         if isinstance(name, float) or name in SYMBOLS:
             raise words.unexpected("a variable")
         if name not in columns and not self.declares_unused:
-            self.draft.doubt(
+            self.draft.warning(
                 "unused", words.line(words.at),
                 f"{quoted(name)} is in no row and not in the objective, and is taken as a further "
                 "variable; if it is misspelt, correct it.",

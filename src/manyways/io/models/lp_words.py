@@ -76,7 +76,7 @@ class Words:
             return (number[1], float(number[2])) if number[1] else (float(word),)
         found = _TOKEN.findall(word.rstrip(";"))
         if self._spaced and len(found) > 1 and re.fullmatch(r"\w[^<>=]*", word):
-            self.draft.doubt(
+            self.draft.warning(
                 "name", len(self._starts),
                 f"{quoted(word)} is taken as one name; if it is not, put spaces between its parts.",
             )  # fmt: skip

@@ -214,7 +214,7 @@ class _Reader:
 
     def _note_set(self, name: str) -> None:
         if (first := self.set_names.setdefault(self.section, name)) != name:
-            self.draft.doubt(
+            self.draft.warning(
                 self.section, self.line,
                 f"{self.section} has the sets {quoted(first)} and {quoted(name)}, and all are "
                 "used; if they are alternatives, delete all but one.",
@@ -297,7 +297,7 @@ class _Reader:
         for column, line in self.negative_lines.items():
             if column not in draft.lower:
                 draft.lower[column] = -inf
-                draft.doubt(
+                draft.warning(
                     "negative", line,
                     f"{quoted(names[column])} has a negative upper bound, so it is taken to have "
                     "no lower bound; state one with LO or MI.",

@@ -4,8 +4,8 @@ import os
 import re
 from typing import Any
 
-from manyways.doubts import voiced
 from manyways.errors import InputError
+from manyways.input_warnings import issue_warnings
 from manyways.io.models.lp import read_lp
 from manyways.io.models.mps import read_mps
 from manyways.io.texts.text import read_text
@@ -23,4 +23,4 @@ def read_model(path: str | os.PathLike[str]) -> tuple[Any, str, tuple[str, ...]]
     draft = read_mps(text) if _MPS_START.match(first) else read_lp(text)
     if not draft.columns:
         raise InputError(f"{text.name} holds no variables; give a model in MPS or LP format.")
-    return draft.finished(), text.name, voiced(draft.doubts.values())
+    return draft.finished(), text.name, issue_warnings(draft.input_warnings.values())

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from manyways.doubts import warn
 from manyways.errors import InputError, quoted
 from manyways.graph.sources.ends import usual_ends
+from manyways.input_warnings import warn
 from manyways.io.tables.table import Table
 from manyways.io.texts.cells import SUMMARY, is_number
 from manyways.io.texts.options import ReadOptions

@@ -95,7 +95,7 @@ def arborescences(
 
 
 def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: Clock) -> Result:
-    cost, whole = edges.weights.values[usable], edges.weights.whole
+    cost, whole = edges.weights.values[usable], edges.weights.integral
 
     def cheapest(cost: Floats) -> Ints:
         found = cheapest_arborescence(graph, cost)
@@ -113,12 +113,20 @@ def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: 
         limits = Limits(limits.best, limits.best)
     # A share for each arc and set, so that ties cannot add up to more than the tolerance.
     tolerance = 0.0 if whole else TOLERANCE / 4 * scale / graph.nodes
-    face, spreads = face_of(graph, cost, tolerance, first), edges.spreads
+    face, diversity_weights = face_of(graph, cost, tolerance, first), edges.diversity_weights
     smaller, kept, forced = graph, np.arange(len(cost)), NOTHING
     if clock.remaining > _RUNS_TO_REDUCE * seconds:
         smaller, kept, forced = reduced(graph, face, limits, least)
         face = face_of(smaller, cost[kept], tolerance)
-    setting = Setting(cost, spreads.values[usable], spreads.whole, best, limits, options, clock)
+    setting = Setting(
+        cost,
+        diversity_weights.values[usable],
+        diversity_weights.integral,
+        best,
+        limits,
+        options,
+        clock,
+    )
     setting = setting.reduced(kept, forced)._replace(best=np.sort(face.best))
     family = Arborescences(setting, smaller, face, seconds * len(kept) / max(1, len(cost)))
     naming = EdgeNaming(edges.network, spanning=True)
@@ -130,8 +138,10 @@ def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: 
         return edges.solution(usable[arcs], naming)
 
     wording = Wording("" if all_tie else None)
-    origin = edges.origin("arborescences", "arborescence", options, marks=[(graph.root, "root")])
-    return conclude(search(family), partial(map, solution_of), origin, wording)
+    metadata = edges.metadata(
+        "arborescences", "arborescence", options, marks=[(graph.root, "root")]
+    )
+    return conclude(search(family), partial(map, solution_of), metadata, wording)
 
 
 def _require_reach(network: Network, graph: Digraph, some_closed: bool) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
-from manyways.engine.core.family import Cell, Effort, Setting
+from manyways.engine.core.family import Effort, Setting, Subproblem
 from manyways.engine.core.measure import pairs
 from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
@@ -39,18 +39,20 @@ class Arborescences(LinearFamily):
         self.effort = Effort(
             swaps=max(min(2 * k, 150), min(150, 500_000 // (size + 1))),
             deep_swaps=min(k, 10) if size <= 500 and not self.limits.tight else 0,
-            enough=0.0 if size <= 500 else 1e-3 * pairs(k) * float(self.spread[self.best].sum()),
-            price_steps=10 if priced else 0,
+            enough=0.0
+            if size <= 500
+            else 1e-3 * pairs(k) * float(self.diversity_weight[self.best].sum()),
+            subgradient_steps=10 if priced else 0,
         )
 
-    def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
+    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
         self.clock.require(self._seconds)
-        found = cheapest_arborescence(self.graph, -gain, self._allowed(cell))
+        found = cheapest_arborescence(self.graph, -gain, self._allowed(subproblem))
         return found and found.arcs
 
-    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
+    def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
         self.clock.require(self._seconds)
-        allowed = self._allowed(cell) & self.face.tight
+        allowed = self._allowed(subproblem) & self.face.tight
         found = cheapest_arborescence(self.graph, -gain, allowed, self.face.level)
         return found and found.arcs
 
@@ -75,12 +77,12 @@ class Arborescences(LinearFamily):
         yield from in_batches(self, others[is_safe[others]], bring_in)
         yield from in_batches(self, others[~is_safe[others]], bring_in)
 
-    def _allowed(self, cell: Cell) -> Flags:
+    def _allowed(self, subproblem: Subproblem) -> Flags:
         """An arc is forced in by closing the others into its head."""
         heads = self.graph.heads
-        forced = np.bincount(heads[cell.inside], minlength=self.graph.nodes)
-        allowed: Flags = forced[heads] == flags(self.size, cell.inside)
-        allowed[cell.outside] = False
+        forced = np.bincount(heads[subproblem.inside], minlength=self.graph.nodes)
+        allowed: Flags = forced[heads] == flags(self.size, subproblem.inside)
+        allowed[subproblem.outside] = False
         return allowed
 
     def best_counts(self, gains: Gains) -> Counts | None:

@@ -21,7 +21,7 @@ from manyways.problems.bases.structure import Structure
 from manyways.problems.bases.union import Generic
 from manyways.problems.edges import Edges, open_by_cost
 from manyways.problems.elements import ByElement, Elements
-from manyways.results.origin import Origin, Shape
+from manyways.results.metadata import Metadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 from manyways.words import counted
@@ -84,19 +84,19 @@ def bases(
         return solve(problem, options, overshoot, clock)
     named = Elements(matroid._labels)
     weights = named.weights(weight, "weight")
-    spreads = named.weights(diversity_weight, "diversity_weight")
-    origin = Origin("bases", "solution", Shape.ELEMENTS, options.objective)
+    diversity_weights = named.weights(diversity_weight, "diversity_weight")
+    metadata = Metadata("bases", "solution", Shape.ELEMENTS, options.objective)
 
     def run(
         structure: Structure, confirm: Callable[[Ints], None], notes: Iterable[str] = ()
     ) -> Result:
         def solution_of(base: Ints) -> Solution:
             confirm(base := np.sort(base))
-            if weights.whole:
+            if weights.integral:
                 require_exact(np.abs(weights.values[base]).sum(), "The weights of a solution")
             return Solution(base, weights.total(base), base, named)
 
-        problem = _problem(structure, weights, spreads, solution_of, origin)
+        problem = _problem(structure, weights, diversity_weights, solution_of, metadata)
         return solve(problem._replace(notes=notes), options, overshoot, clock)
 
     if matroid._function is None:
@@ -117,11 +117,11 @@ def bases(
 def _problem(
     structure: Structure,
     weights: Weights,
-    spreads: Weights,
+    diversity_weights: Weights,
     solution_of: Callable[[Ints], Solution],
-    origin: Origin,
+    metadata: Metadata,
 ) -> Problem:
-    is_open = open_by_cost(weights, spreads)
+    is_open = open_by_cost(weights, diversity_weights)
     if not is_open.all():
         base = structure.greedy((~is_open).argsort(kind="stable"))
         if len(needed := base[~is_open[base]]):
@@ -131,7 +131,7 @@ def _problem(
                 f"{weights.describe(int(needed[0]))}, for example."
             )
     usable = np.flatnonzero(is_open)
-    return Problem(structure, usable, weights, spreads, solution_of, origin, "bases")
+    return Problem(structure, usable, weights, diversity_weights, solution_of, metadata, "bases")
 
 
 def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -> Problem:
@@ -146,8 +146,8 @@ def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -
             specs[place] = _by_stored_entry(graph, labels, values)
     edges = read(*specs)
     structure = Graphic(edges.network.num_nodes, edges.network.tails, edges.network.heads)
-    origin = edges.origin("bases", "solution", options)
-    return _problem(structure, edges.weights, edges.spreads, edges.solution, origin)
+    metadata = edges.metadata("bases", "solution", options)
+    return _problem(structure, edges.weights, edges.diversity_weights, edges.solution, metadata)
 
 
 def _by_stored_entry(graph: Any, labels: list[Any], values: list[Any]) -> list[Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags, ints
-from manyways.engine.core.family import Cell, Effort, Setting
+from manyways.engine.core.family import Effort, Setting, Subproblem
 from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
 from manyways.engine.tools.separation import separate
@@ -27,19 +27,19 @@ class Bases(LinearFamily):
             swaps=max(min(2 * k, 150), min(150, 2_000_000 // (work + 1))),
             deep_swaps=min(k, 10) if work <= 2000 and not self.limits.tight else 0,
             # The packing is as good as any prices, but for the rounding that small instances feel.
-            price_steps=10 if work <= 200 else 0,
+            subgradient_steps=10 if work <= 200 else 0,
         )
 
-    def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
-        return self._greedy((-gain).argsort(), cell)
+    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
+        return self._greedy((-gain).argsort(), subproblem)
 
-    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
-        return self._greedy(np.lexsort((-gain, self.level)), cell)
+    def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
+        return self._greedy(np.lexsort((-gain, self.level)), subproblem)
 
-    def _greedy(self, order: Ints, cell: Cell) -> Ints | None:
-        inside = cell.inside
-        if not cell.free:
-            fixed = flags(self.size, np.concatenate([inside, cell.outside]))
+    def _greedy(self, order: Ints, subproblem: Subproblem) -> Ints | None:
+        inside = subproblem.inside
+        if not subproblem.is_root:
+            fixed = flags(self.size, np.concatenate([inside, subproblem.outside]))
             order = np.concatenate([inside, order[~fixed[order]]])
         base = self.structure.greedy(order)
         whole = len(base) == len(self.best) and np.array_equal(base[: len(inside)], inside)
@@ -51,7 +51,7 @@ class Bases(LinearFamily):
         others = np.flatnonzero(~flags(self.size, solution))
 
         def bring_in(entering: Ints) -> Ints | None:
-            return self._greedy(np.concatenate([entering, kept]), Cell())
+            return self._greedy(np.concatenate([entering, kept]), Subproblem())
 
         return in_batches(self, others[self.cost[others].argsort()], bring_in)
 

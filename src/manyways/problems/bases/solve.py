@@ -19,7 +19,7 @@ from manyways.kernels.jit import kernel
 from manyways.limits import TOLERANCE, require_output
 from manyways.problems.bases.family import Bases
 from manyways.problems.bases.structure import Structure
-from manyways.results.origin import Origin
+from manyways.results.metadata import Metadata
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 
@@ -30,9 +30,9 @@ class Problem(NamedTuple):
     structure: Structure
     usable: Ints  # the elements of finite cost, which hold a base
     weights: Weights
-    spreads: Weights
+    diversity_weights: Weights
     solution_of: Callable[[Ints], Solution]
-    origin: Origin
+    metadata: Metadata
     plural: str
     notes: Iterable[str] = ()  # read only once the solutions are checked
 
@@ -43,7 +43,7 @@ def require_overshoot(overshoot: float | None) -> float:
 
 def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) -> Result:
     """The most different bases."""
-    structure, usable, whole = problem.structure, problem.usable, problem.weights.whole
+    structure, usable, integral = problem.structure, problem.usable, problem.weights.integral
     if len(usable) < structure.size:
         structure = structure.minor(NOTHING, usable)
     cost = problem.weights.values[usable]
@@ -51,17 +51,25 @@ def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) ->
     level, best = ints(len(cost)), structure.greedy(order)
     require_output(options.k, len(best), problem.plural)
     least, scale = float(cost[best].sum()), float(np.abs(cost[best]).sum())
-    _number_levels(cost, order, 0.0 if whole else TOLERANCE / 2, scale / max(1, len(best)), level)
-    limits = options.limits(least, whole, scale)
-    tolerated = widened(options, overshoot, least).limits(least, whole, scale).any
+    _number_levels(
+        cost, order, 0.0 if integral else TOLERANCE / 2, scale / max(1, len(best)), level
+    )
+    limits = options.limits(least, integral, scale)
+    tolerated = widened(options, overshoot, least).limits(least, integral, scale).any
     if tolerated <= limits.best:
         settled = structure.settled(best, level.astype(np.float64), 0.0)
     else:
         settled = structure.settled(best, cost, tolerated - least)
     forced, kept = best[settled[best]], np.flatnonzero(~settled)
-    spreads = problem.spreads
+    diversity_weights = problem.diversity_weights
     whole_setting = Setting(
-        cost, spreads.values[usable], spreads.whole, best, limits, options, clock
+        cost,
+        diversity_weights.values[usable],
+        diversity_weights.integral,
+        best,
+        limits,
+        options,
+        clock,
     )
     setting = whole_setting.reduced(kept, forced)
     if len(kept) == 0 or level[kept].min() == level[kept].max():  # All bases tie.
@@ -81,7 +89,7 @@ def solve(problem: Problem, options: Options, overshoot: float, clock: Clock) ->
     remedy = None if len(cost) and level.max() > 0 else ""
     after = chain(overshoot_notes(over), problem.notes)
     wording = Wording(remedy, after=after, plural=problem.plural)
-    return conclude(run, partial(map, solution_of), problem.origin, wording)
+    return conclude(run, partial(map, solution_of), problem.metadata, wording)
 
 
 @kernel

@@ -69,9 +69,9 @@ def spanning_trees(
     structure = Graphic(network.num_nodes, network.tails, network.heads)
     _require_connected(network, structure.components(usable), len(usable) < network.num_edges)
     problem = Problem(
-        structure, usable, edges.weights, edges.spreads,
+        structure, usable, edges.weights, edges.diversity_weights,
         partial(edges.solution, naming=EdgeNaming(network, spanning=True)),
-        edges.origin("spanning_trees", "spanning tree", options), "trees",
+        edges.metadata("spanning_trees", "spanning tree", options), "trees",
     )  # fmt: skip
     return solve(problem, options, overshoot, clock)
 

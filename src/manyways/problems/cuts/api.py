@@ -12,14 +12,14 @@ from manyways.engine.core.options import Objective, Options
 from manyways.engine.driver import search
 from manyways.engine.report import Wording, conclude
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.defaults import capacity_doubt, direction_doubt
+from manyways.graph.columns.defaults import capacity_warning, direction_warning
 from manyways.graph.columns.weights import WeightSpec, require_diversity
 from manyways.graph.network import Network
 from manyways.kernels.unionfind import lowest_connected
 from manyways.problems.cuts.sides import Sides
 from manyways.problems.cuts.solve import Reduction
 from manyways.problems.edges import Edges
-from manyways.results.origin import Shape
+from manyways.results.metadata import Shape
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 
@@ -81,10 +81,10 @@ def min_cuts(
     clock = Clock(options.time_limit)
     edges = Edges(graph, weight, diversity_weight, "Global cuts" if source is None else None)
     network, weights = edges.network, edges.weights
-    if weight is None and (unused := capacity_doubt(network, weights)):
-        edges.doubts = [direction_doubt(network), edges.spreads.doubt, unused]
+    if weight is None and (unused := capacity_warning(network, weights)):
+        edges.input_warnings = [direction_warning(network), edges.diversity_weights.warning, unused]
     weights.refuse(weights.values < 0, "a capacity must not be negative.")
-    require_diversity(edges.spreads, lambda: np.isinf(weights.values))
+    require_diversity(edges.diversity_weights, lambda: np.isinf(weights.values))
     ends = _ends(network, source, target)
     family, expand = Reduction(edges, options, clock).prepare(ends)
     sides = Sides(network, ends)
@@ -98,8 +98,8 @@ def min_cuts(
 
     notes = [] if len(family.best) else [_why_empty(network, source, target)]
     marks = zip(ends, ("from", "to"), strict=True) if ends else ()
-    origin = edges.origin("min_cuts", "cut", options, Shape.CUT, marks)
-    return conclude(search(family), partial(map, solution_of), origin, Wording(before=notes))
+    metadata = edges.metadata("min_cuts", "cut", options, Shape.CUT, marks)
+    return conclude(search(family), partial(map, solution_of), metadata, Wording(before=notes))
 
 
 def _ends(network: Network, source: Hashable, target: Hashable) -> tuple[int, int] | None:

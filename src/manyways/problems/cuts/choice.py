@@ -7,7 +7,7 @@ from manyways.engine.steps.choosing.program import best_multiset
 
 def best_choice(family: Family, cuts: list[Ints], k: int) -> list[Ints] | None:
     """k cuts with the greatest sum of distances; None if HiGHS cannot say."""
-    weights = [float(family.spread[cut].sum()) for cut in cuts]
+    weights = [float(family.diversity_weight[cut].sum()) for cut in cuts]
     order = sorted(range(len(cuts)), key=weights.__getitem__, reverse=True)
     heaviest = _disjoint([cuts[place] for place in order if weights[place] == weights[order[0]]], k)
     if len(heaviest) == k:

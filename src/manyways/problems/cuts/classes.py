@@ -32,9 +32,9 @@ class Classes(NamedTuple):
     best: Ints  # one cut, by positions in `bundles`
 
 
-def small_cuts(quotient: Quotient, whole: bool) -> Classes | None:
+def small_cuts(quotient: Quotient, integral: bool) -> Classes | None:
     """The minimum cuts of a connected graph, if none can have more than two bundles."""
-    capacity, tie = quotient.capacity, 1 if whole else 1 + TOLERANCE / 2
+    capacity, tie = quotient.capacity, 1 if integral else 1 + TOLERANCE / 2
     least = capacity.min(initial=np.inf)
     forest = rooted_forest(quotient.nodes, quotient.tails, quotient.heads)
     if not 0 < least < np.inf or np.count_nonzero(forest.up < 0) > 1:
@@ -68,7 +68,7 @@ class SmallCuts(Family):
         self._group, self._sizes = group, np.bincount(group)
         self._widths = np.where(np.arange(len(self._sizes)) == _BRIDGES, 1, 2)
         self._count = int(self._sizes[0] + (self._sizes[1:] * (self._sizes[1:] - 1) // 2).sum())
-        self.effort = Effort(swaps=min(150, 2_000_000 // self.size), price_steps=0)
+        self.effort = Effort(swaps=min(150, 2_000_000 // self.size), subgradient_steps=0)
 
     def _members(self, chosen: Ints) -> dict[int, list[int]]:
         members: dict[int, list[int]] = {}
@@ -93,7 +93,7 @@ class SmallCuts(Family):
         return rank, top, np.where(counts == self._widths, gains, -np.inf)
 
     def search(self, query: Query) -> Found:
-        inside, usable = query.cell.inside, ~flags(self.size, query.cell.outside)
+        inside, usable = query.subproblem.inside, ~flags(self.size, query.subproblem.outside)
         if len(inside):
             usable &= self._group == self._group[inside[0]]
         key = np.where(flags(self.size, inside), np.inf, query.gain)
@@ -107,7 +107,9 @@ class SmallCuts(Family):
         """A class's value is concave in its number of cuts, so a greedy choice is exact."""
         if self.options.distinct and self._count < k:
             return None
-        rank, _, gains = self._best_of_each(self.spread, np.arange(self.size), self.spread)
+        rank, _, gains = self._best_of_each(
+            self.diversity_weight, np.arange(self.size), self.diversity_weight
+        )
         promising = flags(len(gains), (-gains).argsort(kind="stable")[:k])
         members = self._members(np.flatnonzero(promising[self._group] & (rank < 2 * k)))
         ledgers = [
@@ -142,7 +144,7 @@ class _Ledger:
     def _entry(self, edge: int, used: int) -> tuple[float, int, int]:
         family = self._family
         return (
-            -float(family.spread[edge]) * family.measure.marginal(family.options.k, used),
+            -float(family.diversity_weight[edge]) * family.measure.marginal(family.options.k, used),
             used,
             edge,
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
-from manyways.engine.core.family import NONE_EXISTS, Cell, Found
+from manyways.engine.core.family import NONE_EXISTS, Found, Subproblem
 from manyways.graph.network import rank_in_group
 from manyways.kernels.unionfind import lowest_connected
 from manyways.problems.cuts.minimum import Residual, maximum_flow
@@ -45,15 +45,15 @@ def best_side(
 
 
 def best_closure(
-    quotient: Quotient, residual: Residual, slack: float, gain: Floats, cell: Cell
+    quotient: Quotient, residual: Residual, slack: float, gain: Floats, subproblem: Subproblem
 ) -> Found:
     """The minimum cut of greatest gain. That is a sum over its side, so one more cut finds it."""
     assert quotient.ends is not None
     (source, target), nodes = quotient.ends, quotient.nodes
     full, wide = full_arcs(quotient, residual, slack), residual.room > slack
     tails, heads, bundles = residual.tails[full], residual.heads[full], full // 2
-    inside, outside = (flags(quotient.size, part)[bundles] for part in cell)
-    if inside.sum() < len(cell.inside):
+    inside, outside = (flags(quotient.size, part)[bundles] for part in subproblem)
+    if inside.sum() < len(subproblem.inside):
         return NONE_EXISTS
     worth = net_worth(nodes, tails, heads, gain[bundles])
     forced = int(inside.sum())
@@ -81,5 +81,5 @@ def with_short_chains(quotient: Quotient, slack: float, k: int) -> Quotient:
     entering, places = ints(nodes), np.arange(len(full))
     entering[heads] = places
     chain = lowest_connected(len(full), places[plain[tails]], entering[tails[plain[tails]]])
-    surplus = rank_in_group(chain, -quotient.spread[full // 2]) > k
+    surplus = rank_in_group(chain, -quotient.diversity_weight[full // 2]) > k
     return quotient.merged(quotient.components(flags(quotient.size, full[surplus] // 2)))

@@ -116,7 +116,9 @@ class Cuts(Family):
             # The optimum is promised, also where HiGHS cannot make the choice.
             self.options = replace(self.options, exact=True)
         k = self.options.k
-        self.effort = Effort(starts=2, swaps=min(150, 4 * k), price_steps=10 * (not self._exact))
+        self.effort = Effort(
+            starts=2, swaps=min(150, 4 * k), subgradient_steps=10 * (not self._exact)
+        )
 
     @cached_property
     def _known(self) -> _Known:
@@ -165,26 +167,32 @@ class Cuts(Family):
     def search(self, query: Query) -> Found:
         if self._exact and self.quotient.ends:
             self.clock.check()
-            return best_closure(self.quotient, self._residual, self._slack, query.gain, query.cell)
-        best, ceiling = self._search_known(query)
-        if ceiling > query.floor and query.limit > self.limits.best and not self._known.complete:
+            return best_closure(
+                self.quotient, self._residual, self._slack, query.gain, query.subproblem
+            )
+        best, dual_bound = self._search_known(query)
+        if (
+            dual_bound > query.cutoff
+            and query.limit > self.limits.best
+            and not self._known.complete
+        ):
             best = self._climb(query, best)
         gain = -math.inf if best is None else float(query.gain[best].sum())
         exact = query.depth == Depth.EXACT
-        if ceiling > max(gain, query.floor) and (exact or self.size <= _MODEL_MOST):
+        if dual_bound > max(gain, query.cutoff) and (exact or self.size <= _MODEL_MOST):
             self.clock.require(_SECONDS_A_BUNDLE * self.size)
             found = self._oracle.search(query, math.inf if exact else _NODES)
-            ceiling = min(ceiling, found.ceiling)
+            dual_bound = min(dual_bound, found.dual_bound)
             if found.solution is not None and query.gain[found.solution].sum() > gain:
-                return Found(found.solution, ceiling)
-        return Found(best if gain > query.floor else None, max(gain, ceiling))
+                return Found(found.solution, dual_bound)
+        return Found(best if gain > query.cutoff else None, max(gain, dual_bound))
 
     def _climb(self, query: Query, known: Ints | None) -> Ints | None:
         """The best of a known cut of the cell, and of where moves lead from it and from `best`."""
         if not self._has_groups:
             self.moves.add_light_sides(self._slack)
             self._has_groups = True
-        inside, outside = (flags(self.size, part) for part in query.cell)
+        inside, outside = (flags(self.size, part) for part in query.subproblem)
         gain = query.gain + (1 + 2 * np.abs(query.gain).sum()) * (1.0 * inside - outside)
         starts = [self.best] if known is None else [known, self.best]
         cuts = [self.moves.climb(start, gain, query.limit) for start in starts]
@@ -192,7 +200,7 @@ class Cuts(Family):
         return max(cuts, key=lambda cut: query.gain[cut].sum(), default=known)
 
     def _search_known(self, query: Query) -> Found:
-        known, (inside, outside) = self._known, query.cell
+        known, (inside, outside) = self._known, query.subproblem
         gains, costs = known.sums(query.gain), known.sums(self.cost)
         if len(outside):
             gains[known.holding(flags(self.size, outside)) > 0] = -np.inf
@@ -207,16 +215,16 @@ class Cuts(Family):
         if room < 0:
             return NONE_EXISTS
         free = ~flags(self.size, np.concatenate([inside, outside]))
-        ceiling = query.gain[inside].sum() + knapsack_ceiling(query.gain * free, self.cost, room)
+        dual_bound = query.gain[inside].sum() + knapsack_ceiling(query.gain * free, self.cost, room)
         if known.all_pieces:
-            ceiling = min(ceiling, knapsack_ceiling(gains, costs, query.limit))
+            dual_bound = min(dual_bound, knapsack_ceiling(gains, costs, query.limit))
         if best is not None and self.quotient.ends is None:
             thrifty = np.where(fits, gains / np.maximum(costs, 1e-100), -np.inf).argmax()
             starts = place, int(thrifty)
             unions = [greedy_union(known.cuts, gains, costs, one, query.limit) for one in starts]
             within = [union for union in unions if self.cost_of(union) <= query.limit]
             best = max([best, *within], key=lambda cut: query.gain[cut].sum())
-        return Found(best, float(ceiling))
+        return Found(best, float(dual_bound))
 
     @cached_property
     def _residual(self) -> Residual:

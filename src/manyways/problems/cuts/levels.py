@@ -19,8 +19,12 @@ def ascend(family: Family, quotient: Quotient, residual: Residual, slack: float,
     assert quotient.ends is not None
     (source, target), nodes = quotient.ends, quotient.nodes
     full, wide = full_arcs(quotient, residual, slack), residual.room > slack
-    tails, heads, spread = residual.tails[full], residual.heads[full], family.spread[full // 2]
-    at_node = np.bincount(np.append(tails, heads), np.tile(spread, 2), nodes)
+    tails, heads, diversity_weight = (
+        residual.tails[full],
+        residual.heads[full],
+        family.diversity_weight[full // 2],
+    )
+    at_node = np.bincount(np.append(tails, heads), np.tile(diversity_weight, 2), nodes)
     require_exact((k + 1) * at_node.max(), "The diversity weights at one node, in all the cuts,")
     # Each rule: the level of `low` is at most that of `high`, plus `lead`.
     every = np.arange(nodes)
@@ -30,13 +34,15 @@ def ascend(family: Family, quotient: Quotient, residual: Residual, slack: float,
     level, value = k * residual.side.astype(np.int64), 0.0
     while True:
         family.clock.check()
-        gain = spread * family.measure.marginal(k, level[tails] - level[heads])
+        gain = diversity_weight * family.measure.marginal(k, level[tails] - level[heads])
         worth = net_worth(nodes, tails, heads, gain)
         taut = level[low] == level[high] + lead
-        tolls = np.append(2 * spread, np.full(taut.sum(), 2 * np.abs(worth).sum() + 1))
+        tolls = np.append(2 * diversity_weight, np.full(taut.sum(), 2 * np.abs(worth).sum() + 1))
         arcs = np.append(heads, low[taut]), np.append(tails, high[taut])
         raised = level + best_side(quotient, (nodes, nodes + 1), worth, arcs, tolls)
-        reached = float((spread * family.measure.total(k, raised[tails] - raised[heads])).sum())
+        reached = float(
+            (diversity_weight * family.measure.total(k, raised[tails] - raised[heads])).sum()
+        )
         if reached <= value:
             return level
         level, value = raised - raised[target], reached

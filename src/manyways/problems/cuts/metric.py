@@ -39,13 +39,13 @@ def rounds(family: Family, quotient: Quotient) -> Iterator[Round]:
     k, size, budget = family.options.k, family.size, family.total_budget(family.options.k)
     usable = family.cost <= family.limits.any
     marks = np.unique(np.append(np.linspace(0, k // 2, _PIECES + 1).astype(np.int64), k))
-    widths, unit = np.diff(marks), float(family.spread.max()) * k or 1.0
+    widths, unit = np.diff(marks), float(family.diversity_weight.max()) * k or 1.0
     slopes = np.diff(family.measure.total(k, marks)) / widths
     # The rules are `rows @ counts <= most`. The first is the limit on weight.
     divisor = family.limits.any or 1.0
     rows, most = csr_array([family.cost * usable / divisor]), np.array([budget / divisor])
     solver = highs.maximiser(
-        np.outer(slopes, family.spread / unit).ravel(), hstack([rows] * len(widths)),
+        np.outer(slopes, family.diversity_weight / unit).ravel(), hstack([rows] * len(widths)),
         (np.array([-np.inf]), most), np.outer(widths, usable).ravel().astype(np.float64),
         flags(size * len(widths)),
     )  # fmt: skip
@@ -57,8 +57,10 @@ def rounds(family: Family, quotient: Quotient) -> Iterator[Round]:
         counts = np.reshape(solution.col_value, (-1, size)).sum(axis=0).clip(0)
         dual = unit * np.maximum(solution.row_dual, 0)
         price = rows.T @ dual
-        wanted = family.measure.best_counts(k, family.spread, price).astype(np.int64) * usable
-        gained = family.spread * family.measure.total(k, wanted)
+        wanted = (
+            family.measure.best_counts(k, family.diversity_weight, price).astype(np.int64) * usable
+        )
+        gained = family.diversity_weight * family.measure.total(k, wanted)
         scale = gained.sum() + k * (abs(rows).T @ dual).sum() + dual @ np.abs(most)
         yield Round(float((gained - price * wanted).sum() + dual @ most), float(scale), counts)
         broken = list(_broken_rules(quotient, counts, k))

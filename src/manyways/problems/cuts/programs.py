@@ -37,11 +37,13 @@ def nested_sides(
     assert quotient.ends is not None
     nodes, wide = quotient.nodes, residual.room > slack
     full = full_arcs(quotient, residual, slack)
-    spread = family.spread[full // 2]
-    scale = highs.objective_scale(pairs(k) * float(spread.sum()), family.whole_spread)
+    diversity_weight = family.diversity_weight[full // 2]
+    scale = highs.objective_scale(
+        pairs(k) * float(diversity_weight.sum()), family.integral_diversity
+    )
     if scale is None:
         return None
-    gain = scale * np.outer(spread, family.measure.marginal(k, np.arange(k))).ravel()
+    gain = scale * np.outer(diversity_weight, family.measure.marginal(k, np.arange(k))).ravel()
     fall = (_at(nodes, residual.tails) - _at(nodes, residual.heads)).tocsr()
     uses = _at(len(full), np.arange(len(full)).repeat(k)).T
     matrix = vstack(

@@ -17,7 +17,7 @@ class Quotient:
     tails: Ints
     heads: Ints
     capacity: Floats  # finite: what stands for infinity is more than any limit
-    spread: Floats
+    diversity_weight: Floats
     directed: bool
     ends: tuple[int, int] | None  # the source and the target
     bundle: Ints  # by edge of the graph; -1 if its ends are merged
@@ -37,13 +37,13 @@ class Quotient:
         pairs, own = np.unique(tails[kept] * nodes + heads[kept], return_inverse=True)
         bundle = np.full(self.size + 1, -1)
         bundle[kept] = own
-        capacity, spread = (
+        capacity, diversity_weight = (
             np.bincount(own, values[kept], len(pairs)).astype(np.float64)
-            for values in (self.capacity, self.spread)
+            for values in (self.capacity, self.diversity_weight)
         )
         return replace(
             self, nodes=nodes, tails=pairs // nodes, heads=pairs % nodes, capacity=capacity,
-            spread=spread, ends=self.ends and (int(node[self.ends[0]]), int(node[self.ends[1]])),
+            diversity_weight=diversity_weight, ends=self.ends and (int(node[self.ends[0]]), int(node[self.ends[1]])),
             bundle=bundle[self.bundle],
         )  # fmt: skip
 

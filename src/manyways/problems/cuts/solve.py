@@ -34,7 +34,7 @@ class Reduction:
         graph = Quotient(
             network.num_nodes, network.tails, network.heads,
             np.where(solid, 2 * self._most + 1, edges.weights.values),
-            np.where(solid, 0.0, edges.spreads.values), network.directed, ends,
+            np.where(solid, 0.0, edges.diversity_weights.values), network.directed, ends,
             np.arange(network.num_edges),
         ).merged(np.arange(network.num_nodes))  # fmt: skip
         return self._global(graph) if ends is None else self._between(graph)
@@ -44,7 +44,7 @@ class Reduction:
             raise NoSolutionError(
                 f"Every cut of {self._edges.network.name} has an edge of infinite capacity."
             )
-        limits = self._options.limits(least, self._edges.weights.whole)
+        limits = self._options.limits(least, self._edges.weights.integral)
         return limits._replace(any=min(limits.any, max(limits.best, self._most)))
 
     def _between(self, graph: Quotient) -> Prepared:
@@ -68,26 +68,30 @@ class Reduction:
         return self._small(graph) or self._general(graph, best, limits)
 
     def _small(self, graph: Quotient) -> Prepared | None:
-        classes = small_cuts(graph, self._edges.weights.whole)
+        classes = small_cuts(graph, self._edges.weights.integral)
         if classes is None:
             return None
         bundles, cost = classes.bundles, graph.capacity[classes.bundles]
         limits = self._limits(float(cost[classes.best].sum()))
         if not limits.tight:
             return None
-        setting = self._setting(cost, graph.spread[bundles], classes.best, limits)
+        setting = self._setting(cost, graph.diversity_weight[bundles], classes.best, limits)
         family = SmallCuts(setting, classes.group)
         expand = _expander(graph)
         return family, lambda cut: expand(bundles[cut])
 
     def _general(self, graph: Quotient, best: Ints, limits: Limits) -> Prepared:
         # A bundle over the limit is in no cut, and must not count in a bound.
-        spread = np.where(graph.capacity > limits.any, 0.0, graph.spread)
-        return Cuts(self._setting(graph.capacity, spread, best, limits), graph), _expander(graph)
+        diversity_weight = np.where(graph.capacity > limits.any, 0.0, graph.diversity_weight)
+        return Cuts(
+            self._setting(graph.capacity, diversity_weight, best, limits), graph
+        ), _expander(graph)
 
-    def _setting(self, cost: Floats, spread: Floats, best: Ints, limits: Limits) -> Setting:
-        whole = self._edges.spreads.whole
-        return Setting(cost, spread, whole, best, limits, self._options, self._clock)
+    def _setting(
+        self, cost: Floats, diversity_weight: Floats, best: Ints, limits: Limits
+    ) -> Setting:
+        integral = self._edges.diversity_weights.integral
+        return Setting(cost, diversity_weight, integral, best, limits, self._options, self._clock)
 
 
 def _expander(graph: Quotient) -> Callable[[Ints], Ints]:

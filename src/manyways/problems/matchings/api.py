@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import NOTHING, Flags, Ints
-from manyways.doubts import voiced
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options, require_flag, require_integer
 from manyways.errors import NoSolutionError, listed
-from manyways.graph.columns.defaults import expense_doubt
+from manyways.graph.columns.defaults import expense_warning
 from manyways.graph.columns.weights import WeightSpec, require_diversity
+from manyways.input_warnings import issue_warnings
 from manyways.limits import MAX_EDGES
 from manyways.problems.edges import Edges
 from manyways.problems.matchings.costs import Pairs, costs_of
@@ -75,7 +75,7 @@ def matchings(
     heaviest = maximize is None or require_flag("maximize", maximize)
     edges = Edges(graph, weight, diversity_weight, "Matchings", heaviest)
     if maximize is None:
-        edges.doubts = [*edges.doubts, expense_doubt(edges.weights)]
+        edges.input_warnings = [*edges.input_warnings, expense_warning(edges.weights)]
     network = edges.network
     usable = np.flatnonzero(_open(edges, heaviest) & (network.tails != network.heads))
     shape = Shape(network.num_nodes, network.tails, network.heads, size).part(usable)
@@ -83,8 +83,8 @@ def matchings(
     if size is None and not heaviest:
         shape = shape._replace(size=len(largest_matching(shape, left)))
     problem = Problem(
-        shape, usable, left, edges.weights, edges.spreads, heaviest, edges.solution,
-        edges.origin("matchings", "matching", options),
+        shape, usable, left, edges.weights, edges.diversity_weights, heaviest, edges.solution,
+        edges.metadata("matchings", "matching", options),
     )  # fmt: skip
     result = solve(problem, options, clock) if (size or 0) <= MAX_EDGES else None
     if result is None:
@@ -151,9 +151,9 @@ def assignments(
     left = (np.arange(network.num_nodes) < edges.rows) == (size == edges.rows)
     shape, has_edge = whole.part(usable), whole.covered(usable)
     problem = Problem(
-        shape, usable, left[has_edge], edges.weights, edges.spreads, maximize,
-        edges.solution, edges.pair_origin("assignments", "assignment", options),
-        voiced(edges.costs.doubts),
+        shape, usable, left[has_edge], edges.weights, edges.diversity_weights, maximize,
+        edges.solution, edges.pair_metadata("assignments", "assignment", options),
+        issue_warnings(edges.costs.input_warnings),
     )  # fmt: skip
     result = solve(problem, options, clock)
     if result is None:
@@ -166,7 +166,7 @@ def _open(edges: Edges, maximize: bool) -> Flags:
         return edges.open_by_cost()
     weights, closed = edges.weights, edges.weights.values == -np.inf
     weights.refuse(weights.values == np.inf, "give a finite score, or minus infinity to forbid it.")
-    require_diversity(edges.spreads, lambda: closed)
+    require_diversity(edges.diversity_weights, lambda: closed)
     return ~closed
 
 

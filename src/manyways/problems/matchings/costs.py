@@ -20,7 +20,7 @@ from manyways.io.matrices.cost_roles import Column, Roles, is_remark, sort_colum
 from manyways.io.matrices.data import Costs
 from manyways.limits import require_size
 from manyways.problems.edges import Edges
-from manyways.results.origin import Naming, Origin, PairOrigin, Shape
+from manyways.results.metadata import Metadata, Naming, PairMetadata, Shape
 from manyways.results.solution import Solution
 from manyways.words import agreeing
 
@@ -35,7 +35,7 @@ def costs_of(matrix: Any, name: str = "costs") -> Costs:
         numbers = [list(range(count)) for count in matrix.shape]
         ends = entries.row.astype(np.int64), entries.col.astype(np.int64)
         return Costs(numbers[0], numbers[1], *ends, as_column(entries.data, name), name, False)
-    row_labels, column_labels, matrix, doubts = _without_labels(matrix, name)
+    row_labels, column_labels, matrix, input_warnings = _without_labels(matrix, name)
     grid = _grid(matrix, name)
     height, width = grid.shape
     require_size(height + width, grid.size, name)
@@ -43,7 +43,7 @@ def costs_of(matrix: Any, name: str = "costs") -> Costs:
         list(range(height)) if row_labels is None else _distinct(row_labels, "row", name),
         list(range(width)) if column_labels is None else _distinct(column_labels, "column", name),
         np.arange(height).repeat(width), np.tile(np.arange(width), height),
-        as_column(grid.ravel(), name), name, column_labels is not None, doubts,
+        as_column(grid.ravel(), name), name, column_labels is not None, input_warnings,
     )  # fmt: skip
 
 
@@ -59,7 +59,7 @@ def _without_labels(
         roles = _roles(matrix.columns, numeric, lambda i: matrix.iloc[:, i].tolist(), named, name)
         rows = matrix.index if roles.label is None else matrix.iloc[:, roles.label]
         rest = matrix.iloc[:, roles.costs]
-        return rows.tolist(), rest.columns.tolist(), rest.to_numpy(), roles.doubts
+        return rows.tolist(), rest.columns.tolist(), rest.to_numpy(), roles.input_warnings
     if polars and isinstance(matrix, polars.DataFrame):
         named = matrix.width > 0 and not matrix.dtypes[0].is_numeric()
         named = named and not (
@@ -71,7 +71,7 @@ def _without_labels(
         roles = _roles(rest.columns, numeric, lambda i: rest.to_series(i).to_list(), named, name)
         rows = rows if roles.label is None else rest.to_series(roles.label).to_list()
         costs = rest[:, roles.costs]
-        return rows, costs.columns, costs.to_numpy(), roles.doubts
+        return rows, costs.columns, costs.to_numpy(), roles.input_warnings
     return None, None, matrix, ()
 
 
@@ -140,7 +140,7 @@ class Pairs(Edges):
         size = len(costs.values)
         self.weights = element_weights(costs.values, size, costs.name, self._describe)
         spec = self._at_pairs(1 if diversity_weight is None else diversity_weight)
-        self.spreads = element_weights(spec, size, "diversity_weight", self._describe)
+        self.diversity_weights = element_weights(spec, size, "diversity_weight", self._describe)
 
     def _describe(self, pair: int) -> str:
         costs = self.costs
@@ -165,8 +165,8 @@ class Pairs(Edges):
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         return super().solution(edges, _PairNaming(self.network))
 
-    def pair_origin(self, problem: str, noun: str, options: Options) -> Origin:
-        return PairOrigin(
+    def pair_metadata(self, problem: str, noun: str, options: Options) -> Metadata:
+        return PairMetadata(
             problem, noun, Shape.PAIRS, options.objective, self.network, self.weights.column,
             rows=self.rows, costs=self.weights.values,
         )  # fmt: skip

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from manyways.arrays import NOTHING, Floats, Ints
-from manyways.engine.bounds.prices import best_prices
+from manyways.engine.bounds.subgradient import subgradient_bound
 from manyways.engine.core.family import LARGE_K, Family, Packing, Query
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
@@ -41,11 +41,14 @@ class Cover:
     def pack(self, k: int, multiplier: float) -> Packing | None:
         """None where the flow could round integers."""
         family, measure = self._family, self._family.measure
-        if family.whole_spread and 16 * k * k * float(family.spread.sum()) >= EXACT_BELOW:
+        if (
+            family.integral_diversity
+            and 16 * k * k * float(family.diversity_weight.sum()) >= EXACT_BELOW
+        ):
             return None
-        spread, cost = np.tile(family.spread, 2), np.tile(family.cost, 2)
-        first = spread * measure.marginal(k, 0) - multiplier * cost
-        gains = Gains(first, measure.shared * spread, k, best_only=False)
+        diversity_weight, cost = np.tile(family.diversity_weight, 2), np.tile(family.cost, 2)
+        first = diversity_weight * measure.marginal(k, 0) - multiplier * cost
+        gains = Gains(first, measure.shared * diversity_weight, k, best_only=False)
         flow = self._transport.solve(gains, True, NOTHING)
         assert flow is not None
         transport = self._transport
@@ -53,7 +56,7 @@ class Cover:
         drop = flow.potential[transport.rows] - flow.potential[transport.columns]
         self._prices = (multiplier * cost + drop).reshape(2, -1).mean(axis=0)
         return Packing(
-            float((spread * measure.total(k, counts)).sum()) / 2,
+            float((diversity_weight * measure.total(k, counts)).sum()) / 2,
             float((cost * counts).sum()) / 2 - family.total_budget(k),
             partial(self._peeled, counts.reshape(2, -1).sum(axis=0), k),
         )
@@ -69,7 +72,9 @@ class Cover:
     def bound_by_duals(self, run: Run[Pool]) -> None:
         """As prices, the duals give a bound that heeds odd cycles and each matching's limit."""
         if run.starts and self._prices is not None:
-            best_prices(run, min(_PRICE_STEPS, run.space.effort.price_steps), start=self._prices)
+            subgradient_bound(
+                run, min(_PRICE_STEPS, run.space.effort.subgradient_steps), start=self._prices
+            )
 
     def _peeled(self, halves: Ints, k: int) -> list[Ints]:
         """Matchings that use the edges about half so many times. The first is a best one."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from manyways.arrays import NOTHING, Flags, Floats, Ints
 from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
-from manyways.engine.core.family import Cell, Effort, Found, Packer, Query, Setting
+from manyways.engine.core.family import Effort, Found, Packer, Query, Setting, Subproblem
 from manyways.engine.core.run import Plan
 from manyways.engine.plans import LIST_LAST, QUICK
 from manyways.engine.steps.improving import improve
@@ -72,7 +72,7 @@ class Bipartite(Matchings):
             starts=3 if self.size < 20_000 else 1,
             swaps=max(min(k, 150), min(150, 1_000_000 // (self.size + 1))),
             deep_swaps=min(k, 10) if self.size <= 2000 and not self.limits.tight else 0,
-            price_steps=10 if self.size <= 200 else 0,
+            subgradient_steps=10 if self.size <= 200 else 0,
         )
 
     @cached_property
@@ -81,22 +81,24 @@ class Bipartite(Matchings):
         assert flow is not None
         return self.transport.face(flow, self.tolerance)
 
-    def extreme(self, gain: Floats, cell: Cell, face: Face | None = None) -> Ints | None:
-        usable = self.shape.open_in(cell)
+    def maximise(
+        self, gain: Floats, subproblem: Subproblem, face: Face | None = None
+    ) -> Ints | None:
+        usable = self.shape.open_in(subproblem)
         if usable is None:
             return None
-        flow = self.transport.solve(single(gain), usable, cell.inside, face)
-        if flow and face and self.whole_spread:
+        flow = self.transport.solve(single(gain), usable, subproblem.inside, face)
+        if flow and face and self.integral_diversity:
             require_exact_flow(flow, "diversity weights")
-        return flow and np.concatenate([cell.inside, self.transport.matched(flow)])
+        return flow and np.concatenate([subproblem.inside, self.transport.matched(flow)])
 
-    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
-        return self.extreme(gain, cell, self._face)
+    def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
+        return self.maximise(gain, subproblem, self._face)
 
     def best_counts(self, gains: Gains) -> Counts:
         flow = self.transport.solve(gains, True, NOTHING, self._face if gains.best_only else None)
         assert flow is not None
-        if self.whole_spread and (gains.best_only or self.limits.any == np.inf):
+        if self.integral_diversity and (gains.best_only or self.limits.any == np.inf):
             require_exact_flow(flow, "diversity weights")
         shape, counts = self.shape, flow.amount[self.transport.edges]
 
@@ -129,28 +131,30 @@ class General(Matchings):
         self.effort = Effort(
             swaps=max(min(k, 150), min(150, calls)),
             deep_swaps=min(k, 10) if self.size <= 200 and not self.limits.tight else 0,
-            price_steps=max(5, min(40, calls)),
+            subgradient_steps=max(5, min(40, calls)),
             listing=1000 if self.size <= 100 else 0,
         )
 
     def packers(self) -> list[Packer]:
         return [] if self.limits.tight else [self._cover.pack]
 
-    def _heaviest(self, weight: Ints, cell: Cell) -> Ints | None:
-        usable = self.shape.open_in(cell)
+    def _heaviest(self, weight: Ints, subproblem: Subproblem) -> Ints | None:
+        usable = self.shape.open_in(subproblem)
         if usable is None:
             return None
         edges = np.flatnonzero(usable)
-        found = heaviest(self.shape.part(edges, len(cell.inside)), weight[edges], self.clock.check)
-        return None if found is None else np.concatenate([cell.inside, edges[found]])
+        found = heaviest(
+            self.shape.part(edges, len(subproblem.inside)), weight[edges], self.clock.check
+        )
+        return None if found is None else np.concatenate([subproblem.inside, edges[found]])
 
-    def extreme(self, gain: Floats, cell: Cell) -> Ints | None:
-        return self._heaviest(integers(gain), cell)
+    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
+        return self._heaviest(integers(gain), subproblem)
 
-    def extreme_of_best(self, gain: Floats, cell: Cell) -> Ints | None:
+    def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
         second = integers(gain, 52)
         weight = integers(-self.cost, 60) * (1 + sum(np.abs(second))) + second
-        return self._heaviest(weight, cell)
+        return self._heaviest(weight, subproblem)
 
     def search(self, query: Query) -> Found:
         """Cost goes before gain in one integer only where costs are exact, and 123 bits suffice."""

@@ -41,7 +41,11 @@ def fill_by_moves(run: Run[Pool], shape: Shape) -> None:
         return
     pool, family, nodes = run.space, run.space.family, shape.nodes
     edges = _promising(family, shape)
-    tails, heads, spread = shape.tails[edges], shape.heads[edges], family.spread[edges]
+    tails, heads, diversity_weight = (
+        shape.tails[edges],
+        shape.heads[edges],
+        family.diversity_weight[edges],
+    )
     walk = _Walk(
         Shape(nodes, tails, heads, None).around(), family.cost[edges].astype(np.float64),
         np.zeros(len(edges)), family.same_size, ints(nodes), ints(nodes), ints(nodes), ints(nodes),
@@ -52,7 +56,7 @@ def fill_by_moves(run: Run[Pool], shape: Shape) -> None:
     run.step("alternating paths")
     try:
         while len(members) < run.k and failures < _MOST_FAILURES:
-            walk.gain[:], start = spread * (len(members) - 2 * uses), chosen[0]
+            walk.gain[:], start = diversity_weight * (len(members) - 2 * uses), chosen[0]
             if failures:  # Any new solution will do, however near.
                 walk.gain[:] = family.random.random(len(edges)) - 0.5
                 start = chosen[family.random.integers(len(chosen))]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags
-from manyways.engine.core.family import Cell
+from manyways.engine.core.family import Subproblem
 from manyways.kernels.unionfind import lowest_connected
 
 
@@ -49,15 +49,15 @@ class Shape(NamedTuple):
         covered = self.covered(edges)
         return ~(covered[self.tails] | covered[self.heads])
 
-    def open_in(self, cell: Cell) -> Flags | None:
+    def open_in(self, subproblem: Subproblem) -> Flags | None:
         """The edges that a matching of the cell may add; None if the cell is plainly empty."""
-        if cell.free:
+        if subproblem.is_root:
             return np.ones(len(self.tails), dtype=np.bool_)
-        too_many = self.size is not None and len(cell.inside) > self.size
-        if too_many or not self.is_matching(cell.inside):
+        too_many = self.size is not None and len(subproblem.inside) > self.size
+        if too_many or not self.is_matching(subproblem.inside):
             return None
-        usable = self.apart_from(cell.inside)
-        usable[cell.outside] = False
+        usable = self.apart_from(subproblem.inside)
+        usable[subproblem.outside] = False
         return usable
 
     def left_side(self) -> Flags | None:

@@ -20,7 +20,7 @@ from manyways.problems.matchings.blossom.sizes import heaviest, integers
 from manyways.problems.matchings.family import Bipartite, General, Matchings, single
 from manyways.problems.matchings.shape import Shape
 from manyways.problems.matchings.transport import Transport, require_exact_flow
-from manyways.results.origin import Origin
+from manyways.results.metadata import Metadata
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 
@@ -37,10 +37,10 @@ class Problem(NamedTuple):
     usable: Ints
     left: Flags | None  # one side, if the shape is bipartite
     weights: Weights
-    spreads: Weights
+    diversity_weights: Weights
     maximize: bool
     solution_of: Callable[[Ints], Solution]
-    origin: Origin
+    metadata: Metadata
     notes: tuple[str, ...] = ()
 
 
@@ -54,13 +54,13 @@ def largest_matching(shape: Shape, left: Flags | None) -> Ints:
 
 
 def _cheapest(shape: Shape, left: Flags | None, cost: Floats) -> Ints:
-    found = _best(shape, left, cost, whole=False)
+    found = _best(shape, left, cost, integral=False)
     assert found is not None
     return found[0]
 
 
 def _best(
-    shape: Shape, left: Flags | None, cost: Floats, whole: bool = True
+    shape: Shape, left: Flags | None, cost: Floats, integral: bool = True
 ) -> tuple[Ints, Callable[[float, float], Flags] | None] | None:
     """A cheapest matching, and for a bipartite graph what `Transport.settled` says."""
     if left is None:
@@ -68,28 +68,36 @@ def _best(
         return None if best is None else (best, None)
     transport = Transport(shape, left, carry_on)
     flow = transport.solve(single(-cost), True, NOTHING)
-    if flow and whole:
+    if flow and integral:
         require_exact_flow(flow, "weights")
     return flow and (transport.matched(flow), lambda *room: transport.settled(flow, *room))
 
 
 def solve(problem: Problem, options: Options, clock: Clock) -> Result | None:
     """The most different matchings; None if none has the size."""
-    shape, usable, whole = problem.shape, problem.usable, problem.weights.whole
+    shape, usable, integral = problem.shape, problem.usable, problem.weights.integral
     cost = problem.weights.values[usable] * (-1 if problem.maximize else 1)
-    if whole:
+    if integral:
         require_exact(2 * np.abs(cost).max(initial=0), "Two of the weights")
-    found = _best(shape, problem.left, cost, whole)
+    found = _best(shape, problem.left, cost, integral)
     if found is None:
         return None
     best, settled_by_duals = found
-    require_output(options.k, len(best), f"{problem.origin.noun}s")
+    require_output(options.k, len(best), f"{problem.metadata.noun}s")
     least = float(cost[best].sum())
-    scale = tie_scale(cost, best, whole, partial(_cheapest, shape, problem.left))
-    limits = options.limits(least, whole, scale, problem.maximize)
-    tolerance = 0.0 if whole else max(TOLERANCE * scale / (2 * shape.nodes + 1), 1e-300)
-    spreads, has_best = problem.spreads, flags(len(cost), best)
-    setting = Setting(cost, spreads.values[usable], spreads.whole, best, limits, options, clock)
+    scale = tie_scale(cost, best, integral, partial(_cheapest, shape, problem.left))
+    limits = options.limits(least, integral, scale, problem.maximize)
+    tolerance = 0.0 if integral else max(TOLERANCE * scale / (2 * shape.nodes + 1), 1e-300)
+    diversity_weights, has_best = problem.diversity_weights, flags(len(cost), best)
+    setting = Setting(
+        cost,
+        diversity_weights.values[usable],
+        diversity_weights.integral,
+        best,
+        limits,
+        options,
+        clock,
+    )
 
     def reduced(settled: Flags) -> tuple[Matchings, Ints, Ints]:
         forced = np.flatnonzero(settled & has_best)
@@ -111,7 +119,7 @@ def solve(problem: Problem, options: Options, clock: Clock) -> Result | None:
         return problem.solution_of(usable[edges])
 
     wording, each = Wording(before=problem.notes), partial(map, solution_of)
-    return conclude(search(family), each, problem.origin, wording, problem.maximize)
+    return conclude(search(family), each, problem.metadata, wording, problem.maximize)
 
 
 def _settled_by_probes(family: Matchings) -> Flags:
@@ -123,8 +131,8 @@ def _settled_by_probes(family: Matchings) -> Flags:
     with suppress(Stopped), family.clock.share(_SHARE_OF_TIME):
         for _ in range(min(_MOST_PROBES, family.options.k - 1)):
             gain = np.where(has_best, -1.0, 1.0) * unseen
-            solution, ceiling = family.search(Query(gain, family.limits.any))
-            if ceiling < gain[family.best].sum() + 1:
+            solution, dual_bound = family.search(Query(gain, family.limits.any))
+            if dual_bound < gain[family.best].sum() + 1:
                 return unseen
             if not family.limits.tight:
                 break

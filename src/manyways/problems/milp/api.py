@@ -18,7 +18,7 @@ from manyways.problems.milp.sums.solve import solve_sums
 from manyways.problems.milp.sums.terms import of_integers, of_quantities
 from manyways.problems.milp.unproven import gap_of, nothing_in_time, qualify
 from manyways.problems.milp.variables import Variables
-from manyways.results.origin import Origin, Shape
+from manyways.results.metadata import Metadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 
@@ -89,13 +89,15 @@ def milp(
             own, of_quantities(own, quantities, diversity_weight), options, clock, gap
         )
     chosen = Variables(own, variables)
-    spreads = chosen.spreads(diversity_weight)
-    own = replace(own, doubts=(*own.doubts, *chosen.notes))
+    diversity_weights = chosen.diversity_weights(diversity_weight)
+    own = replace(own, input_warnings=(*own.input_warnings, *chosen.notes))
     if not chosen.binary:
-        return solve_sums(own, of_integers(own, chosen.columns, spreads), options, clock, gap)
+        return solve_sums(
+            own, of_integers(own, chosen.columns, diversity_weights), options, clock, gap
+        )
     with own_threads():
         try:
-            family = ModelFamily(own, chosen.columns, spreads, options, clock, gap)
+            family = ModelFamily(own, chosen.columns, diversity_weights, options, clock, gap)
         except Stopped:
             raise nothing_in_time(own, clock) from None
         run = family.solve()
@@ -106,6 +108,8 @@ def milp(
             raise AssertionError("manyways built values that break a row; please report this.")
         return ModelSolution(own, chosen.columns[ones], values)
 
-    origin = Origin("milp", "solution", Shape.VARIABLES, options.objective, notes=own.doubts)
+    metadata = Metadata(
+        "milp", "solution", Shape.VARIABLES, options.objective, notes=own.input_warnings
+    )
     wording = qualify(run, own, family.best_cost, family.floor)
-    return conclude(run, partial(map, solution_of), origin, wording, own.maximize)
+    return conclude(run, partial(map, solution_of), metadata, wording, own.maximize)

@@ -36,8 +36,8 @@ def model_of(source: Any, **keywords: Any) -> Model:
     if isinstance(source, str | os.PathLike):
         from manyways.io.models.read import read_model
 
-        model, title, doubts = read_model(source)
-        return replace(_from_highs(model, title), doubts=doubts)
+        model, title, input_warnings = read_model(source)
+        return replace(_from_highs(model, title), input_warnings=input_warnings)
     if isinstance(source, highspy.Highs):
         return _from_highs(source.getModel(), _TITLE)
     if isinstance(source, highspy.HighsLp | highspy.HighsModel):

@@ -11,8 +11,8 @@ def limits_of(model: Model, best: Floats, options: Options) -> Limits:
     cost, scale = model.cost_at(best), model.cost_scale(best)
     weight = (-cost if model.maximize else cost) + 0.0
     options.require_positive(
-        int(weight) if model.whole else float(f"{weight:.10g}"),
-        0 if model.whole else TOLERANCE * scale,
+        int(weight) if model.integral else float(f"{weight:.10g}"),
+        0 if model.integral else TOLERANCE * scale,
         f"The best objective value of {model.title}",
     )
-    return options.limits(cost, model.whole, scale, model.maximize)
+    return options.limits(cost, model.integral, scale, model.maximize)

@@ -9,7 +9,7 @@ import numpy as np
 
 from manyways.arrays import Ints
 from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
-from manyways.engine.bounds.prices import best_prices
+from manyways.engine.bounds.subgradient import subgradient_bound
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Effort, Family, Found, Query, Setting
 from manyways.engine.core.options import Limits, Options
@@ -17,9 +17,9 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.driver import search
 from manyways.engine.plans import FINISH
-from manyways.engine.steps.bounding import bound_by_halves, reach_half
+from manyways.engine.steps.bounding import bound_by_even_split, ensure_half_bound
 from manyways.engine.steps.choosing.listed import choose_from_all
-from manyways.engine.steps.choosing.local import choose_well
+from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
 from manyways.graph.columns.weights import Weights
@@ -58,7 +58,7 @@ class ModelFamily(Family):
         self,
         model: Model,
         columns: Ints,
-        spreads: Weights,
+        diversity_weights: Weights,
         options: Options,
         clock: Clock,
         mip_gap: float = 0.0,
@@ -72,18 +72,28 @@ class ModelFamily(Family):
         self._listed_to = -math.inf  # every set that costs at most this has been weighed
         self._hurried = options.quick
         self._improving: tuple[Run[Pool], int, float] | None = None  # from this work and value on
-        spread = np.where(model.lower[columns] == model.upper[columns], 0.0, spreads.values)
+        diversity_weight = np.where(
+            model.lower[columns] == model.upper[columns], 0.0, diversity_weights.values
+        )
         best, limits = self._leader.solution, self._limits(options)
         super().__init__(
-            Setting(model.cost[columns], spread, spreads.whole, best, limits, options, clock)
+            Setting(
+                model.cost[columns],
+                diversity_weight,
+                diversity_weights.integral,
+                best,
+                limits,
+                options,
+                clock,
+            )
         )
         self._by_flips, self._probed = Flips.pay(model, columns), 0
         self.probes = _PROBING_SOLVES * (_FLIPS_A_SOLVE if self._by_flips else 1)
         swaps = min(4 * options.k, 60)
-        self.effort = Effort(swaps=swaps, price_steps=6, listing=max(_MOST_LISTED, options.k))
+        self.effort = Effort(swaps=swaps, subgradient_steps=6, listing=max(_MOST_LISTED, options.k))
         # Half the bound may take exact solves, which are as hard as the proof that was given up.
-        finish = [step for step in FINISH if weighed.proven or step is not reach_half]
-        begin = (allow_for_heavy_elements, bound_by_halves, self._fill, self._improve)
+        finish = [step for step in FINISH if weighed.proven or step is not ensure_half_bound]
+        begin = (allow_for_heavy_elements, bound_by_even_split, self._fill, self._improve)
         self.plan = (*begin, choose_from_all, *finish)
 
     @property
@@ -95,7 +105,7 @@ class ModelFamily(Family):
     @property
     def floor(self) -> float:
         """No better solution costs less; infinite once it is proven that there is none."""
-        return self._weighed.floor
+        return self._weighed.cutoff
 
     def solve(self) -> Run[Pool]:
         """Search, and begin again from all that is known whenever the best solution is bettered."""
@@ -114,7 +124,7 @@ class ModelFamily(Family):
             weighed.met_all_better()
         if not run.exhausted and self._may_miss_optima(run.space):
             run.retract()
-            bound_by_halves(run)
+            bound_by_even_split(run)
         return run
 
     def _may_miss_optima(self, pool: Pool) -> bool:
@@ -137,7 +147,7 @@ class ModelFamily(Family):
             self._hurried = True
             swap(run, insert(run, [0]), self.options.k if self._parts_only else 0)
             if not run.proven:
-                best_prices(run, 1)
+                subgradient_bound(run, 1)
             self._hurried = False
         if not run.proven:
             run.starts = [insert(run, [0], Depth.DEEP)]
@@ -146,7 +156,7 @@ class ModelFamily(Family):
         self._improving = run, self._iterations(), run.total
         swap(run, run.starts[0], self.effort.swaps)
         run.starts = []
-        choose_well(run)
+        choose_by_local_search(run)
 
     def _pays(self) -> bool:
         """Whether the rise of a full set still warrants the solves that it has taken."""
@@ -165,7 +175,7 @@ class ModelFamily(Family):
     def cost_of(self, solution: Ints) -> float:
         return self.completion(solution).cost
 
-    def sightings(self) -> list[Ints]:
+    def byproducts(self) -> list[Ints]:
         return self._weighed.fresh()
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
@@ -190,7 +200,7 @@ class ModelFamily(Family):
         if query.limit <= self._listed_to:
             return Found(known, gain)
         most = float(np.maximum(query.gain, 0).sum())
-        cutoff = max(gain, query.floor)
+        cutoff = max(gain, query.cutoff)
         if cutoff >= most or (tidying and known is not None):
             return Found(known, most)
         if query.depth < Depth.EXACT:
@@ -202,12 +212,12 @@ class ModelFamily(Family):
                     known, cutoff = self._climb(query, known, cutoff)
                 if idle or cutoff >= most or (self._parts_only and cutoff > -math.inf):
                     return Found(known, max(most, cutoff))
-        solution, ceiling = self._queries.ask(query, cutoff)
-        if query.depth == Depth.EXACT and ceiling == math.inf:
+        solution, dual_bound = self._queries.ask(query, cutoff)
+        if query.depth == Depth.EXACT and dual_bound == math.inf:
             raise unsolved(self.model)
         if solution is not None and query.gain[solution].sum() > cutoff:
             known, cutoff = solution, float(query.gain[solution].sum())
-        return Found(known, min(most, ceiling))
+        return Found(known, min(most, dual_bound))
 
     def _climb(self, query: Query, known: Ints | None, cutoff: float) -> tuple[Ints | None, float]:
         """The best known answer after a few solves of parts, each around the best one so far."""
@@ -256,7 +266,7 @@ class ModelFamily(Family):
                 return False
             fixed_work += _SOLVE_WORK + (self.model.matrix.nnz + len(known) * self.size) / 200
             found = self._queries.ask(Query(np.zeros(self.size), limit, Depth.DEEP, avoid=known))
-            if found.ceiling == -math.inf:
+            if found.dual_bound == -math.inf:
                 self._listed_to = limit
             elif found.solution is None:
                 return False

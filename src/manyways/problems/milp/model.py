@@ -43,11 +43,11 @@ class Model:
     matrix: csr_array
     row_lower: Floats
     row_upper: Floats
-    doubts: tuple[str, ...] = ()  # about how it was read
+    input_warnings: tuple[str, ...] = ()  # about how it was read
     source: Source = field(default_factory=Source)
 
     @cached_property
-    def whole(self) -> bool:
+    def integral(self) -> bool:
         """Whether every solution has an integer cost."""
         integers = (self.cost == np.rint(self.cost)) & (self.integer | (self.cost == 0))
         return bool(integers.all()) and self.offset.is_integer()

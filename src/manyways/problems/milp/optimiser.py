@@ -38,7 +38,7 @@ class Optimiser:
         self._all = np.arange(len(model.cost), dtype=np.int32)
         # A power of two, which rounds nothing, lifts small costs clear of HiGHS's tolerances.
         exponent = int(np.frexp(np.abs(model.cost).max(initial=0))[1])
-        self._scale = 1.0 if model.whole else 2.0 ** max(0, 14 - exponent)
+        self._scale = 1.0 if model.integral else 2.0 ** max(0, 14 - exponent)
         self._cost = model.cost * self._scale
         self.iterations = 0
 
@@ -102,7 +102,7 @@ class Optimiser:
                 pending += self._branches(rough, box)
         if best is not None and math.isfinite(floor):
             room = TOLERANCE * model.cost_scale(best)
-            if model.whole:  # HiGHS's bound may be a rounding error above the integer.
+            if model.integral:  # HiGHS's bound may be a rounding error above the integer.
                 floor, room = float(math.ceil(floor - room - 1e-6)), 0.0
             if floor >= model.cost_at(best) - room:
                 floor = math.inf
@@ -112,7 +112,7 @@ class Optimiser:
         if values is None:
             return False
         model = self._model
-        room = 0.5 if model.whole else TOLERANCE * model.cost_scale(values)
+        room = 0.5 if model.integral else TOLERANCE * model.cost_scale(values)
         return bool(model.cost @ values <= model.cost @ rough + room)
 
     def polished(self, rough: Floats, box: Box) -> Floats | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.clock import Clock
-from manyways.engine.core.family import Cell, Depth, Found, Query
+from manyways.engine.core.family import Depth, Found, Query, Subproblem
 from manyways.engine.core.ties import ROUNDING
 from manyways.engine.tools import highs
 from manyways.engine.tools.binary import BinaryOracle
@@ -51,7 +51,7 @@ class Queries:
         self._scale = 2.0 ** (10 - int(np.frexp(self._largest)[1]))
         lower, upper = np.clip([model.lower, model.upper], -_LARGEST_AMOUNT, _LARGEST_AMOUNT)
         savings = -np.minimum(model.cost * lower, model.cost * upper).clip(max=0).sum()
-        self._rounding = 0.0 if model.whole else ROUNDING * float(savings)
+        self._rounding = 0.0 if model.integral else ROUNDING * float(savings)
         assert weighed.cheapest.values is not None
         self._unit = min(self._largest, model.cost_scale(weighed.cheapest.values))
 
@@ -119,8 +119,8 @@ class Queries:
         solver.changeRowBounds(len(self._model.row_lower), -math.inf, self._row_limit(query.limit))
         if (values := self._relaxed(self._model.lower, self._model.upper)) is None:
             return math.inf
-        ceiling = float(gain @ values[self._columns]) + _RELAXED_ERROR * reach
-        return float(np.floor(ceiling)) if (gain == np.rint(gain)).all() else ceiling
+        dual_bound = float(gain @ values[self._columns]) + _RELAXED_ERROR * reach
+        return float(np.floor(dual_bound)) if (gain == np.rint(gain)).all() else dual_bound
 
     def _relaxed(self, lower: Floats, upper: Floats) -> Floats | None:
         solver = self._relaxation
@@ -145,5 +145,7 @@ class Queries:
             return
         zeros = np.flatnonzero((relaxed[self._columns] < 1e-6) & ~flags(len(gain), start))
         reasons = np.abs(self._relaxation.getSolution().col_dual)[self._columns[zeros]]
-        cell = Cell(staying, zeros[np.argsort(reasons)[min(_MOST_ENTERING, len(zeros) // 20) :]])
-        self.ask(query._replace(cell=cell, depth=Depth.QUICK), cutoff)
+        cell = Subproblem(
+            staying, zeros[np.argsort(reasons)[min(_MOST_ENTERING, len(zeros) // 20) :]]
+        )
+        self.ask(query._replace(subproblem=cell, depth=Depth.QUICK), cutoff)

@@ -9,7 +9,7 @@ from manyways.arrays import Floats, Ints
 from manyways.graph.columns.weights import Number
 from manyways.limits import require_exact
 from manyways.problems.milp.model import Model
-from manyways.results.origin import AmountOrigin
+from manyways.results.metadata import AmountMetadata
 from manyways.results.solution import Export, Solution
 
 
@@ -30,10 +30,10 @@ class ModelSolution(Solution):
         self, model: Model, ones: Ints, values: Floats, quantities: dict[str, Number] | None = None
     ) -> None:
         weight = (-1 if model.maximize else 1) * model.cost_at(values) + 0.0
-        if model.whole:
+        if model.integral:
             require_exact(model.cost_scale(values), "The objective's terms")
         ones = np.sort(ones)
-        super().__init__(ones, int(weight) if model.whole else weight, ones, _Names(model.names))
+        super().__init__(ones, int(weight) if model.integral else weight, ones, _Names(model.names))
         self._names, self._integer, self._values = model.names, model.integer, values
         self._source = model.source
         self.quantities = quantities or {}
@@ -51,11 +51,11 @@ class ModelSolution(Solution):
     def _export(self) -> Export:
         fields, header = {"values": self.values}, ["column", "variable", "value"]
         amounts: list[Number] = []
-        if self.quantities and isinstance(self._origin, AmountOrigin):
+        if self.quantities and isinstance(self._metadata, AmountMetadata):
             fields = {"quantities": self.quantities, **fields}
             for name, amount in self.quantities.items():
                 header += [f"{role}({name})" for role in ("quantity", "lowest", "highest")]
-                amounts += [amount, *self._origin.ranges[name]]
+                amounts += [amount, *self._metadata.ranges[name]]
         rows = ((column, *item, *amounts) for column, item in enumerate(self.values.items()))
         return Export(fields, tuple(header), rows)
 

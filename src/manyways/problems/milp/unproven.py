@@ -50,4 +50,4 @@ def qualify(run: Run, model: Model, cost: float, floor: float) -> Wording:
 
 def _weight(model: Model, cost: float) -> Number:
     weight = (-cost if model.maximize else cost) + 0.0
-    return int(weight) if model.whole and math.isfinite(weight) else weight
+    return int(weight) if model.integral and math.isfinite(weight) else weight

@@ -113,7 +113,7 @@ class Variables:
             f"{self._model.title}; by default these count: {known}."
         )
 
-    def spreads(self, spec: Any) -> Weights:
+    def diversity_weights(self, spec: Any) -> Weights:
         """The diversity weights: one number, one for each variable, or a mapping from names."""
         if isinstance(spec, Mapping) or hasattr(spec, "to_dict"):
             by_column = {
@@ -130,11 +130,11 @@ class Variables:
             )
             spec = [by_column.get(column) for column in self.columns.tolist()]
         size = len(self.columns)
-        spreads = element_weights(
+        diversity_weights = element_weights(
             1 if spec is None else spec, size, "diversity_weight", self._describe
         )
-        require_diversity(spreads, lambda: flags(size))
-        return spreads
+        require_diversity(diversity_weights, lambda: flags(size))
+        return diversity_weights
 
     def _describe(self, element: int) -> str:
         return f"the variable {quoted(self._model.names[self.columns[element]])}"

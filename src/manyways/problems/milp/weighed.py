@@ -107,7 +107,7 @@ class Weighed:
             options.append(self._optimiser.polished(witness, (lower, upper)))
         values = min((one for one in options if one is not None), key=model.cost_at, default=None)
         cost = math.inf if values is None else model.cost_at(values)
-        if values is not None and not model.whole:
+        if values is not None and not model.integral:
             # The limits know only the scale of the first optimum, whose terms may all be 0.
             cost -= ROUNDING * model.cost_scale(values)
         new = Completion(solution, cost, values if cost <= self.limit else None, floor)
@@ -122,7 +122,7 @@ class Weighed:
         model = self._model
         if known.values is None:
             return model.cost_at(values) >= known.cost
-        room = 0.5 if model.whole else TOLERANCE * model.cost_scale(known.values)
+        room = 0.5 if model.integral else TOLERANCE * model.cost_scale(known.values)
         return model.cost_at(values) >= known.cost - room
 
     def _weigh(self, met: Completion) -> None:
@@ -168,7 +168,7 @@ class Weighed:
         reach = query.limit + _OVERSHOOT * abs(query.limit)
         waiting = [met for met in self._waiting.values() if met.cost <= reach]
         for met in sorted(waiting, key=lambda one: -gain(one.solution)):
-            if gain(met.solution) <= max(most, query.floor) or (most > -math.inf and not weigh):
+            if gain(met.solution) <= max(most, query.cutoff) or (most > -math.inf and not weigh):
                 break
             self._weigh(met)
             if self.completion(met.solution).cost <= query.limit:

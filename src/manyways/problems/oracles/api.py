@@ -95,9 +95,11 @@ def _space(
         return Objects(Dialogue(oracle, claims, options, clock))
     labels = labels_of(oracle.elements)
     named = Elements(labels)
-    spreads = named.weights(diversity_weight, "diversity_weight")
-    open_by_cost(named.weights(None, "weight"), spreads)  # Refuses negative and infinite ones.
-    family = Sets(Dialogue(oracle, claims, options, clock), labels, spreads)
+    diversity_weights = named.weights(diversity_weight, "diversity_weight")
+    open_by_cost(
+        named.weights(None, "weight"), diversity_weights
+    )  # Refuses negative and infinite ones.
+    family = Sets(Dialogue(oracle, claims, options, clock), labels, diversity_weights)
     return ForcingPool(family) if claims.forced else AvoidingPool(family)
 
 
@@ -105,7 +107,7 @@ def _search(space: Objects | AvoidingPool, claims: Claims) -> Run:
     """Search, and go on without any claim that the answers refute."""
     plan = QUICK_PLAN if space.options.quick else PLAN
     if isinstance(space, ForcingPool) and claims.exact:
-        run: Run = search(space.family, space)
+        run: Run = search(space.family, None, space)
     else:
         drive(run := Run(space), plan)
     heeded = 0

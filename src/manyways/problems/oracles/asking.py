@@ -6,7 +6,7 @@ from abc import abstractmethod
 import numpy as np
 
 from manyways.engine.core.family import Effort
-from manyways.engine.core.space import Answer, Members, Space, Wish
+from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.limits import MAX_K
 from manyways.problems.oracles.dialogue import Dialogue
 
@@ -33,24 +33,26 @@ class Asking(Space):
             self.answers[question] = self.ask(chosen, limit)
         return self.answers[question]
 
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         """The best of the oracle's answer and those met before. Emphasis only ranks these."""
-        limit, others = self.limit_of(wish), wish.others
-        candidates, ceiling = [] if self.options.distinct else sorted(set(others)), -math.inf
+        limit, others = self.limit_of(request), request.others
+        candidates, dual_bound = [] if self.options.distinct else sorted(set(others)), -math.inf
         if not self.complete:
             answer = self._answer(others, limit)
             score = None if answer is None else float(self.scores([answer], others).sum())
             candidates += [] if answer is None else [answer]
-            self.audit(wish, self.dialogue.claims.ceiling(score, len(others)))
-            ceiling = self.dialogue.claims.ceiling(score, len(others))
+            self.audit(request, self.dialogue.claims.dual_bound(score, len(others)))
+            dual_bound = self.dialogue.claims.dual_bound(score, len(others))
         candidates = [one for one in candidates if self.costs[one] <= limit]
         candidates += self._rivals(others, limit)
         if not candidates:
-            return Answer([], ceiling)
+            return Answer([], dual_bound)
         scores = self.scores(candidates, others)
-        merits = scores.sum(axis=1) if wish.emphasis is None else scores @ wish.emphasis
-        found = [candidates[int(merits.argmax())]] if merits.max() > wish.floor else []
-        return Answer(found, max(ceiling, float(merits.max())) if wish.emphasis is None else np.inf)
+        merits = scores.sum(axis=1) if request.emphasis is None else scores @ request.emphasis
+        found = [candidates[int(merits.argmax())]] if merits.max() > request.cutoff else []
+        return Answer(
+            found, max(dual_bound, float(merits.max())) if request.emphasis is None else np.inf
+        )
 
     def list_all(self, most: int) -> bool:
         while not self.complete and len(self) <= most:
@@ -59,21 +61,21 @@ class Asking(Space):
                 break
         return self.complete
 
-    def limit_of(self, wish: Wish) -> float:
-        return self.limits.best if wish.optimal_only else self.limits.any
+    def limit_of(self, request: OracleRequest) -> float:
+        return self.limits.best if request.optimal_only else self.limits.any
 
     def _rivals(self, others: Members, limit: float) -> Members:
         within = np.array(self.costs) <= limit
         within[others] = False
         return np.flatnonzero(within)[0 if self.complete else -_RIVALS :].tolist()
 
-    def audit(self, wish: Wish, ceiling: float) -> None:
+    def audit(self, request: OracleRequest, dual_bound: float) -> None:
         """Drop the declared factor if a solution met before passes the ceiling that it gave."""
-        rivals = self._rivals(wish.others, min(self.limit_of(wish), self.dialogue.strict.any))
-        if rivals and ceiling < math.inf:
-            scores = self.scores(rivals, wish.others)
+        rivals = self._rivals(request.others, min(self.limit_of(request), self.dialogue.strict.any))
+        if rivals and dual_bound < math.inf:
+            scores = self.scores(rivals, request.others)
             self.dialogue.claims.check_distance(float(scores.max()))
-            if (score := float(scores.sum(axis=1).max())) * (1 - 1e-9) > ceiling:
+            if (score := float(scores.sum(axis=1).max())) * (1 - 1e-9) > dual_bound:
                 self.dialogue.claims.retract_factor(
                     f"furthest() missed a solution at the summed distance {score:g}, which it "
                     "had returned before"

@@ -28,7 +28,7 @@ class Claims:
     def exact(self) -> bool:
         return self.a == 1 and self.b == 1
 
-    def ceiling(self, score: float | None, others: float) -> float:
+    def dual_bound(self, score: float | None, others: float) -> float:
         """The most that an allowed solution scores, given the answer's score against so many."""
         if self.a is None:
             return math.inf

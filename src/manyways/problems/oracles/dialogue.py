@@ -50,7 +50,7 @@ class Dialogue:
         options.require_positive(best.weight, 0)
         try:
             limits = options.limits(best.cost, False, hidden_scale(best.cost), self.claims.maximize)
-            return self._whole(limits) if isinstance(best.weight, int) else limits
+            return self._integral(limits) if isinstance(best.weight, int) else limits
         except NoSolutionError:
             if self.claims.best_is_optimal:
                 raise
@@ -59,7 +59,7 @@ class Dialogue:
                 f"{options.budget}; return a solution that meets it, or relax the budget."
             ) from None
 
-    def _whole(self, limits: Limits) -> Limits:
+    def _integral(self, limits: Limits) -> Limits:
         """Limits that tell integers apart. Other weights may be floats, so none is rounded down."""
         options, best = self.options, self.best.cost
         exact = options.limits(best, True, maximize=self.claims.maximize).any
@@ -107,8 +107,8 @@ class Dialogue:
 
     def require_same_weight(self, known: Weighed, weight: Number) -> None:
         """Refuse a second weight for one solution."""
-        whole = isinstance(known.weight, int) and isinstance(weight, int)
-        room = 0 if whole else TOLERANCE * max(map(hidden_scale, (known.weight, weight)))
+        integral = isinstance(known.weight, int) and isinstance(weight, int)
+        room = 0 if integral else TOLERANCE * max(map(hidden_scale, (known.weight, weight)))
         if abs(known.weight - weight) > max(room, 1e-14):
             raise InputError(
                 f"The solution {quoted(known.value)} weighed {known.weight}, and now {weight}. "

@@ -3,8 +3,8 @@
 from manyways.engine.core.family import Depth
 from manyways.engine.core.run import Run
 from manyways.engine.steps.choosing.listed import choose_if_listed, settle_among_all
-from manyways.engine.steps.choosing.local import choose_well
-from manyways.engine.steps.closest.search import part_closest
+from manyways.engine.steps.choosing.local import choose_by_local_search
+from manyways.engine.steps.closest.search import improve_closest_pair
 from manyways.engine.steps.improving import improve
 from manyways.engine.steps.insertion import insert
 
@@ -27,15 +27,15 @@ def choose_from_listed(run: Run) -> None:
     seen = len(run.space)
     choose_if_listed(run, run.space.effort.listing)
     if not (run.proven or run.space.complete) and len(run.space) > seen:
-        choose_well(run)
+        choose_by_local_search(run)
         improve_set(run)
 
 
 def finish_by_listing(run: Run) -> None:
     if run.options.exact and run.space.list_all(MOST_LISTED):
-        choose_well(run)
+        choose_by_local_search(run)
         settle_among_all(run)
 
 
-PLAN = (insert_exactly, improve_set, choose_from_listed, part_closest, finish_by_listing)
+PLAN = (insert_exactly, improve_set, choose_from_listed, improve_closest_pair, finish_by_listing)
 QUICK_PLAN = (insert_exactly,)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import NOTHING, Floats, Ints, flags
-from manyways.engine.core.family import Cell, Depth, Family, Found, Query, Setting
+from manyways.engine.core.family import Depth, Family, Found, Query, Setting, Subproblem
 from manyways.engine.core.lawler import Ranking, list_by_oracle
 from manyways.engine.core.pool import Pool
-from manyways.engine.core.space import Answer, Members, Space, Wish
+from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.engine.plans import LIST_LAST
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.weights import Weights
@@ -51,13 +51,18 @@ class Sets(Family):
     quick_plan = QUICK_PLAN
     effort = replace(EFFORT, starts=3)
 
-    def __init__(self, dialogue: Dialogue, labels: list[Any], spreads: Weights) -> None:
+    def __init__(self, dialogue: Dialogue, labels: list[Any], diversity_weights: Weights) -> None:
         self.dialogue, self.labels = dialogue, labels
         self._positions = {label: position for position, label in enumerate(labels)}
         self._known: dict[bytes, Weighed] = {}
         # The score of the empty set, and the number of solutions, behind the gains in question.
         self.offset, self.others = 0.0, 0.0
-        own = np.zeros(len(labels)), spreads.values, spreads.whole, self._kept(dialogue.best)
+        own = (
+            np.zeros(len(labels)),
+            diversity_weights.values,
+            diversity_weights.integral,
+            self._kept(dialogue.best),
+        )
         super().__init__(Setting(*own, dialogue.limits, dialogue.options, dialogue.clock))
 
     def positions(self, value: Any) -> Ints:
@@ -92,7 +97,9 @@ class Sets(Family):
     def _named(self, elements: Ints) -> Set[Any]:
         return frozenset(self.labels[element] for element in elements.tolist())
 
-    def ask(self, gain: Floats, limit: float, cell: Cell, chosen: list[Ints]) -> Ints | None:
+    def ask(
+        self, gain: Floats, limit: float, subproblem: Subproblem, chosen: list[Ints]
+    ) -> Ints | None:
         """The oracle's answer, checked."""
         taken = {solution.tobytes() for solution in chosen}
         answer = self.dialogue.ask(
@@ -101,8 +108,8 @@ class Sets(Family):
             chosen=tuple(self.weighed(solution).value for solution in chosen),
             gain=dict(zip(self.labels, gain.tolist(), strict=True)),
             offset=self.offset,
-            forced_in=self._named(cell.inside),
-            forced_out=self._named(cell.outside),
+            forced_in=self._named(subproblem.inside),
+            forced_out=self._named(subproblem.outside),
         )
         if answer is None:
             return None
@@ -111,8 +118,8 @@ class Sets(Family):
             raise already_chosen(answer.value, "Or obey forced elements, and set accepts_forced.")
         has = flags(self.size, solution)
         for wrong, fault in (
-            (cell.inside[~has[cell.inside]], "lacks {} of request.forced_in"),
-            (cell.outside[has[cell.outside]], "has {} of request.forced_out"),
+            (subproblem.inside[~has[subproblem.inside]], "lacks {} of request.forced_in"),
+            (subproblem.outside[has[subproblem.outside]], "has {} of request.forced_out"),
         ):
             if len(wrong):
                 raise InputError(
@@ -123,16 +130,16 @@ class Sets(Family):
         return solution
 
     def search(self, query: Query) -> Found:
-        solution = self.ask(query.gain, query.limit, query.cell, [])
+        solution = self.ask(query.gain, query.limit, query.subproblem, [])
         claims = self.dialogue.claims
         if solution is None:
-            return Found(None, claims.ceiling(None, self.others))
+            return Found(None, claims.dual_bound(None, self.others))
         gain = float(query.gain[solution].sum())
         if claims.a == 1:
             return Found(solution, gain)
         # The factor is on the summed distance. On the gain, which has any sign, it says nothing.
-        ceiling = claims.ceiling(self.offset + gain, self.others) - self.offset
-        return Found(solution, max(gain, ceiling))
+        dual_bound = claims.dual_bound(self.offset + gain, self.others) - self.offset
+        return Found(solution, max(gain, dual_bound))
 
     def listing(self, most: int) -> list[Ints] | None:
         claims, gain = self.dialogue.claims, np.zeros(self.size)
@@ -141,7 +148,7 @@ class Sets(Family):
         if claims.a is None or calls <= (self.size if claims.nested else len(self.best)):
             return None
         return list_by_oracle(
-            self, most, lambda cell: self.ask(gain, self.limits.any, cell, []), calls
+            self, most, lambda subproblem: self.ask(gain, self.limits.any, subproblem, []), calls
         )
 
     def extensions(self, solution: Ints) -> Ints:
@@ -160,9 +167,9 @@ class AvoidingPool(Asking, Pool):
 
     def ask(self, chosen: Members, limit: float) -> int | None:
         family, uses = self.family, self.counts(chosen)
-        family.offset = float(family.spread @ uses)
-        gain = family.spread * (len(chosen) - 2 * uses)
-        solution = family.ask(gain, limit, Cell(), self.of(chosen))
+        family.offset = float(family.diversity_weight @ uses)
+        gain = family.diversity_weight * (len(chosen) - 2 * uses)
+        solution = family.ask(gain, limit, Subproblem(), self.of(chosen))
         return None if solution is None else self.add(solution)
 
     @property
@@ -174,10 +181,12 @@ class AvoidingPool(Asking, Pool):
         return _LISTING_CALLS if self._takes_any_gains else self.effort.swaps
 
     def probe(
-        self, wish: Wish, leaver: int, shake: float, random: np.random.Generator
+        self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
         """Only an exact oracle that accepts forced elements is asked about arbitrary gains."""
-        return (Pool if self._takes_any_gains else Space).probe(self, wish, leaver, shake, random)
+        return (Pool if self._takes_any_gains else Space).probe(
+            self, request, leaver, shake, random
+        )
 
 
 class ForcingPool(AvoidingPool):
@@ -191,16 +200,20 @@ class ForcingPool(AvoidingPool):
         exact = self.dialogue.claims.exact
         return super().ranking(query if exact else query._replace(depth=Depth.DEEP))
 
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         family = self.family
-        family.offset = float(family.spread @ self.counts(wish.others, wish.emphasis))
-        family.others = len(wish.others) if wish.emphasis is None else float(wish.emphasis.sum())
+        family.offset = float(
+            family.diversity_weight @ self.counts(request.others, request.emphasis)
+        )
+        family.others = (
+            len(request.others) if request.emphasis is None else float(request.emphasis.sum())
+        )
         try:
-            found, ceiling = Pool.furthest(self, wish)
+            found, dual_bound = Pool.furthest(self, request)
         finally:
             family.offset = family.others = 0.0
-        if wish.emphasis is None and not self.complete:
-            self.audit(wish, ceiling)
+        if request.emphasis is None and not self.complete:
+            self.audit(request, dual_bound)
         # An overshooting answer is no use where an optimal one is wanted.
-        found = [member for member in found if self.costs[member] <= self.limit_of(wish)]
-        return Answer(found, math.inf if self.dialogue.claims.a is None else ceiling)
+        found = [member for member in found if self.costs[member] <= self.limit_of(request)]
+        return Answer(found, math.inf if self.dialogue.claims.a is None else dual_bound)

@@ -16,7 +16,7 @@ from manyways.problems.oracles.claims import Claims
 from manyways.problems.oracles.dialogue import Weighed, checked_number
 from manyways.problems.oracles.objects import MeasuredDistances, Objects
 from manyways.problems.oracles.sets import AvoidingPool
-from manyways.results.origin import Naming, Origin, Shape
+from manyways.results.metadata import Metadata, Naming, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Export, Solution
 
@@ -52,7 +52,7 @@ def verdict(run: Run, space: Objects | AvoidingPool) -> Result:
     if options.objective == "min" and maybe_fewer and (over or not run.settled):
         run.retract()
     factor, reason = _factor(run, claims)
-    if factor and not (claims.conditional or space.grain):
+    if factor and not (claims.conditional or space.granularity):
         run.tighten(factor * run.value)  # The bound's allowance for rounding may pass this.
     notes = [reason, *overshoot_notes(over)]
     relative = options.budget is None and options.stretch != math.inf
@@ -73,11 +73,13 @@ def _report(run: Run[Any], space: Objects | AvoidingPool, wording: Wording) -> R
     dialogue = space.dialogue
     weights = (dialogue.best.weight, solutions[0].weight)
     best_weight = max(weights) if dialogue.claims.maximize else min(weights)
-    origin = Origin("diversify", "solution", Shape.ELEMENTS, run.options.objective)
+    metadata = Metadata("diversify", "solution", Shape.ELEMENTS, run.options.objective)
     if isinstance(space, AvoidingPool):
-        return report_sets(run, solutions, best_weight, origin, wording)
+        return report_sets(run, solutions, best_weight, metadata, wording)
     distances = MeasuredDistances(space.scores(run.members, run.members))
-    return report(run, solutions, distances, space.total(run.members), best_weight, origin, wording)
+    return report(
+        run, solutions, distances, space.total(run.members), best_weight, metadata, wording
+    )
 
 
 def _solution(space: Objects | AvoidingPool, member: int) -> Solution:

@@ -171,7 +171,7 @@ def _quickly(
     """By the kernel for many pairs; None where that cannot serve, or finds no path."""
     if not is_quickly_routed(query.network, options.k, keywords):
         return None
-    router = Router(query.network, query.weights, query.spreads, options.k, keywords)
+    router = Router(query.network, query.weights, query.diversity_weights, options.k, keywords)
     sets = router.sets(np.array([query.source]), np.array([query.target]), clock)
     if not sets.count[0]:
         return None
@@ -184,20 +184,20 @@ def _quickly(
     wording = Wording(
         None,
         [*limits, "max_detour"],
-        after=near_copies(run, family.cost, query.spreads is query.weights),
+        after=near_copies(run, family.cost, query.diversity_weights is query.weights),
     )
-    return conclude(run, solutions_of, query.origin("routes", "route", options, True), wording)
+    return conclude(run, solutions_of, query.metadata("routes", "route", options, True), wording)
 
 
 def _solve(family: Paths, noun: str) -> Result:
     instance, rules = family.instance, family.rules
-    run = search(family, RuledPool(family, rules) if rules.keywords else None)
+    run = search(family, None, RuledPool(family, rules) if rules.keywords else None)
     # Nothing admits a second path from a node to itself.
     remedy = "" if instance.corridor.target == 0 else None
     after = (
-        near_copies(run, instance.elements.length, instance.spreads is instance.weights)
+        near_copies(run, instance.elements.length, instance.diversity_weights is instance.weights)
         if noun == "route"
         else ()
     )
-    origin = instance.origin(f"{noun}s", noun, family.options, noun == "route")
-    return conclude(run, instance.solutions, origin, Wording(remedy, rules.keywords, after=after))
+    metadata = instance.metadata(f"{noun}s", noun, family.options, noun == "route")
+    return conclude(run, instance.solutions, metadata, Wording(remedy, rules.keywords, after=after))

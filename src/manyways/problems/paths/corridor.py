@@ -39,19 +39,19 @@ class Chains(NamedTuple):
     tails: Ints
     heads: Ints
     length: Floats
-    spread: Floats
+    diversity_weight: Floats
 
 
 def contract(
-    strip: Strip, length: Floats, spread: Floats, limit: float
+    strip: Strip, length: Floats, diversity_weight: Floats, limit: float
 ) -> tuple[Corridor, Chains, Ints | None]:
     """The corridor of a strip, its chains, and the order that `target_first` gives.
 
-    `length` and `spread` have an entry for each edge of the graph.
+    `length` and `diversity_weight` have an entry for each edge of the graph.
     """
     lengths = length[strip.edges]
-    spreads = lengths if spread is length else spread[strip.edges]
-    chains, number = chains_of(strip, lengths, spreads, limit, [0, strip.target])
+    diversity_weights = lengths if diversity_weight is length else diversity_weight[strip.edges]
+    chains, number = chains_of(strip, lengths, diversity_weights, limit, [0, strip.target])
     kept, own = number >= 0, chains.length
     before, after = strip.from_source[kept], strip.to_target[kept]
     nodes, arcs, target = after.size, own.size, int(number[strip.target])
@@ -68,41 +68,47 @@ def contract(
 def chains_of(
     strip: Strip,
     length: Floats,
-    spread: Floats,
+    diversity_weight: Floats,
     limit: float,
     pinned: Flags | list[int],
     cycles: bool = False,
 ) -> tuple[Chains, Ints]:
     """The chains, and each node's number among their ends, which is negative for the others.
 
-    `length` and `spread` are by arc of the strip. No chain passes a `pinned` node.
+    `length` and `diversity_weight` are by arc of the strip. No chain passes a `pinned` node.
     """
     nodes, arcs = strip.nodes.size, strip.edges.size
     slots, real = np.zeros((3, 2 * arcs + nodes + 1), np.int32), np.empty((2, arcs))
-    whole = np.zeros((7, (arcs if arcs > nodes else nodes) + 1), np.int64)
-    whole[5, :nodes][pinned] = 3
-    count = _find_chains(strip, length, spread, float(limit), cycles, slots, whole, real)
-    edges = Ragged(whole[0, : count + 1], whole[1])
-    chains = Chains(edges, whole[2, :count], whole[3, :count], real[0, :count], real[1, :count])
-    return chains, whole[4, :nodes]
+    integral = np.zeros((7, (arcs if arcs > nodes else nodes) + 1), np.int64)
+    integral[5, :nodes][pinned] = 3
+    count = _find_chains(
+        strip, length, diversity_weight, float(limit), cycles, slots, integral, real
+    )
+    edges = Ragged(integral[0, : count + 1], integral[1])
+    chains = Chains(
+        edges, integral[2, :count], integral[3, :count], real[0, :count], real[1, :count]
+    )
+    return chains, integral[4, :nodes]
 
 
 @fixed_kernel
 def _find_chains(
     strip: Strip,
     length: Floats,
-    spread: Floats,
+    diversity_weight: Floats,
     limit: float,
     cycles: bool,
     slots: SmallInts,
-    whole: Ints,
+    integral: Ints,
     real: Floats,
 ) -> int:
     around = Adjacency(slots[0][: len(strip.nodes) + 1], slots[1], slots[2])
     fill_slots(around.first, around.head, around.link, strip.tails, strip.heads, flag(True))
-    _number_junctions(strip, around, length, whole[4], whole[5], whole[6])
-    chains = Chains(Ragged(whole[0], whole[1]), whole[2], whole[3], real[0], real[1])
-    return _follow_chains(strip, around, whole[4], length, spread, limit, cycles, chains)
+    _number_junctions(strip, around, length, integral[4], integral[5], integral[6])
+    chains = Chains(Ragged(integral[0], integral[1]), integral[2], integral[3], real[0], real[1])
+    return _follow_chains(
+        strip, around, integral[4], length, diversity_weight, limit, cycles, chains
+    )
 
 
 @helper
@@ -153,7 +159,7 @@ def _follow_chains(
     around: Adjacency,
     number: Ints,
     length: Floats,
-    spread: Floats,
+    diversity_weight: Floats,
     limit: float,
     cycles: bool,
     chains: Chains,
@@ -166,7 +172,7 @@ def _follow_chains(
         total, weight, node = 0.0, 0.0, start
         while arc >= 0:
             chains.edges.items[end], node = strip.edges[arc], strip.heads[arc]
-            end, total, weight = end + 1, total + length[arc], weight + spread[arc]
+            end, total, weight = end + 1, total + length[arc], weight + diversity_weight[arc]
             came_from, arc = strip.tails[arc], -1
             if number[node] == _PASSED:
                 for slot in range(around.first[node], around.first[node + 1]):
@@ -176,7 +182,7 @@ def _follow_chains(
         within = strip.from_source[start] + total + strip.to_target[node] <= limit
         if number[node] >= 0 and (cycles or node != start) and within:
             chains.tails[count], chains.heads[count] = number[start], number[node]
-            chains.length[count], chains.spread[count] = total, weight
+            chains.length[count], chains.diversity_weight[count] = total, weight
             count += 1
             chains.edges.first[count] = end
     return count
@@ -184,8 +190,12 @@ def _follow_chains(
 
 def target_first(corridor: Corridor) -> Ints | None:
     """The nodes in an order in which every arc points backwards; None if there is a cycle."""
-    whole = np.empty((2, corridor.to_target.size), np.int64)
-    return whole[1] if _sorted(corridor.leaving, corridor.entering, whole[0], whole[1]) else None
+    integral = np.empty((2, corridor.to_target.size), np.int64)
+    return (
+        integral[1]
+        if _sorted(corridor.leaving, corridor.entering, integral[0], integral[1])
+        else None
+    )
 
 
 @fixed_kernel

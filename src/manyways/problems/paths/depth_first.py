@@ -41,8 +41,10 @@ class Outlook(NamedTuple):
 
 def new_walk(corridor: Corridor, start: int, work: int) -> Walk:
     nodes = len(corridor.to_target)
-    whole, real = np.zeros((4, nodes + 1), np.int64), np.zeros((3, nodes + 1))
-    walk = Walk(whole[0], whole[1], whole[2], real[0], real[1], real[2], whole[3], ints(2))
+    integral, real = np.zeros((4, nodes + 1), np.int64), np.zeros((3, nodes + 1))
+    walk = Walk(
+        integral[0], integral[1], integral[2], real[0], real[1], real[2], integral[3], ints(2)
+    )
     walk.node[0], walk.slot[0], walk.visited[start] = start, corridor.leaving.first[start], 1
     walk.state[1] = work
     return walk

@@ -21,7 +21,7 @@ class Detours(NamedTuple):
 
 
 def detours_from(
-    corridor: Corridor, first: Ints | None, ratio: float = np.inf, whole: bool = False
+    corridor: Corridor, first: Ints | None, ratio: float = np.inf, integral: bool = False
 ) -> Detours:
     """The limit that the first route, given by its arcs, puts on others; without one, no limit."""
     milestone, rank = np.full(len(corridor.to_target), -1.0), ints(len(corridor.to_target), -1)
@@ -34,8 +34,8 @@ def detours_from(
         milestone = by_place[corridor.place]
     milestone[nodes], rank[nodes] = along, np.arange(len(nodes))
     # A milestone is a long sum, and a short piece is a difference of two.
-    rounding = 0.0 if whole else 1e-14 * ratio * float(milestone[corridor.target])
-    return Detours(milestone, rank, first, factor_of(ratio, whole), rounding)
+    rounding = 0.0 if integral else 1e-14 * ratio * float(milestone[corridor.target])
+    return Detours(milestone, rank, first, factor_of(ratio, integral), rounding)
 
 
 @helper

@@ -20,9 +20,13 @@ class Arcs:
     def __init__(self, corridor: Corridor, chains: Chains) -> None:
         self._chains = chains
         # By element: what it adds to a path's weight, its diversity weight, and its shared length.
-        self.cost, self.spread, self.length = chains.length, chains.spread, corridor.road
+        self.cost, self.diversity_weight, self.length = (
+            chains.length,
+            chains.diversity_weight,
+            corridor.road,
+        )
         # By arc: weights whose overlap, counted arc by arc, is at most the true one.
-        self.least_spread = chains.spread
+        self.least_spread = chains.diversity_weight
 
     @lazy
     def of_arc(self) -> Ints:
@@ -63,7 +67,7 @@ class TwoWays(Arcs):
         _, self._one, self.of_arc = np.unique(names, return_index=True, return_inverse=True)
         self._other = self._one.copy()
         np.maximum.at(self._other, self.of_arc, np.arange(len(names)))
-        self.road, self.spread = self.of_arc, chains.spread[self._one]
+        self.road, self.diversity_weight = self.of_arc, chains.diversity_weight[self._one]
         self.cost = self.length = chains.length[self._one]
 
     def of(self, arcs: Ints) -> Ints:
@@ -97,9 +101,11 @@ class Copies(Arcs):
         self.road = np.where(shared, size - 1 + is_shared.cumsum()[name], self.of_arc)
         main = main[is_shared]
         self.cost = np.append(chains.length, np.zeros(len(main)))
-        self.spread = np.append(chains.spread * ~shared, chains.spread[main])
+        self.diversity_weight = np.append(
+            chains.diversity_weight * ~shared, chains.diversity_weight[main]
+        )
         self.length = np.append(corridor.road * ~shared, corridor.road[main])
-        self.least_spread = chains.spread * (self._charged | ~shared)
+        self.least_spread = chains.diversity_weight * (self._charged | ~shared)
         self.are_arcs = not len(main)
         self.exact = bool((self._charged | ~shared).all())
 

@@ -50,8 +50,8 @@ class Paths(Family):
         self.elements = elements = instance.elements
         self.rules = RouteRules(instance, shapes)
         self.clock, self.exact_oracle = clock, elements.exact
-        own = elements.cost, elements.spread, instance.spreads.whole
-        plain = instance.all_shortest and instance.spreads is instance.weights
+        own = elements.cost, elements.diversity_weight, instance.diversity_weights.integral
+        plain = instance.all_shortest and instance.diversity_weights is instance.weights
         plain &= self.measure == DISTANCE and type(elements) is Arcs and not self.rules.keywords
         is_one_arc = self.corridor.tails.size == 1 and self.corridor.target != 0
         if plain and instance.order is not None and self.corridor.target != 0:
@@ -85,17 +85,17 @@ class Paths(Family):
         return Effort(
             swaps=2 * self.options.k if large and gaining_cycles else 150,
             deep_swaps=min(self.options.k, 20),
-            price_steps=3 if large and gaining_cycles else 30,
+            subgradient_steps=3 if large and gaining_cycles else 30,
             half=self.limits.tight and self.exact_oracle and not gaining_cycles,
         )
 
     def _multiplier_without_gains(self) -> float:
         """The least multiplier at which no arc gains, so that no flow gains by circling."""
-        spread, length = self.instance.chains.spread, self.corridor.length
-        counted = spread > 0
+        diversity_weight, length = self.instance.chains.diversity_weight, self.corridor.length
+        counted = diversity_weight > 0
         if not length[counted].all():
             return math.inf
-        rate = float((spread[counted] / length[counted]).max(initial=0))
+        rate = float((diversity_weight[counted] / length[counted]).max(initial=0))
         return (self.options.k - 1) * rate * (1 + 1e-15)
 
     def search(self, query: Query) -> Found:
@@ -139,30 +139,30 @@ class Paths(Family):
         return flow_graph(nodes, corridor.tails, corridor.heads, 0, corridor.target)
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
-        corridor, spread = self.corridor, self.instance.chains.spread
+        corridor, diversity_weight = self.corridor, self.instance.chains.diversity_weight
         if corridor.target == 0 or multiplier == math.inf:
             return None
         instance, gain = self.instance, self.measure.marginal(k, 0)
-        loss = -gain * spread
+        loss = -gain * diversity_weight
         if self.least_multiplier:
             rest = (multiplier - self.least_multiplier) * corridor.to_target
-        elif instance.all_shortest and instance.spreads is instance.weights:
+        elif instance.all_shortest and instance.diversity_weights is instance.weights:
             rest = (multiplier - gain) * corridor.to_target
         else:
             rest = self.oracle.tree(Costs(loss, corridor.length, multiplier), 0, signed=True).price
         amount = self.flow(
-            loss + multiplier * corridor.length if multiplier else loss, spread, rest, k
+            loss + multiplier * corridor.length if multiplier else loss, diversity_weight, rest, k
         )
-        score = float((spread * self.measure.total(k, amount)).sum())
+        score = float((diversity_weight * self.measure.total(k, amount)).sum())
         excess = float((corridor.length * amount).sum()) - self.total_budget(k)
         return Packing(score, excess, lambda: self.split(amount, k))
 
-    def flow(self, base: Floats, spread: Floats, rest: Floats, units: int) -> Ints:
+    def flow(self, base: Floats, diversity_weight: Floats, rest: Floats, units: int) -> Ints:
         """The best amounts on the arcs, when the first use of each costs `base`.
 
         The arcs that stand for one road count apart, which can only raise the score.
         """
-        slope = self.measure.shared * spread
+        slope = self.measure.shared * diversity_weight
         return cheapest_flow(self.flow_graph, base, slope, rest, units, self.clock)
 
     def split(self, amount: Ints, units: int) -> list[Ints]:

@@ -70,7 +70,7 @@ class GuidedSearch(Search):
         self, network: Network, weights: Weights, source: int, target: int, index: Hierarchy
     ) -> None:
         super().__init__(network, weights, source, target)
-        own, self._whole = self._own, weights.whole
+        own, self._integral = self._own, weights.integral
         if "final" not in own.__dict__:
             nodes, own.final = network.num_nodes, 0
             own.distance, own.stamp = np.zeros((2, nodes)), np.zeros((2, nodes), np.uint8)
@@ -89,7 +89,7 @@ class GuidedSearch(Search):
         """By node: its distance to the target, if it is within the limit, and else no less."""
         own, limit = self._own, float(limit) if limit < np.inf else sys.float_info.max
         # On shortest paths with whole lengths, one distance gives the other.
-        tight = self._whole and limit == self.best
+        tight = self._integral and limit == self.best
         _label(
             self._arcs[0], self._index, self._marks, own.sides, self._plan, self.best, limit, tight
         )

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Floats, Ints
-from manyways.doubts import voiced
 from manyways.engine.core.lazy import lazy
 from manyways.engine.core.options import Options
 from manyways.errors import NoSolutionError
-from manyways.graph.columns.defaults import graph_doubts
+from manyways.graph.columns.defaults import graph_warnings
 from manyways.graph.columns.weights import (
     Weights,
     WeightSpec,
@@ -22,6 +21,7 @@ from manyways.graph.columns.weights import (
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import components
+from manyways.input_warnings import issue_warnings
 from manyways.kernels.jit import fixed_kernel
 from manyways.limits import require_exact
 from manyways.problems.paths.corridor import Chains, contract, target_first
@@ -30,7 +30,7 @@ from manyways.problems.paths.guided import searched
 from manyways.problems.paths.trips.angles import turn_cost_in
 from manyways.problems.paths.trips.checks import are_whole, no_path, require_legal, stops_at
 from manyways.problems.paths.trips.trip import Trip
-from manyways.results.origin import Origin, Shape
+from manyways.results.metadata import Metadata, Shape
 from manyways.results.solution import Solution
 
 
@@ -54,8 +54,10 @@ def _lengths(
     """The checked lengths, the doubts about them, and whether they and the turns are whole."""
     weights = edge_weights(network, spec)
     require_lengths(weights)
-    doubts = [doubt for doubt in graph_doubts(network, weights, spec is None, risks) if doubt]
-    return weights, doubts, weights.whole and are_whole(network.rules, 0)
+    input_warnings = [
+        warning for warning in graph_warnings(network, weights, spec is None, risks) if warning
+    ]
+    return weights, input_warnings, weights.integral and are_whole(network.rules, 0)
 
 
 class Query:
@@ -63,7 +65,7 @@ class Query:
 
     def __init__(self, request: Request) -> None:
         self.network = network = network_of(request.graph)
-        weight, spread, risks = request.weight, request.diversity_weight, request.risks
+        weight, diversity_weight, risks = request.weight, request.diversity_weight, request.risks
         source, target = network.labels.find(request.source), network.labels.find(request.target)
         self.source = network.node(request.source, "source") if source is None else source
         self.target = network.node(request.target, "target") if target is None else target
@@ -73,34 +75,38 @@ class Query:
             )
         else:
             known = _lengths(network, weight, risks)
-        weights, doubts, self.whole = known
-        self.weights = self.spreads = weights
-        if spread is not None:
-            self.spreads = edge_weights(network, spread, "diversity_weight")
-            require_diversity(self.spreads, lambda: np.isinf(weights.values))
-        self.notes = voiced([*doubts, self.spreads.doubt]) if doubts or self.spreads.doubt else ()
+        weights, input_warnings, self.integral = known
+        self.weights = self.diversity_weights = weights
+        if diversity_weight is not None:
+            self.diversity_weights = edge_weights(network, diversity_weight, "diversity_weight")
+            require_diversity(self.diversity_weights, lambda: np.isinf(weights.values))
+        self.notes = (
+            issue_warnings([*input_warnings, self.diversity_weights.warning])
+            if input_warnings or self.diversity_weights.warning
+            else ()
+        )
         self.via = [] if request.via is None else stops_at(network, request.via, weight)
         self.turn_cost = (
             0 if request.turn_cost is None else turn_cost_in(network, request.turn_cost)
         )
         if self.turn_cost:
-            self.whole = self.whole and are_whole(network.rules, self.turn_cost)
+            self.integral = self.integral and are_whole(network.rules, self.turn_cost)
 
     def solution(self, edges: Ints, weight: float) -> Solution:
         """The path over these edges of the network, as users get it."""
-        network, number = self.network, int(weight) if self.whole else weight
+        network, number = self.network, int(weight) if self.integral else weight
         return Solution(network.user_ids(edges), number, edges, _PathNaming(network, self.source))
 
     def stops_on(self, edges: Ints) -> Ints:
         """The nodes of the path over these edges."""
         return _PathNaming(self.network, self.source).stops(edges)
 
-    def origin(self, problem: str, noun: str, options: Options, overlap: bool) -> Origin:
+    def metadata(self, problem: str, noun: str, options: Options, overlap: bool) -> Metadata:
         marks = (self.source, "from"), *zip(self.via, repeat("via")), (self.target, "to")
-        return Origin(
+        return Metadata(
             problem, noun, Shape.WALK, options.objective, self.network, self.weights.column,
             marks, self.notes, overlap, self.weights.values,
-            by_weight=self.spreads is self.weights,
+            by_weight=self.diversity_weights is self.weights,
         )  # fmt: skip
 
 
@@ -121,23 +127,26 @@ class Instance(Query):
         else:
             self._contract(options)
         # Then every arc is on a shortest path, with no rounding, and so every path is a shortest.
-        self.all_shortest = self.whole and self.limits.any <= self.limits.best
+        self.all_shortest = self.integral and self.limits.any <= self.limits.best
 
     def _contract(self, options: Options) -> None:
-        tight = self.whole and options.budget is None and options.stretch in (None, 1)
+        tight = self.integral and options.budget is None and options.stretch in (None, 1)
         search = searched(self.network, self.weights, self.source, self.target, tight)
         if search.best == np.inf:
             raise NoSolutionError(no_path(self.network, self.weights, self.source, self.target))
-        self.limits = options.limits(search.best, self.whole)
+        self.limits = options.limits(search.best, self.integral)
         self.corridor, self.chains, self.order = contract(
-            search.strip(self.limits.any), self.weights.values, self.spreads.values, self.limits.any
+            search.strip(self.limits.any),
+            self.weights.values,
+            self.diversity_weights.values,
+            self.limits.any,
         )
         kind = Arcs if self.network.directed or self.order is not None else TwoWays
         self.elements = kind(self.corridor, self.chains)
 
     def _lay_out_trip(self, stops: list[int], turn_cost: float, options: Options) -> None:
-        trip = Trip(self.network, self.weights, self.spreads.values, stops, turn_cost)
-        layout = trip.layout(lambda best: options.limits(best, self.whole))
+        trip = Trip(self.network, self.weights, self.diversity_weights.values, stops, turn_cost)
+        layout = trip.layout(lambda best: options.limits(best, self.integral))
         self.corridor, self.chains, self.limits = layout[:3]
         self.order, self.elements = target_first(self.corridor), Copies(layout)
         self.notes += trip.notes
@@ -149,7 +158,7 @@ class Instance(Query):
             return self.order
         tails, heads, after = self.corridor.tails, self.corridor.heads, self.corridor.to_target
         piece = components(len(after), tails, heads, strong=True)
-        if self.chains.spread[piece[tails] == piece[heads]].any():
+        if self.chains.diversity_weight[piece[tails] == piece[heads]].any():
             return None
         return after.argsort(kind="stable")
 
@@ -166,7 +175,7 @@ class Instance(Query):
         if not _expand(graph, query, self.chains, ends, arcs, work[size:], edges, totals):
             raise AssertionError("manyways built a walk that is no path; please report this.")
         weights = totals.tolist()
-        if self.whole:
+        if self.integral:
             require_exact(heaviest := max(weights), "The weights of a path")
             if heaviest > self.limits.any:
                 raise AssertionError("manyways built a path over its limit; please report this.")

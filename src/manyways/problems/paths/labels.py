@@ -54,11 +54,11 @@ def better_walk(
     clock: Clock,
 ) -> tuple[Ints | None, bool]:
     """The arcs of the best walk that beats a loss and length, and whether the search ended."""
-    whole, real = np.empty((3, capacity), np.int64), np.empty((4, capacity))
-    whole[:, 0], real[:, 0] = start, 0.0
+    integral, real = np.empty((3, capacity), np.int64), np.empty((4, capacity))
+    integral[:, 0], real[:, 0] = start, 0.0
     real[2, 0] = terms.detours.milestone[start]
     labels = _Labels(
-        whole[0], whole[1], whole[2], real[0], real[1], real[2], real[3], new_heap(capacity),
+        integral[0], integral[1], integral[2], real[0], real[1], real[2], real[3], new_heap(capacity),
         np.full(len(corridor.to_target), np.inf), np.array([1, 1, 0]), np.array(to_beat),
     )  # fmt: skip
     labels.heap.key[0], labels.heap.item[0] = 0.0, 0

@@ -17,7 +17,7 @@ _WORK = {Depth.QUICK: 20_000, Depth.DEEP: 300_000, Depth.EXACT: 5_000_000}
 _SPLICES = 300
 
 
-def find_long_path(task: Task, shortest: Ints, spread: Floats, depth: Depth) -> None:
+def find_long_path(task: Task, shortest: Ints, diversity_weight: Floats, depth: Depth) -> None:
     """Improve the task's path and bound.
 
     Write each loss as `reduced - rate * length - surplus`, with the first and last term not
@@ -34,9 +34,9 @@ def find_long_path(task: Task, shortest: Ints, spread: Floats, depth: Depth) -> 
     task.bound = bound - allowance
     if depth != Depth.QUICK and bonus.any():
         # Where gain is not in proportion to length, the plain overlap is the better guide.
-        counted = (spread > 0) & (loss < np.inf)
-        highest = float((-loss[counted] / spread[counted]).max(initial=0))
-        _splice_trees(task, np.maximum(loss + highest * spread, 0.0), shortest)
+        counted = (diversity_weight > 0) & (loss < np.inf)
+        highest = float((-loss[counted] / diversity_weight[counted]).max(initial=0))
+        _splice_trees(task, np.maximum(loss + highest * diversity_weight, 0.0), shortest)
     rest = tree.price - toll * task.room * (1 + ROUNDING) - allowance
     _branch(task, depth_first.Outlook(task.room, loss, rate + toll, bonus, rest), depth)
 

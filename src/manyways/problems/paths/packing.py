@@ -16,9 +16,9 @@ def cheapest_flow(
 ) -> Ints:
     """The amount on each arc. `rest` is a consistent lower bound on each node's way to the sink."""
     potential = -np.where(rest < np.inf, rest, 0.0)
-    whole = np.zeros((2, base.size), np.int64)
-    whole[0] = units
-    flow = Flow(base, slope, whole[0], whole[1], potential)
+    integral = np.zeros((2, base.size), np.int64)
+    integral[0] = units
+    flow = Flow(base, slope, integral[0], integral[1], potential)
     send(graph, flow, units, clock.check)
     return flow.amount
 

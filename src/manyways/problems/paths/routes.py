@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags
-from manyways.engine.bounds.multiplier import relaxations
+from manyways.engine.bounds.lagrangian import lagrangian_relaxations
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Effort, Found, Packing, Query
 from manyways.engine.core.lazy import lazy
@@ -14,10 +14,10 @@ from manyways.engine.core.measure import OVERLAP, pairs
 from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
-from manyways.engine.steps.bounding import bound_by_prices
+from manyways.engine.steps.bounding import bound_by_subgradient
 from manyways.engine.steps.choosing.exact import finish_exactly
 from manyways.engine.steps.choosing.listed import choose_first
-from manyways.engine.steps.closest.search import part_closest
+from manyways.engine.steps.closest.search import improve_closest_pair
 from manyways.engine.steps.improving import improve
 from manyways.engine.steps.packing import bound_by_packings, offer_split
 from manyways.limits import TOLERANCE
@@ -54,7 +54,7 @@ def bound_short_set(run: Run[Pool]) -> None:
     assert isinstance(family, Routes)
 
     def bound(k: int) -> float:
-        relaxed = relaxations(family, k)
+        relaxed = lagrangian_relaxations(family, k)
         return min((bound + 1e-12 * scale for _, bound, scale in relaxed), default=0.0)
 
     if not run.full:
@@ -69,8 +69,8 @@ _WITH_ANY_FIRST = (
     choose_first,
     pack_all,
     improve,
-    bound_by_prices,
-    part_closest,
+    bound_by_subgradient,
+    improve_closest_pair,
     finish_exactly,
     bound_short_set,
 )
@@ -109,7 +109,7 @@ class Routes(Paths):
     @lazy
     def full_overlap(self) -> float:
         """That of k copies of the best route."""
-        return pairs(self.options.k) * self.best_spread
+        return pairs(self.options.k) * self.best_diversity_weight
 
     @property
     def _room(self) -> float:
@@ -132,7 +132,7 @@ class Routes(Paths):
             packings=12 if small else 5,
             swaps=150 if small else min(150, 2 * k * turns),
             deep_swaps=0 if small else min(k - 1, 12) * turns,
-            price_steps=20 if small else 0,
+            subgradient_steps=20 if small else 0,
             enough=0.0 if small else 0.004 * self.full_overlap,
             split_all=True,
             half=False,
@@ -141,15 +141,19 @@ class Routes(Paths):
     def search(self, query: Query) -> Found:
         if query.depth == Depth.QUICK and self.size > _SMALL:
             solution, _ = self.oracle.search(query, self._seen, self.rules.max_detour)
-            return Found(solution, float(query.gain[query.cell.inside].sum()))
+            return Found(solution, float(query.gain[query.subproblem.inside].sum()))
         found = self.oracle.search(query, None, self.rules.max_detour)
         if found.solution is not None:
             self._seen[self.elements.arcs(found.solution)] = True
         return found
 
     def first_multiplier(self, k: int) -> float:
-        length, spread = self.cost_of(self.best), self.best_spread
-        rate = spread / length if spread and length else super().first_multiplier(1)
+        length, diversity_weight = self.cost_of(self.best), self.best_diversity_weight
+        rate = (
+            diversity_weight / length
+            if diversity_weight and length
+            else super().first_multiplier(1)
+        )
         if self.plan is Routes.plan and not self.is_narrow:
             return rate * (k - 1) * _LOW_TOLL
         # The less room there is, the higher the toll at which routes fit into it.
@@ -171,16 +175,19 @@ class Routes(Paths):
         passed = ends[arcs] <= corridor.from_source[corridor.target]  # whatever the rounding
         spanning = np.sort(begins[tight]).searchsorted(ends[arcs])
         spanning -= np.sort(ends[tight]).searchsorted(ends[arcs])
-        forced, spread = arcs[tight[arcs] & passed & (spanning == 1)], self.elements.least_spread
-        if 2 * spread[forced].sum() < spread[arcs].sum():
+        forced, diversity_weight = (
+            arcs[tight[arcs] & passed & (spanning == 1)],
+            self.elements.least_spread,
+        )
+        if 2 * diversity_weight[forced].sum() < diversity_weight[arcs].sum():
             return None
         return flags(self.size, self.elements.road[forced])[self.elements.road]
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
         if self.corridor.target == 0:
             return None
-        spread, forced = self.elements.least_spread, self._forced
-        base = np.zeros(len(spread)) if forced is None else spread * forced
+        diversity_weight, forced = self.elements.least_spread, self._forced
+        base = np.zeros(len(diversity_weight)) if forced is None else diversity_weight * forced
         units, first = (k, []) if forced is None else (k - 1, [self.best])
         if multiplier:
             amount = self._flow_at(multiplier, base, units)
@@ -209,8 +216,8 @@ class Routes(Paths):
 
     def _overlap(self, base: Floats, amount: Ints) -> float:
         used = np.flatnonzero(amount)
-        spread, count = self.elements.least_spread[used], amount[used]
-        return float((base[used] * count + spread * (count * (count - 1) // 2)).sum())
+        diversity_weight, count = self.elements.least_spread[used], amount[used]
+        return float((base[used] * count + diversity_weight * (count * (count - 1) // 2)).sum())
 
     def _shortest_of_the_least(self, base: Floats, units: int) -> Ints:
         """The flow of least length among those of least overlap.
@@ -218,7 +225,9 @@ class Routes(Paths):
         That is the flow at any positive multiplier at which the overlap is still the least.
         """
         amount = self._flow_at(0.0, base, units)
-        least = self._overlap(base, amount) * (1 + (0 if self.whole_spread else TOLERANCE / 10))
+        least = self._overlap(base, amount) * (
+            1 + (0 if self.integral_diversity else TOLERANCE / 10)
+        )
         multiplier = super().first_multiplier(1)
         for _ in range(0 if self.limits.tight else 8):
             multiplier /= 100

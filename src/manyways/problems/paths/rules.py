@@ -9,8 +9,8 @@ import numpy as np
 from manyways.arrays import Flags, Ints
 from manyways.engine.core.family import Depth, Family
 from manyways.engine.core.pair_scores import Overlaps
-from manyways.engine.core.pool import PATIENCE, Pool, Stamina
-from manyways.engine.core.space import Answer, Members, Wish
+from manyways.engine.core.pool import PATIENCE, Pool, SearchLimits
+from manyways.engine.core.space import Answer, Members, OracleRequest
 from manyways.engine.core.ties import factor_of, times
 from manyways.kernels.adjacency import ragged
 from manyways.limits import TOLERANCE
@@ -53,10 +53,10 @@ class RouteRules:
         ]
         self.shortcuts = None
         if local_stretch < math.inf:
-            self.shortcuts = shortcuts_in(instance.corridor, local_stretch, instance.whole)
+            self.shortcuts = shortcuts_in(instance.corridor, local_stretch, instance.integral)
         self._last: tuple[bytes | None, Detours] | None = None
         self.least_score = -math.inf  # of an allowed pair
-        if self.max_share is not None and instance.spreads is instance.weights:
+        if self.max_share is not None and instance.diversity_weights is instance.weights:
             longest = instance.limits.any if self.max_share else 0.0
             self.least_score = -self.max_share * longest * (1 + TOLERANCE)
 
@@ -64,7 +64,10 @@ class RouteRules:
         """The matrix of the pairs that share too much."""
         if self.max_share is None:
             return np.zeros((len(rows), len(columns)), dtype=np.bool_)
-        elements, share = self._instance.elements, factor_of(self.max_share, self._instance.whole)
+        elements, share = (
+            self._instance.elements,
+            factor_of(self.max_share, self._instance.integral),
+        )
         weights = (Overlaps(own, elements.cost).sizes for own in (rows, columns))
         shorter = np.minimum.outer(*weights)
         return Overlaps(columns, elements.length).shared(rows) > times(share, shorter)
@@ -74,11 +77,11 @@ class RouteRules:
         instance, first = self._instance, first if self.max_detour < math.inf else None
         key = None if first is None else first.tobytes()
         if self._last is None or self._last[0] != key:
-            arcs, whole = (
+            arcs, integral = (
                 None if first is None else instance.elements.arcs(first),
-                instance.weights.whole,
+                instance.weights.integral,
             )
-            self._last = key, detours_from(instance.corridor, arcs, self.max_detour, whole)
+            self._last = key, detours_from(instance.corridor, arcs, self.max_detour, integral)
         return self._last[1]
 
     def followers(self, first: Ints, others: list[Ints]) -> Flags:
@@ -93,7 +96,7 @@ class RouteRules:
 class RuledPool(Pool):
     """Routes under the rules. These only remove sets, so bounds may ignore them."""
 
-    ruled = True
+    has_set_rules = True
 
     def __init__(self, family: Family, rules: RouteRules) -> None:
         super().__init__(family)
@@ -138,30 +141,32 @@ class RuledPool(Pool):
                 members.append(candidate)
         return members
 
-    def seek(self, wish: Wish) -> Answer:
+    def seek(self, request: OracleRequest) -> Answer:
         """Steer away from clashes. The ceiling is that of the plain wish."""
-        seen, answer = len(self), self.furthest(wish)
-        emphasis = np.ones(len(wish.others)) if wish.emphasis is None else wish.emphasis
-        for _ in range(_STEERINGS if wish.floor == -math.inf else 0):
+        seen, answer = len(self), self.furthest(request)
+        emphasis = np.ones(len(request.others)) if request.emphasis is None else request.emphasis
+        for _ in range(_STEERINGS if request.cutoff == -math.inf else 0):
             if answer.found or len(self) == seen:
                 break
-            blamed = self.clashes(range(seen, len(self)), wish.others).any(axis=0)
+            blamed = self.clashes(range(seen, len(self)), request.others).any(axis=0)
             if blamed.all() or not blamed.any():
                 break
             emphasis = np.where(blamed, 3 * emphasis, emphasis)
             seen = len(self)
-            answer = Answer(self.furthest(wish._replace(emphasis=emphasis)).found, answer.ceiling)
+            answer = Answer(
+                self.furthest(request._replace(emphasis=emphasis)).found, answer.dual_bound
+            )
         return answer
 
-    def _leader(self, wish: Wish) -> Ints | None:
-        if wish.optimal_only or not wish.others:
+    def _leader(self, request: OracleRequest) -> Ints | None:
+        if request.optimal_only or not request.others:
             return None
-        return self.solutions[min(wish.others, key=self.costs.__getitem__)]
+        return self.solutions[min(request.others, key=self.costs.__getitem__)]
 
-    def _stamina(self, wish: Wish) -> Stamina:
+    def _stamina(self, request: OracleRequest) -> SearchLimits:
         """In a large family the next route is costly, and as likely as the last to break a rule."""
-        patience, passes = super()._stamina(wish).patience, _MISFITS
+        patience, passes = super()._stamina(request).patience, _MISFITS
         calls = min(PATIENCE, _RULED_WORK // max(1, self.family.size))
-        if wish.depth != Depth.EXACT:
+        if request.depth != Depth.EXACT:
             patience, passes = min(patience, max(1, calls)), min(passes, calls // 2)
-        return Stamina(patience, iter(range(_RETRIES * PATIENCE // max(1, calls))), passes)
+        return SearchLimits(patience, iter(range(_RETRIES * PATIENCE // max(1, calls))), passes)

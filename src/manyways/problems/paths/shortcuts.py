@@ -27,8 +27,8 @@ class Shortcuts(NamedTuple):
     heap: Heap
 
 
-def shortcuts_in(corridor: Corridor, ratio: float, whole: bool) -> Shortcuts:
-    off, on = factor_of(ratio, whole)
+def shortcuts_in(corridor: Corridor, ratio: float, integral: bool) -> Shortcuts:
+    off, on = factor_of(ratio, integral)
     arcs, nodes = len(corridor.tails), len(corridor.to_target)
     scratch = flags(arcs), np.empty(nodes), ints(nodes), new_heap(2 * arcs + 1)
     return Shortcuts(on or 1.0, off, 0.0 if on else ROUNDING, *scratch)

@@ -21,14 +21,20 @@ _MANY = 2**40
 
 def survey(corridor: Corridor, order: Ints) -> tuple[Ints, int, int]:
     """One path, how many there are, and the most arcs that any has."""
-    whole = np.zeros((4, order.size), np.int64)
-    steps, count, depth = _survey(corridor, order, whole)
-    return whole[2, :steps], count, depth
+    integral = np.zeros((4, order.size), np.int64)
+    steps, count, depth = _survey(corridor, order, integral)
+    return integral[2, :steps], count, depth
 
 
 @fixed_kernel
-def _survey(corridor: Corridor, order: Ints, whole: Ints) -> tuple[int, int, int]:
-    slots, depth, way_out, path, count = corridor.leaving, whole[0], whole[1], whole[2], whole[3]
+def _survey(corridor: Corridor, order: Ints, integral: Ints) -> tuple[int, int, int]:
+    slots, depth, way_out, path, count = (
+        corridor.leaving,
+        integral[0],
+        integral[1],
+        integral[2],
+        integral[3],
+    )
     count[corridor.target] = 1
     for place in range(len(order)):
         node = order[place]
@@ -79,12 +85,12 @@ def _pack(
     items: Ints,
 ) -> tuple[int, float]:
     """Send more units, and say how many have gone. After the last, split and score the flow."""
-    (small, whole, real), (rows, has, distance, ports) = flat, tables
+    (small, integral, real), (rows, has, distance, ports) = flat, tables
     tails, length = corridor.tails, corridor.length
     paths, k, nodes = Ragged(first, items), len(first) - 1, len(corridor.to_target)
     slots = Adjacency(small[0][: nodes + 1], small[1], small[2])
-    flow = Flow(real[0], real[1], whole[0], whole[1], real[2])
-    scratch = Scratch(real[3], whole[2], whole[3], whole[4], Heap(real[4], whole[5]))
+    flow = Flow(real[0], real[1], integral[0], integral[1], real[2])
+    scratch = Scratch(real[3], integral[2], integral[3], integral[4], Heap(real[4], integral[5]))
     if sent == 0:
         fill_slots(slots.first, slots.head, slots.link, tails, corridor.heads, flag(True))
         for arc in range(len(tails)):
@@ -95,16 +101,18 @@ def _pack(
             flow.potential[node] = (k - 1) * corridor.to_target[node]
             scratch.distance[node] = np.inf
     graph = FlowGraph(slots, tails, wide(0), corridor.target)
-    sent += send_units(graph, flow, scratch, whole[6][: k - sent])[0]
+    sent += send_units(graph, flow, scratch, integral[6][: k - sent])[0]
     score = 0.0
     if sent == k:
         for arc in range(len(tails)):
             score += length[arc] * (flow.amount[arc] * (k - flow.amount[arc]))
-        draw_paths(corridor, flow.amount, whole[7], seed, paths)
+        draw_paths(corridor, flow.amount, integral[7], seed, paths)
         if len(rows):
             uneven = flag(False)
-            split = Split(rows, whole[8], has, distance, real[5], length, length, ports, uneven)
-            pieces = Pieces(whole[9], whole[10], whole[11], whole[12], real[6], whole[13])
+            split = Split(rows, integral[8], has, distance, real[5], length, length, ports, uneven)
+            pieces = Pieces(
+                integral[9], integral[10], integral[11], integral[12], real[6], integral[13]
+            )
             trade(split, pieces, paths, corridor.to_target[0], corridor.to_target[0])
-            line_up(tails, corridor.heads, whole[7], paths)
+            line_up(tails, corridor.heads, integral[7], paths)
     return sent, score

@@ -46,7 +46,7 @@ class SinglePath:
 
     def search(self, query: Query, only: Flags | None = None, max_detour: float = np.inf) -> Found:
         """The answer. With `only`, which holds a shortest path, its ceiling is for those arcs."""
-        instance, corridor, (inside, outside) = self.instance, self.corridor, query.cell
+        instance, corridor, (inside, outside) = self.instance, self.corridor, query.subproblem
         elements = instance.elements
         loss, prefix = elements.loss(query.gain), elements.arcs(inside)
         start = int(corridor.heads[prefix[-1]]) if len(prefix) else 0
@@ -59,28 +59,28 @@ class SinglePath:
         if only is not None:
             loss[~only] = np.inf
         shortest: Ints | None = self.shortest
-        if not query.cell.free:
+        if not query.subproblem.is_root:
             loss[flags(len(query.gain), outside)[elements.of_arc]] = np.inf
             loss[flags(len(corridor.to_target), corridor.heads[prefix])[corridor.heads]] = np.inf
             shortest = self._shortest(loss, start)
         if shortest is None or corridor.length[shortest].sum() > room:
             return NONE_EXISTS
-        task = Task(corridor, loss, start, room, gained - query.floor, self.clock)
+        task = Task(corridor, loss, start, room, gained - query.cutoff, self.clock)
         follows = query.first is not None and max_detour < np.inf and query.depth != Depth.EXACT
         first = elements.arcs(query.first) if follows and query.first is not None else None
-        detours = detours_from(corridor, first, max_detour, instance.weights.whole)
+        detours = detours_from(corridor, first, max_detour, instance.weights.integral)
         if follows or (self._shortcuts is not None and query.depth != Depth.EXACT):
             task.mend = partial(self._mend, detours, prefix)
         task.offer(shortest)
         signed = bool(loss.min() < 0)
         if signed and instance.sweep_order is None:
-            find_long_path(task, shortest, instance.chains.spread, query.depth)
+            find_long_path(task, shortest, instance.chains.diversity_weight, query.depth)
         else:
             self._find_walk(task, shortest, signed, detours, query.depth)
-        ceiling = gained - min(task.bound, task.to_beat[0])
+        dual_bound = gained - min(task.bound, task.to_beat[0])
         if task.best is None:
-            return Found(None, ceiling)
-        return Found(elements.of(np.concatenate([prefix, task.best])), ceiling)
+            return Found(None, dual_bound)
+        return Found(elements.of(np.concatenate([prefix, task.best])), dual_bound)
 
     def _mend(self, detours: Detours, prefix: Ints, arcs: Ints) -> Ints | None:
         path = mended(self.corridor, detours, self._shortcuts, np.concatenate([prefix, arcs]))

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manyways.arrays import Array, Ints
-from manyways.doubts import voiced
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options
 from manyways.engine.report import Wording, report
 from manyways.graph.columns.weights import Number
+from manyways.input_warnings import issue_warnings
 from manyways.io.matrices.data import Points
 from manyways.problems.points.chosen import chosen_rows
 from manyways.problems.points.distances import Distances
 from manyways.problems.points.metrics import distances_of
 from manyways.problems.points.search import search
 from manyways.problems.points.space import PointSpace
-from manyways.results.origin import PointOrigin, Shape
+from manyways.results.metadata import PointMetadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Export, Solution
 
@@ -72,8 +72,8 @@ def disperse(
     options = Options.among(locals())
     clock = Clock(options.time_limit)
     distances = distances_of(points, metric, options.k)
-    kept, doubt = chosen_rows(chosen, distances.points, options)
-    notes = (*voiced((*distances.points.doubts, doubt)), *distances.points.notes)
+    kept, warning = chosen_rows(chosen, distances.points, options)
+    notes = (*issue_warnings((*distances.points.input_warnings, warning)), *distances.points.notes)
     space = PointSpace(distances, options, clock, kept)
     run = search(space)
     rows, given = np.sort(space.rows(run.members)), distances.points
@@ -82,11 +82,11 @@ def disperse(
     diversity = run.value if summed else space.total(run.members)
     within = _Within(distances, rows, space.closest(run.members) if summed else run.value)
     as_read = points if isinstance(points, Points) else given  # A table prints integers in full.
-    origin = PointOrigin(
+    metadata = PointMetadata(
         "disperse", "point", Shape.POINTS, objective,
         points=as_read, metric=metric, between=distances.between,
     )  # fmt: skip
-    return report(run, solutions, within, diversity, 0, origin, _WORDING._replace(before=notes))
+    return report(run, solutions, within, diversity, 0, metadata, _WORDING._replace(before=notes))
 
 
 class Point(Solution):
@@ -126,7 +126,7 @@ class _Within(NamedTuple):
 
     def matrix(self, count: int | None = None) -> Array:
         matrix = self.distances.between(self.rows[:count], self.rows[:count])
-        return matrix.astype(np.int64) if self.distances.whole else matrix
+        return matrix.astype(np.int64) if self.distances.integral else matrix
 
     def smallest(self) -> Number:
-        return int(self.least) if self.distances.whole else self.least
+        return int(self.least) if self.distances.integral else self.least

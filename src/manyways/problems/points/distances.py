@@ -27,7 +27,7 @@ class Distances(ABC):
     metric = False
     # They are the squared Euclidean distances of some other points.
     negative_type = False
-    whole = False
+    integral = False
     # What one distance may be off by, beyond relative rounding.
     error = 0.0
     # Roughly the nanoseconds that one takes.
@@ -70,13 +70,13 @@ class Precomputed(Distances):
         super().__init__(points)
         _require_square(points)
         values = points.values
-        self.whole = values.dtype.kind != "f"
+        self.integral = values.dtype.kind != "f"
         matrix = values.astype(np.float64)
         highest = float(matrix.max())
-        if self.whole:
+        if self.integral:
             count = k * (k - 1) // 2
             require_exact(highest * max(1, count), f"{count:,} of the largest distances")
-        relative, noise, to_itself = (0.0, 0.0, 0.0) if self.whole else _rounding(values, matrix)
+        relative, noise, to_itself = (0.0, 0.0, 0.0) if self.integral else _rounding(values, matrix)
         points.refuse(matrix < -noise, "a distance cannot be negative")
         if (selfish := matrix.diagonal() > to_itself).any():
             row = int(selfish.argmax())

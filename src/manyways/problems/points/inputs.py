@@ -63,8 +63,8 @@ def _numbers(points: Points) -> Array:
         points.refuse(~is_real(values).astype(bool), "give a number")
         points.refuse(values != values, "give a finite number")
         points.refuse(abs(values) > _LARGEST, f"give a number within ±{_LARGEST:g}")
-        whole = all(isinstance(cell, int) and abs(cell) < 2**63 for cell in values.flat)
-        values = values.astype(np.int64 if whole else np.float64)
+        integral = all(isinstance(cell, int) and abs(cell) < 2**63 for cell in values.flat)
+        values = values.astype(np.int64 if integral else np.float64)
     if values.dtype.kind == "f" and not max(-float(values.min()), float(values.max())) <= _LARGEST:
         points.refuse(~np.isfinite(values), "give a finite number, or leave the point out")
         points.refuse(np.abs(values) > _LARGEST, f"give a number within ±{_LARGEST:g}")

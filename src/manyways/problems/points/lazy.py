@@ -91,11 +91,11 @@ def pick_lazily(run: Run[PointSpace]) -> None:
 
 
 @helper
-def _catch_up(bits: Bits, picks: _Picks, count: int, row: int, floor: float) -> float:
+def _catch_up(bits: Bits, picks: _Picks, count: int, row: int, cutoff: float) -> float:
     """The point's room, which is exact if it is above the floor. Further picks only shrink it."""
     room, place = picks.room[row], picks.seen[row]
     least = place + _AT_ONCE
-    while (room > floor or place < least) and place < count:
+    while (room > cutoff or place < least) and place < count:
         if picks.log[place] != _GONE:
             distance = bit_distance(bits, row, picks.log[place])
             if distance < room:

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from manyways.arrays import Floats, Ints
 from manyways.errors import InputError, quoted
 from manyways.io.matrices.data import Points
-from manyways.io.matrices.point_columns import frame_doubt
+from manyways.io.matrices.point_columns import frame_warning
 from manyways.problems.points.bits import BIT_METRICS, Packed
 from manyways.problems.points.called import Called, points_for
 from manyways.problems.points.distances import Distances, Precomputed
@@ -53,7 +53,7 @@ def distances_of(given: Any, metric: Any, k: int) -> Distances:
         )
     points = points_of(given, matrix=False, bits=_NAMES[name] in BIT_METRICS)
     if points.columns is not None and not isinstance(given, Points):
-        points = points._replace(doubts=(frame_doubt(points.columns, points.values),))
+        points = points._replace(input_warnings=(frame_warning(points.columns, points.values),))
     return (Packed if points.values.dtype == np.bool_ else Named)(points, _NAMES[name])
 
 

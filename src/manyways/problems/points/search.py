@@ -9,7 +9,7 @@ from manyways.engine.core.run import Plan, Run
 from manyways.engine.core.space import Members
 from manyways.engine.driver import drive
 from manyways.engine.steps.choosing.branching import choose_exactly
-from manyways.engine.steps.choosing.local import choose_well
+from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
@@ -185,10 +185,10 @@ def _choose(run: Run[PointSpace]) -> None:
 def _choose_locally(run: Run[PointSpace], starts: int) -> None:
     chosen = run.space.chosen
     if not chosen:
-        choose_well(run, starts)
+        choose_by_local_search(run, starts)
     elif run.options.objective == "min" and len(run.space) > run.k:
         rest = Run(Newcomers(run.space))
         try:
-            choose_well(rest, starts)
+            choose_by_local_search(rest, starts)
         finally:
             run.offer(chosen + [rest.space.members[member] for member in rest.members])

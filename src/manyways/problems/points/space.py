@@ -10,7 +10,7 @@ import numpy as np
 from manyways.arrays import NOTHING, Floats, Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Limits, Options
-from manyways.engine.core.space import Answer, Members, Space, Wish
+from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.problems.points.distances import Distances
 from manyways.problems.points.gains import Gains
 
@@ -23,7 +23,7 @@ class PointSpace(Space):
     ) -> None:
         super().__init__(options, Limits(0.0, 0.0), clock)
         self.distances = distances
-        self.metric, self.grain = distances.metric, int(distances.whole)
+        self.metric, self.granularity = distances.metric, int(distances.integral)
         self.gains = Gains(distances, options.objective == "min", clock)
         self.random = np.random.default_rng(options.seed)
         self.hopeful = np.ones(distances.size, dtype=np.bool_)  # may be in a better set
@@ -67,22 +67,22 @@ class PointSpace(Space):
     def scores(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
         return self.distances.between(self.rows(rows), self.rows(columns))
 
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         """Exact at any depth. Under "min" it finds the furthest from its nearest, which is what
         an emphasis aims at; that says nothing of sums, so there is no ceiling."""
         gains, distinct = self.gains, self.options.distinct
-        rows, ceiling = self.rows(wish.others), -math.inf
+        rows, dual_bound = self.rows(request.others), -math.inf
         gains.move_to(rows.tolist())
-        for turn in range(wish.wanted):
+        for turn in range(request.wanted):
             if turn:
                 gains.add(int(rows[-1]))
             row, gain = gains.greatest(rows if distinct else NOTHING)
             if gain == -math.inf:
                 break
             if not turn:
-                ceiling = gain if self.options.objective == "sum" and gains.precise else math.inf
+                dual_bound = gain if self.options.objective == "sum" and gains.precise else math.inf
             rows = np.append(rows, row)
-        return Answer(self.numbered(rows[len(wish.others) :].tolist()), ceiling)
+        return Answer(self.numbered(rows[len(request.others) :].tolist()), dual_bound)
 
 
 class Newcomers(Space):
@@ -94,7 +94,7 @@ class Newcomers(Space):
         options = replace(space.options, k=space.options.k - len(space.chosen))
         super().__init__(options, space.limits, space.clock)
         self.members = sorted(set(range(len(space))) - set(space.chosen))
-        self.costs, self.grain = [0.0] * len(self.members), space.grain
+        self.costs, self.granularity = [0.0] * len(self.members), space.granularity
         self._rows, self._distances = space.rows(self.members), space.distances
         space.gains.move_to(space.rows(space.chosen).tolist())
         self._room = space.gains.values[self._rows]
@@ -104,6 +104,6 @@ class Newcomers(Space):
         block = self._distances.between(self._rows[down], self._rows[across])
         return np.minimum(block, np.minimum.outer(self._room[down], self._room[across]), out=block)
 
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         """It serves only for a choice among the points that it has."""
         return Answer([], math.inf)

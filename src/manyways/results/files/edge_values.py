@@ -7,7 +7,7 @@ from manyways.arrays import Array
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.edge_table import plain_cell
 from manyways.graph.network import Network
-from manyways.results.solution import Solution, own_edges
+from manyways.results.solution import Solution, network_edges
 
 Wanted: TypeAlias = bool | str | Iterable[str] | None
 Columns: TypeAlias = Mapping[str, Array]
@@ -33,5 +33,5 @@ def chosen_columns(network: Network | None, wanted: Wanted) -> Columns:
 
 def values_of(solution: Solution, columns: Columns) -> dict[str, list[Any]]:
     """By column, a value for each of the solution's edges; None for an empty cell."""
-    edges = own_edges(solution)
+    edges = network_edges(solution)
     return {name: [*map(plain_cell, values[edges].tolist())] for name, values in columns.items()}

@@ -14,9 +14,9 @@ from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.io.matrices.data import Points
 from manyways.results.files.json_file import summary_of, write_object
-from manyways.results.origin import PointOrigin, Shape
-from manyways.results.outcome import Outcome, origin_of
-from manyways.results.solution import Solution, own_edges
+from manyways.results.metadata import PointMetadata, Shape
+from manyways.results.outcome import Outcome, metadata_of
+from manyways.results.solution import Solution, network_edges
 
 _AXES = (("lon", "lng", "long", "longitude"), ("lat", "latitude"))
 # A GIS shows only properties, so each feature repeats these.
@@ -67,14 +67,14 @@ def _on_earth(places: Floats) -> Flags:
 
 def write_geojson(result: Outcome, stream: TextIO) -> None:
     """Write a feature collection. Edges that cannot be placed are listed, noted and warned of."""
-    origin, summary = origin_of(result), summary_of(result)
-    if isinstance(origin, PointOrigin):
-        shapes = _points(result, places_of(origin.points))
+    metadata, summary = metadata_of(result), summary_of(result)
+    if isinstance(metadata, PointMetadata):
+        shapes = _points(result, places_of(metadata.points))
     else:
-        network = origin.graph
+        network = metadata.graph
         known = _on_earth(places_of(network))
         assert network is not None
-        ordered = origin.shape is Shape.WALK
+        ordered = metadata.shape is Shape.WALK
         if (note := _unplaced(result, network, known, ordered)) is not None:
             summary["notes"] = (*result.notes, note)
             warnings.warn(note, stacklevel=2)
@@ -105,7 +105,7 @@ def _unplaced(result: Outcome, network: Network, known: Flags, ordered: bool) ->
     if ordered:  # The path from a node to itself has no edge to mark it.
         used[network.labels.find(result[0].nodes[0])] = True
     for solution in result:
-        edges = own_edges(solution)
+        edges = network_edges(solution)
         used[network.tails[edges]] = used[network.heads[edges]] = True
     lost = np.flatnonzero(used & ~known)
     if len(lost) == 0:
@@ -120,7 +120,7 @@ def _lines(
     solution: Solution, network: Network, known: Flags, ordered: bool
 ) -> tuple[Any, dict[str, Any]]:
     """The geometry, and the properties that go with it."""
-    edges = own_edges(solution)
+    edges = network_edges(solution)
     placed = known[network.tails[edges]] & known[network.heads[edges]]
     lines = edge_lines(network, edges[placed])
     if ordered:

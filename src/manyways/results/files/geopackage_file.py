@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Array, objects
-from manyways.doubts import warn
 from manyways.errors import InputError
 from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
+from manyways.input_warnings import warn
 from manyways.io.atomic import replacing
 from manyways.io.matrices.data import Points
 from manyways.results.files.geojson_file import PROVEN, places_of
@@ -24,9 +24,9 @@ from manyways.results.files.layers import (
     system_of,
     write_geopackage,
 )
-from manyways.results.origin import PointOrigin, Shape
-from manyways.results.outcome import Outcome, origin_of
-from manyways.results.solution import Solution, own_edges
+from manyways.results.metadata import PointMetadata, Shape
+from manyways.results.outcome import Outcome, metadata_of
+from manyways.results.solution import Solution, network_edges
 from manyways.words import agreeing
 
 _LAYER = "solutions"
@@ -45,16 +45,16 @@ def require_map(path: Path, subject: Any) -> None:
 
 def write_result_layer(result: Outcome, path: Path) -> None:
     """Write the whole file, or leave `path` as it was."""
-    origin, summary = origin_of(result), summary_of(result)
-    if isinstance(origin, PointOrigin):
+    metadata, summary = metadata_of(result), summary_of(result)
+    if isinstance(metadata, PointMetadata):
         crs: str | None = DEGREES
         kind = "Point"
-        require_map(path, origin.points)
+        require_map(path, metadata.points)
     else:
-        require_map(path, origin.graph)
-        assert origin.graph is not None
-        crs = system_of(origin.graph)
-        kind = "LineString" if origin.shape is Shape.WALK else "MultiLineString"
+        require_map(path, metadata.graph)
+        assert metadata.graph is not None
+        crs = system_of(metadata.graph)
+        kind = "LineString" if metadata.shape is Shape.WALK else "MultiLineString"
     with replacing(path) as draft:
         about = {"manyways_result": dumps(summary)}
         write_geopackage(draft, _chunks(result, summary), crs, _LAYER, kind, about)
@@ -63,7 +63,7 @@ def write_result_layer(result: Outcome, path: Path) -> None:
 def _chunks(result: Outcome, summary: dict[str, Any]) -> Iterator[Chunk]:
     import polars as pl
 
-    origin, solutions, lost = origin_of(result), list(result), 0
+    metadata, solutions, lost = metadata_of(result), list(result), 0
     proven = [
         pl.lit(summary[name], pl.Float64 if summary[name] is None else None).alias(name)
         for name in PROVEN
@@ -75,14 +75,14 @@ def _chunks(result: Outcome, summary: dict[str, Any]) -> Iterator[Chunk]:
             "weight": [None if one.weight is None else float(one.weight) for one in some],
         }
         rows = pl.DataFrame(own, schema_overrides={"weight": pl.Float64}).with_columns(proven)
-        if isinstance(origin, PointOrigin):
+        if isinstance(metadata, PointMetadata):
             index = np.array([one.edge_ids[0] for one in some])
-            shapes = gis("shapely").points(places_of(origin.points)[index])
+            shapes = gis("shapely").points(places_of(metadata.points)[index])
             labels = pl.Series([str(one.nodes[0]) for one in some])
             yield rows.with_columns(index=index, label=labels), shapes
             continue
-        assert origin.graph is not None
-        drawn = [_drawn(copy(one), origin.graph, origin.shape) for one in some]
+        assert metadata.graph is not None
+        drawn = [_drawn(copy(one), metadata.graph, metadata.shape) for one in some]
         lost += sum(not is_whole for _, is_whole in drawn)
         ids = pl.Series([dumps(one.edge_ids) for one in some])
         yield rows.with_columns(edge_ids=ids), objects([shape for shape, _ in drawn])
@@ -96,7 +96,7 @@ def _chunks(result: Outcome, summary: dict[str, Any]) -> Iterator[Chunk]:
 
 def _drawn(solution: Solution, network: Network, shape: Shape) -> tuple[Any, bool]:
     """The geometry, and whether it has all edges."""
-    edges = own_edges(solution)
+    edges = network_edges(solution)
     if not len(edges):
         return None, True
     if shape is Shape.WALK:

@@ -8,8 +8,8 @@ from typing import Any, TextIO
 
 from manyways.results.files.edge_values import Columns, values_of
 from manyways.results.files.rows import exported, node_names
-from manyways.results.origin import Origin, Shape
-from manyways.results.outcome import Outcome, common_edges, origin_of
+from manyways.results.metadata import Metadata, Shape
+from manyways.results.outcome import Outcome, common_edges, metadata_of
 from manyways.results.solution import Solution
 
 FORMAT = 1
@@ -19,10 +19,10 @@ MAX_MATRIX_SOLUTIONS = 200
 
 def write_json(result: Outcome, stream: TextIO, columns: Columns | None = None) -> None:
     """Write one object, with a line for each field and for each solution."""
-    origin, summary = origin_of(result), summary_of(result)
-    if origin.shape in (Shape.EDGES, Shape.CUT):
+    metadata, summary = metadata_of(result), summary_of(result)
+    if metadata.shape in (Shape.EDGES, Shape.CUT):
         summary["common_edge_ids"] = result[0].edge_ids[common_edges(result)[0]]
-    records = (_record(solution, origin, columns) for solution in result)
+    records = (_record(solution, metadata, columns) for solution in result)
     write_object(summary, "solutions", records, stream)
 
 
@@ -45,14 +45,14 @@ def dumps(value: Any) -> str:
 
 def summary_of(result: Outcome) -> dict[str, Any]:
     """The fields that speak of the whole set."""
-    origin = origin_of(result)
+    metadata = metadata_of(result)
     summary = {
         "format": FORMAT,
-        "problem": origin.problem,
-        "directed": None if origin.graph is None else origin.graph.directed,
-        "weight_column": origin.weight_column,
-        "objective": origin.objective,
-        "measure": "overlap" if origin.overlap else "distance",
+        "problem": metadata.problem,
+        "directed": None if metadata.graph is None else metadata.graph.directed,
+        "weight_column": metadata.weight_column,
+        "objective": metadata.objective,
+        "measure": "overlap" if metadata.overlap else "distance",
         "best_weight": result.best_weight,
         "value": result.value,
         "bound": result.bound,
@@ -67,29 +67,29 @@ def summary_of(result: Outcome) -> dict[str, Any]:
     }
     if result.best_bound is not None:
         summary["best_bound"] = result.best_bound
-    if origin.sharing is not None:
+    if metadata.sharing is not None:
         summary["shared"] = [thing._asdict() for thing in result.shared]
     if result.ranges:
         summary["ranges"] = result.ranges
-    if origin.stops:
-        summary["via"] = origin.stops
+    if metadata.stops:
+        summary["via"] = metadata.stops
     if len(result) <= MAX_MATRIX_SOLUTIONS:
         summary["distances"] = result.distances
     return summary
 
 
-def _record(solution: Solution, origin: Origin, columns: Columns | None) -> dict[str, Any]:
+def _record(solution: Solution, metadata: Metadata, columns: Columns | None) -> dict[str, Any]:
     solution = copy(solution)  # It keeps its labels once asked, and k lists may not fit in memory.
     record: dict[str, Any] = {
         "weight": solution.weight,
         "edge_ids": solution.edge_ids,
         "edges": solution.edges,
     }
-    record |= exported(solution, origin).fields
-    if origin.graph is not None:
+    record |= exported(solution, metadata).fields
+    if metadata.graph is not None:
         record["nodes"] = solution.nodes
-        if origin.graph.labels.names is not None:
-            record["node_names"] = node_names(origin.graph, solution.nodes)
+        if metadata.graph.labels.names is not None:
+            record["node_names"] = node_names(metadata.graph, solution.nodes)
     if columns:
         record["edge_columns"] = values_of(solution, columns)
     return record

@@ -66,8 +66,8 @@ def lines_of(
     tails, heads = network.tails[edges], network.heads[edges]
     # Each edge swaps one of its ends for the other, so an exclusive or follows the walk.
     swaps = np.bitwise_xor.accumulate(tails ^ heads) ^ tails ^ heads
-    origin = tails[first] if starts is None else np.asarray(starts)[walk]
-    against = (origin ^ swaps ^ swaps[first]) != tails
+    metadata = tails[first] if starts is None else np.asarray(starts)[walk]
+    against = (metadata ^ swaps ^ swaps[first]) != tails
     points, sizes = edge_points(network, edges, against, own_system=True)
     owner, joints = walk.repeat(sizes), sizes.cumsum()[:-1][walk[1:] == walk[:-1]]
     kept = ~np.isin(owner, owner[~np.isfinite(points).all(axis=1)])

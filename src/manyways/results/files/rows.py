@@ -7,20 +7,20 @@ from typing import Any
 
 from manyways.graph.network import Network
 from manyways.results.files.edge_values import Columns, values_of
-from manyways.results.origin import Origin, Shape
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.metadata import Metadata, Shape
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.solution import Export, Solution, export_of
 
 
 def header_of(result: Outcome) -> tuple[str, ...]:
     """The names of the columns."""
-    return ("solution", "solution_weight", *exported(result[0], origin_of(result)).header)
+    return ("solution", "solution_weight", *exported(result[0], metadata_of(result)).header)
 
 
 def rows_of(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[Any, ...]]:
     """The rows, with None for an empty cell. An empty solution gets one, so that none is lost."""
     for number, solution in enumerate(result, 1):
-        _, header, rows = exported(solution, origin_of(result))
+        _, header, rows = exported(solution, metadata_of(result))
         if columns:
             rows = map(
                 add, map(tuple, rows), zip(*values_of(solution, columns).values(), strict=True)
@@ -30,21 +30,21 @@ def rows_of(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[A
             yield (number, solution.weight, *row, *[None] * (width - len(row)))
 
 
-def exported(solution: Solution, origin: Origin) -> Export:
+def exported(solution: Solution, metadata: Metadata) -> Export:
     """What files hold of a solution of any shape."""
     solution = copy(solution)  # It keeps its labels once asked, and k lists may not fit in memory.
     if (own := export_of(solution)) is not None:
         return own
     elements = list(zip(solution.edge_ids.tolist(), solution.edges, strict=True))
-    if origin.network is None:
+    if metadata.network is None:
         return Export({}, ("element_id", "element"), elements)
-    if origin.shape is Shape.PAIRS:
+    if metadata.shape is Shape.PAIRS:
         rows, columns = ([pair[side] for pair in solution.edges] for side in (0, 1))
         pairs = ((edge_id, *pair) for edge_id, pair in elements)
         return Export({"rows": rows, "columns": columns}, ("edge_id", "row", "column"), pairs)
-    named = origin.network.labels.names is not None
+    named = metadata.network.labels.names is not None
     header = ("step", "edge_id", "from", "to", "key", *(("from_name", "to_name") if named else ()))
-    return Export({}, header, _edge_rows(elements, origin.network))
+    return Export({}, header, _edge_rows(elements, metadata.network))
 
 
 def _edge_rows(elements: list[tuple[int, Any]], network: Network) -> Iterator[tuple[Any, ...]]:

@@ -14,7 +14,7 @@ from manyways.results.files.edge_values import Columns, Wanted, chosen_columns
 from manyways.results.files.geojson_file import places_of, write_geojson
 from manyways.results.files.geopackage_file import require_map, write_result_layer
 from manyways.results.files.json_file import write_json
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures import PICTURES, picture_writer
 
 Writer: TypeAlias = Callable[[Outcome, TextIO], None]
@@ -44,7 +44,7 @@ def save(result: Outcome, path: str | PathLike[str], columns: Wanted = None) -> 
     """`write_result`, for a path as users give it."""
     if not isinstance(path, str | PathLike) or "\0" in str(path):
         raise InputError(f'Give the name of a file, such as "out.json", not {quoted(path)}.')
-    chosen = chosen_columns(origin_of(result).graph, columns)
+    chosen = chosen_columns(metadata_of(result).graph, columns)
     if chosen:
         require_columns_fit(Path(path))
     write_result(result, Path(path).expanduser(), chosen)

@@ -3,25 +3,25 @@
 from manyways.graph.network import Network
 from manyways.results.figures import measures
 from manyways.results.figures import rounded as rounded
-from manyways.results.origin import Shape
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.metadata import Shape
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.words import counted
 from manyways.words import short as short
 
 
 def title(result: Outcome) -> str:
-    origin = origin_of(result)
-    found = counted(len(result), origin.noun)
-    if origin.network is None or origin.network.name in ("the graph", "costs"):
+    metadata = metadata_of(result)
+    found = counted(len(result), metadata.noun)
+    if metadata.network is None or metadata.network.name in ("the graph", "costs"):
         return found
-    return f"{found} in {short(origin.network.name)}"
+    return f"{found} in {short(metadata.network.name)}"
 
 
 def legend_text(result: Outcome, place: int) -> str:
-    origin = origin_of(result)
-    of_model = origin.shape in (Shape.VARIABLES, Shape.AMOUNTS)
-    measure = origin.weight_column or ("objective" if of_model else "weight")
-    figures = {title: texts[0] for title, texts in measures(origin, [result[place]]).items()}
+    metadata = metadata_of(result)
+    of_model = metadata.shape in (Shape.VARIABLES, Shape.AMOUNTS)
+    measure = metadata.weight_column or ("objective" if of_model else "weight")
+    figures = {title: texts[0] for title, texts in measures(metadata, [result[place]]).items()}
     if "Weight" in figures:
         figures["Weight"] = f"{short(measure)} {figures['Weight']}"
     return f"{place + 1}: {', '.join(figures.values())}"

@@ -1,7 +1,7 @@
 """From a result to the scene that suits its shape."""
 
-from manyways.results.origin import AmountOrigin, PairOrigin, PointOrigin
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.metadata import AmountMetadata, PairMetadata, PointMetadata
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures.amounts import amount_scene
 from manyways.results.pictures.graphs import graph_scene
 from manyways.results.pictures.grids import cost_scene, element_scene
@@ -14,17 +14,17 @@ _MOST_POINTS = 300_000
 
 def scene_of(result: Outcome, most: int) -> Scene:
     """A scene with at most `most` layers, which says what it leaves out."""
-    origin, count = origin_of(result), min(len(result), most)
-    if isinstance(origin, PointOrigin):
-        return point_scene(result, origin, count)
-    if isinstance(origin, PairOrigin):
-        scene = cost_scene(result, origin, count)
-    elif isinstance(origin, AmountOrigin):
-        scene = amount_scene(result, origin, count)
-    elif origin.network is None:
+    metadata, count = metadata_of(result), min(len(result), most)
+    if isinstance(metadata, PointMetadata):
+        return point_scene(result, metadata, count)
+    if isinstance(metadata, PairMetadata):
+        scene = cost_scene(result, metadata, count)
+    elif isinstance(metadata, AmountMetadata):
+        scene = amount_scene(result, metadata, count)
+    elif metadata.network is None:
         scene = element_scene(result, count)
     else:
-        scene = graph_scene(result, origin.network, count)
+        scene = graph_scene(result, metadata.network, count)
     count, points = len(scene.layers), sum(len(layer.lines) for layer in scene.layers)
     if points > _MOST_POINTS and count > 1:
         return scene_of(result, max(1, count * _MOST_POINTS // points))

@@ -4,8 +4,8 @@ import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.graph.network import Network
-from manyways.results.origin import Shape
-from manyways.results.outcome import Outcome, origin_of
+from manyways.results.metadata import Shape
+from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures.captions import credit, legend_text, short
 from manyways.results.pictures.layout import SMALL, lay_out, nearest_nodes
 from manyways.results.pictures.lines import MOST_EDGES, Pen, points_along
@@ -19,7 +19,7 @@ from manyways.results.pictures.scene import (
     known,
     map_aspect,
 )
-from manyways.results.solution import own_edges
+from manyways.results.solution import network_edges
 from manyways.results.streets import streets_at
 from manyways.words import counted
 
@@ -34,11 +34,11 @@ _MOST_RINGS = 200
 
 def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
     """The first `count` solutions over their graph; of long paths, fewer rather than parts."""
-    origin = origin_of(result)
-    walks, cuts, panels = (origin.shape is own for own in (Shape.WALK, Shape.CUT, Shape.EDGES))
-    chosen = [own_edges(solution) for solution in result[:count]]
+    metadata = metadata_of(result)
+    walks, cuts, panels = (metadata.shape is own for own in (Shape.WALK, Shape.CUT, Shape.EDGES))
+    chosen = [network_edges(solution) for solution in result[:count]]
     uses = np.bincount(np.concatenate([*map(np.unique, chosen)]), minlength=network.num_edges)
-    used, ends = np.flatnonzero(uses), _roles(origin.marks)
+    used, ends = np.flatnonzero(uses), _roles(metadata.marks)
     nodes = np.union1d(_nodes_of(network, used), np.array(list(ends), dtype=np.int64))
     if walks and len(nodes) > _MOST_NODES and count > 1:
         return graph_scene(result, network, count - count // 4 - 1)
@@ -79,7 +79,7 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
     if cuts and not is_small and len(used) <= _MOST_NAMED_EDGES:
         marks += _edge_marks(pen, used[pen.placed(used)])
     failures = NO_POINTS
-    if (weak := origin.sharing) is not None:
+    if (weak := metadata.sharing) is not None:
         failures = np.concatenate([known(pen.places[weak.nodes]), _middles(pen, weak.edges)])
     background, thinned = pen.background(frame)
     return Scene(

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from manyways.arrays import Floats, Ints
-from manyways.results.origin import PairOrigin
+from manyways.results.metadata import PairMetadata
 from manyways.results.outcome import Outcome, leading_distances
 from manyways.results.pictures.captions import legend_text, short
 from manyways.results.pictures.scene import Axis, Layer, Scene, joined, segments
@@ -55,14 +55,14 @@ def _distance_scene(result: Outcome, count: int) -> Scene:
     )  # fmt: skip
 
 
-def cost_scene(result: Outcome, origin: PairOrigin, count: int) -> Scene:
+def cost_scene(result: Outcome, metadata: PairMetadata, count: int) -> Scene:
     """The costs as shades, and in each cell a marker for each assignment that takes it."""
-    network = origin.network
+    network = metadata.network
     assert network is not None
     tails, heads = network.tails, network.heads
     chosen = [solution.edge_ids for solution in result[:count]]
     used, uses = np.unique(np.concatenate(chosen), return_counts=True)
-    rows, columns = np.arange(origin.rows), np.arange(origin.rows, network.num_nodes)
+    rows, columns = np.arange(metadata.rows), np.arange(metadata.rows, network.num_nodes)
     notes = []
     if len(rows) > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
         whole = f"{len(rows):,} × {len(columns):,}"
@@ -76,8 +76,8 @@ def cost_scene(result: Outcome, origin: PairOrigin, count: int) -> Scene:
         return found[(found >= 0).all(axis=1)].astype(np.float64)
 
     heat = np.full((len(rows), len(columns)), np.nan)
-    inside = (place[tails] >= 0) & (place[heads] >= 0) & np.isfinite(origin.costs)
-    heat[place[tails[inside]], place[heads[inside]]] = origin.costs[inside]
+    inside = (place[tails] >= 0) & (place[heads] >= 0) & np.isfinite(metadata.costs)
+    heat[place[tails[inside]], place[heads[inside]]] = metadata.costs[inside]
     closed = np.argwhere(np.isnan(heat))[:, ::-1].astype(np.float64)
     turns = 2 * np.pi * np.arange(count) / count
     shifts = -0.25 * (count > 1) * np.column_stack([np.cos(turns), np.sin(turns)])

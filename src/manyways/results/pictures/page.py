@@ -9,8 +9,8 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from manyways.results.figures import percent, rounded
-from manyways.results.origin import Shape
-from manyways.results.outcome import Outcome, leading_distances, origin_of, overlap_of
+from manyways.results.metadata import Shape
+from manyways.results.outcome import Outcome, leading_distances, metadata_of, overlap_of
 from manyways.results.pictures.captions import title
 from manyways.results.pictures.compose import scene_of
 from manyways.results.pictures.scene import Scene
@@ -51,8 +51,8 @@ def write_page(result: Outcome, path: Path) -> None:
 
 
 def _streets(result: Outcome, count: int) -> list[str]:
-    origin = origin_of(result)
-    return main_streets(origin, result[:count]) if origin.shape is Shape.WALK else [""] * count
+    metadata = metadata_of(result)
+    return main_streets(metadata, result[:count]) if metadata.shape is Shape.WALK else [""] * count
 
 
 def _switches(scene: Scene, streets: list[str]) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from manyways.arrays import Floats
-from manyways.results.origin import PointOrigin
+from manyways.results.metadata import PointMetadata
 from manyways.results.outcome import Outcome
 from manyways.results.pictures.captions import short
 from manyways.results.pictures.layout import PIVOTS, flattened, scaled
@@ -13,9 +13,9 @@ _MOST_DOTS = 20_000
 _MOST_NAMED = 25
 
 
-def point_scene(result: Outcome, origin: PointOrigin, count: int) -> Scene:
+def point_scene(result: Outcome, metadata: PointMetadata, count: int) -> Scene:
     """Every chosen point is drawn; more than `count` share one layer."""
-    places, axes, notes = _plane(origin)
+    places, axes, notes = _plane(metadata)
     chosen = places[[solution.edge_ids[0] for solution in result]]
     names = [short(solution.nodes[0]) for solution in result]
     layers = [Layer(f"{row + 1}: {names[row]}", points=chosen[[row]]) for row in range(count)]
@@ -33,13 +33,13 @@ def point_scene(result: Outcome, origin: PointOrigin, count: int) -> Scene:
     )  # fmt: skip
 
 
-def _plane(origin: PointOrigin) -> tuple[Floats, tuple[Axis, Axis] | None, list[str]]:
-    values, columns = origin.points.values, origin.points.columns
+def _plane(metadata: PointMetadata) -> tuple[Floats, tuple[Axis, Axis] | None, list[str]]:
+    values, columns = metadata.points.values, metadata.points.columns
     size, are_objects = len(values), values.ndim == 1
-    if are_objects or origin.metric == "precomputed":
+    if are_objects or metadata.metric == "precomputed":
         pivots = np.arange(0, size, size // PIVOTS + 1)
         if are_objects:
-            rows = origin.between(pivots, np.arange(size))
+            rows = metadata.between(pivots, np.arange(size))
         else:
             rows = values[pivots].astype(np.float64)
         note = "The places are fitted to the distances, which they only approximate."

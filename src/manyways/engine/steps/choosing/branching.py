@@ -54,7 +54,11 @@ class _Search:
         run, highest = self._run, float(self._costs.max())
         if not run.space.overlap or self._closest or highest == 0:
             return 0.0
-        unit = run.space.grain or TOLERANCE * abs(run.value) or 1e-13 * abs(run.space.total([0, 0]))
+        unit = (
+            run.space.granularity
+            or TOLERANCE * abs(run.value)
+            or 1e-13 * abs(run.space.total([0, 0]))
+        )
         toll = 0.25 * unit / (pairs(run.k) * highest)
         return toll if toll < math.inf else 0.0
 
@@ -64,7 +68,7 @@ class _Search:
             scores -= self._toll * np.add.outer(self._costs[rows], self._costs[columns])
         return scores
 
-    def _floor(self) -> float:
+    def _cutoff(self) -> float:
         run = self._run
         if len(run.members) < self._size:
             return -math.inf
@@ -84,12 +88,12 @@ class _Search:
         leads = self._costs[candidates] <= (
             space.limits.best if run.options.include_best else np.inf
         )
-        if leads.all() and not space.ruled:
+        if leads.all() and not space.has_set_rules:
             return self._extend([], candidates, np.full(len(candidates), start), start)
         open_ = np.ones(len(candidates), dtype=np.bool_)
         for place in np.flatnonzero(leads).tolist():
             first = int(candidates[place])
-            if space.ruled:
+            if space.has_set_rules:
                 open_ = space.followers(first, candidates.tolist())
             rest = candidates[open_]
             if not self._extend([first], rest, self._scores([first], rest.tolist())[0], start):
@@ -101,13 +105,13 @@ class _Search:
         """Try every way to complete `chosen`."""
         run = self._run
         run.clock.check()
-        usable = gain > (self._floor() if self._closest else -np.inf)
+        usable = gain > (self._cutoff() if self._closest else -np.inf)
         candidates, gain = candidates[usable], gain[usable]
         if len(candidates) == 0 or (run.proven and not self._toll):
             return True
         join = np.minimum if self._closest else np.add
         if len(chosen) + 1 == self._size:
-            if join(value, gain.max()) > self._floor():
+            if join(value, gain.max()) > self._cutoff():
                 run.offer([*chosen, int(candidates[gain.argmax()])])
             return True
         if self._matrix is not None or len(candidates) <= MATRIX_MOST // 4:
@@ -131,16 +135,16 @@ class _Search:
         row_of = ints(len(self._costs))
         row_of[names] = np.arange(len(names))
         tree = clique.new_tree(self._size - len(chosen), row_of[candidates], gain, value)
-        top, floor = np.nan_to_num(scores.max(axis=1), neginf=0.0), self._floor()
+        top, cutoff = np.nan_to_num(scores.max(axis=1), neginf=0.0), self._cutoff()
         while self._work > 0:
             run.clock.check()
             work = ints(1, int(min(self._work, _SLICE)))
             self._work -= int(work[0]) + 200
-            outcome = clique.advance(tree, scores, top, self._closest, floor, work)
+            outcome = clique.advance(tree, scores, top, self._closest, cutoff, work)
             self._work += int(work[0])
             if outcome == clique.IMPROVED:
                 run.offer([*chosen, *names[tree.chosen].tolist()])
-                floor = self._floor()
+                cutoff = self._cutoff()
             if outcome == clique.FINISHED or (run.proven and not self._toll):
                 return True
         return False

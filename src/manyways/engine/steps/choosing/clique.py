@@ -38,9 +38,9 @@ FINISHED, PAUSED, IMPROVED = 0, 1, 2
 
 @kernel
 def advance(
-    tree: Tree, scores: Floats, top: Floats, closest: bool, floor: float, work: Ints
+    tree: Tree, scores: Floats, top: Floats, closest: bool, cutoff: float, work: Ints
 ) -> int:
-    """Go on until `tree.chosen` beats `floor`, `work[0]` is used up, or nothing is left.
+    """Go on until `tree.chosen` beats `cutoff`, `work[0]` is used up, or nothing is left.
 
     A score of minus infinity forbids a pair, or on the diagonal a repeat. `top` holds the greatest
     score of each row.
@@ -50,7 +50,7 @@ def advance(
         place, left = tree.cursor[level], size - level
         value = tree.value[level]
         if place >= tree.width[level] or (
-            value <= floor if closest else value + left * tree.hope[level, place] <= floor
+            value <= cutoff if closest else value + left * tree.hope[level, place] <= cutoff
         ):
             level -= 1
             continue
@@ -63,19 +63,19 @@ def advance(
         gain = tree.gain[level, place]
         value = min(value, gain) if closest else value + gain
         if left == 1:
-            if value > floor:
+            if value > cutoff:
                 return IMPROVED
-        elif value > floor or not closest:
+        elif value > cutoff or not closest:
             work[0] -= tree.width[level] - place
             tree.value[level + 1] = value
-            if _descend(tree, scores, top, closest, floor, level, place):
+            if _descend(tree, scores, top, closest, cutoff, level, place):
                 level += 1
     return FINISHED
 
 
 @helper
 def _descend(
-    tree: Tree, scores: Floats, top: Floats, closest: bool, floor: float, level: int, place: int
+    tree: Tree, scores: Floats, top: Floats, closest: bool, cutoff: float, level: int, place: int
 ) -> bool:
     """Fill in the next level, and say whether it has enough candidates."""
     newest, below, left = tree.chosen[level], level + 1, len(tree.chosen) - level - 1
@@ -84,10 +84,10 @@ def _descend(
         candidate = tree.candidates[level, later]
         score, gain = scores[newest, candidate], tree.gain[level, later]
         gain = min(gain, score) if closest else gain + score
-        if gain > (floor if closest else -np.inf):
+        if gain > (cutoff if closest else -np.inf):
             tree.candidates[below, count] = candidate
             tree.gain[below, count] = gain
-            repeatable |= scores[candidate, candidate] > (floor if closest else -np.inf)
+            repeatable |= scores[candidate, candidate] > (cutoff if closest else -np.inf)
             count += 1
     hope = -np.inf
     for later in range(count - 1, -1, -1):

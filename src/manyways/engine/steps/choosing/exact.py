@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from manyways.engine.bounds.prices import Prices, best_prices
+from manyways.engine.bounds.subgradient import DualPrices, subgradient_bound
 from manyways.engine.core.family import Depth, Query
 from manyways.engine.core.measure import pairs
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.core.space import Members
 from manyways.engine.steps.choosing.branching import choose_exactly
-from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_well
+from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_by_local_search
 from manyways.engine.steps.choosing.program import best_multiset
 
 # Among listed solutions, a step of the prices needs no oracle.
@@ -32,7 +32,7 @@ def finish_exactly(run: Run[Pool]) -> None:
     pool = run.space
     run.step("enumeration")
     pool.list_all(_LISTING_MOST)
-    prices = best_prices(run, _PRICE_STEPS[pool.complete], Depth.DEEP)
+    prices = subgradient_bound(run, _PRICE_STEPS[pool.complete], Depth.DEEP)
     limits = [pool.limits.any]
     if run.options.include_best and not pool.limits.tight:
         limits.append(pool.limits.best)
@@ -44,7 +44,7 @@ def finish_exactly(run: Run[Pool]) -> None:
         ended = True
         for ranking, needed in zip(rankings, _least_payments(run, pool, prices), strict=False):
             for _ in range(batch):
-                if ranking.ceiling < needed or (solution := ranking.take()) is None:
+                if ranking.dual_bound < needed or (solution := ranking.take()) is None:
                     break
                 if prices.price[solution].sum() >= needed:
                     candidates[pool.add(solution)] = None
@@ -55,16 +55,16 @@ def finish_exactly(run: Run[Pool]) -> None:
             choose_among(run, pool, members)
             run.tried_every_set()
         elif len(members) <= MATRIX_MOST:
-            choose_well(run)
+            choose_by_local_search(run)
             choose_exactly(run, members, _BRANCHING_FIRST)
         batch *= 4
 
 
-def _least_payments(run: Run, pool: Pool, prices: Prices) -> tuple[float, float]:
+def _least_payments(run: Run, pool: Pool, prices: DualPrices) -> tuple[float, float]:
     """What any later solution of a better set must pay, and what its first must."""
     if not run.full or not math.isfinite(prices.bound(run.k)):
         return -math.inf, -math.inf
-    target = run.value + (0 if pool.overlap else pool.grain)
+    target = run.value + (0 if pool.overlap else pool.granularity)
     target *= pairs(run.k) if run.options.objective == "min" else 1
     room = prices.bound(run.k) - target + 1e-11 * prices.scale(run.k)
     return prices.other - room, prices.first - room
@@ -73,7 +73,7 @@ def _least_payments(run: Run, pool: Pool, prices: Prices) -> tuple[float, float]
 def choose_among(run: Run, pool: Pool, members: Members) -> None:
     """Offer the run the best set of these solutions, however long that takes."""
     options = run.options
-    if options.objective == "sum" and not pool.ruled and len(members) >= run.k:
+    if options.objective == "sum" and not pool.has_set_rules and len(members) >= run.k:
         if len(members) <= MATRIX_MOST and choose_exactly(run, members, _BRANCHING_FIRST):
             return
         run.step("integer program")

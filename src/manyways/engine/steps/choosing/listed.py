@@ -5,7 +5,7 @@ import math
 from manyways.engine.core.family import LARGE_K
 from manyways.engine.core.run import Run
 from manyways.engine.steps.choosing.branching import choose_exactly
-from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_well
+from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_by_local_search
 
 # The work that branch and bound gets by default: some hundredths of a second.
 _BRANCHING = 10_000_000
@@ -42,13 +42,13 @@ def choose_if_listed(run: Run, most: int) -> None:
     if not space.list_all(most):
         return
     run.step("enumeration")
-    if not space.ruled and len(space) <= (run.k if distinct else 1):
+    if not space.has_set_rules and len(space) <= (run.k if distinct else 1):
         run.take_all(list(range(len(space))) if distinct else [0] * run.k)
     elif len(space) <= MATRIX_MOST:
-        choose_well(run, starts=2)
+        choose_by_local_search(run, starts=2)
         choices = len(space) + (0 if distinct else run.k - 1)
         hopeful = run.k <= LARGE_K and math.comb(choices, run.k) < _HOPELESS[run.k <= _FEW]
-        if hopeful or space.ruled:
+        if hopeful or space.has_set_rules:
             settle_among_all(run, _BRANCHING)
 
 

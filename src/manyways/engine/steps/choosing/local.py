@@ -15,14 +15,14 @@ MATRIX_MOST = 4096
 def score_matrix(run: Run, rows: Members, columns: Members) -> Floats:
     """The scores of the pairs, with minus infinity for those that may not stand together."""
     scores = run.space.scores(rows, columns)
-    if run.space.ruled:
+    if run.space.has_set_rules:
         scores[run.space.clashes(rows, columns)] = -np.inf
     if run.options.distinct:
         scores[np.equal.outer(rows, columns)] = -np.inf
     return scores
 
 
-def choose_well(run: Run, starts: int = 4) -> None:
+def choose_by_local_search(run: Run, starts: int = 4) -> None:
     """Offer the run good sets from all that its space has seen: greedy ones, improved by swaps."""
     space = run.space
     everyone = list(range(min(len(space), MATRIX_MOST)))
@@ -30,11 +30,15 @@ def choose_well(run: Run, starts: int = 4) -> None:
         return
     run.step("choice from the pool")
     scores = score_matrix(run, everyone, everyone)
-    if space.complete and len(space) == len(everyone) and not (space.overlap or space.ruled):
+    if (
+        space.complete
+        and len(space) == len(everyone)
+        and not (space.overlap or space.has_set_rules)
+    ):
         _bound_by_neighbours(run, scores)
     firsts = [one for one in everyone if space.is_optimal(one) or not run.options.include_best]
     # The first stays put where it is the optimal solution, or the rules depend on it.
-    pinned = int(space.ruled or len(firsts) < len(everyone))
+    pinned = int(space.has_set_rules or len(firsts) < len(everyone))
     for merit in _merits(scores, run.options.objective == "min"):
         begins = [[first] for first in firsts[:starts]]
         if run.members[0] in firsts and max(run.members) < len(everyone):
@@ -42,7 +46,7 @@ def choose_well(run: Run, starts: int = 4) -> None:
         for begin in begins:
             run.clock.check()
             barred = np.zeros(len(everyone))
-            if space.ruled:
+            if space.has_set_rules:
                 barred[~space.followers(begin[0], everyone)] = -np.inf
             if barred[begin[0]] == 0:
                 run.offer(_climb(merit, barred, list(begin), run.k, pinned))

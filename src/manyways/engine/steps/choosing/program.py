@@ -22,18 +22,18 @@ def best_multiset(
 
     table, count = ragged(solutions), len(solutions)
     owner = owners(table)
-    heaviest = np.bincount(owner, family.spread[table.items], count).max()
-    scale = highs.objective_scale(2.0 * pairs(k) * heaviest, family.whole_spread)
+    heaviest = np.bincount(owner, family.diversity_weight[table.items], count).max()
+    scale = highs.objective_scale(2.0 * pairs(k) * heaviest, family.integral_diversity)
     if scale is None:
         return None
-    counted = family.spread[table.items] > 0
+    counted = family.diversity_weight[table.items] > 0
     elements, row, holders = np.unique(
         table.items[counted], return_inverse=True, return_counts=True
     )
     uses = np.minimum(k, holders * most_each)
     use_row = np.arange(len(elements)).repeat(uses)
     earlier = np.arange(len(use_row)) - (uses.cumsum() - uses)[use_row]
-    gain = scale * family.spread[elements[use_row]] * family.measure.marginal(k, earlier)
+    gain = scale * family.diversity_weight[elements[use_row]] * family.measure.marginal(k, earlier)
     leading = np.arange(count) if leads is None else np.flatnonzero(leads)
     last = len(elements)
     rows = np.concatenate([row, np.full(count, last), np.full(len(leading), last + 1), use_row])

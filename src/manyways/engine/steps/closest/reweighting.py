@@ -6,7 +6,7 @@ from manyways.arrays import Floats
 from manyways.engine.core.family import Depth
 from manyways.engine.core.run import Run
 from manyways.engine.core.space import Members
-from manyways.engine.steps.swaps import wish_above
+from manyways.engine.steps.swaps import request_above
 
 # How often the emphasis moves towards the closest solutions, in one try.
 _REWEIGHTINGS = 4
@@ -21,10 +21,10 @@ def further_from_each(run: Run, others: Members, leaver: int, depth: Depth) -> i
         emphasis = emphasis * _closeness(row) ** (1 / (turn + 1))
         emphasis /= emphasis.max()
         # Whatever beats the closest pair everywhere also beats it on average.
-        wish = wish_above(run, others, depth, 0.0)._replace(
-            emphasis=emphasis, floor=float(best_row.min() * emphasis.sum())
+        request = request_above(run, others, depth, 0.0)._replace(
+            emphasis=emphasis, cutoff=float(best_row.min() * emphasis.sum())
         )
-        found = space.furthest(wish).found
+        found = space.furthest(request).found
         if not found:
             break
         row = space.scores(found, others)[0]

@@ -9,7 +9,7 @@ import numpy as np
 from manyways.engine.bounds.closest_pair import bound_closest_pair
 from manyways.engine.core.family import LARGE_K, Depth
 from manyways.engine.core.run import Run
-from manyways.engine.core.space import Members, Wish
+from manyways.engine.core.space import Members, OracleRequest
 from manyways.engine.steps.choosing.branching import choose_exactly
 from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.closest.tabu import Tabu, threshold
@@ -34,7 +34,7 @@ _BRANCHING = 10_000_000
 _CANDIDATES = 1500
 
 
-def part_closest(run: Run) -> None:
+def improve_closest_pair(run: Run) -> None:
     """Under "min", move the closest pair of a full set further apart."""
     space, effort = run.space, run.space.effort
     if run.options.objective != "min" or not run.full:
@@ -66,7 +66,7 @@ def _alternate(run: Run, random: np.random.Generator) -> None:
     visits = run.space.probes // _TRIES
     rounds, members = min(_ROUNDS, max(1, visits // run.k)), run.members
     for turn in range(rounds):
-        anew = turn % 3 > 0 and not run.space.ruled
+        anew = turn % 3 > 0 and not run.space.has_set_rules
         members = list(members if anew else run.members)
         if anew and turn % 3 == 2:
             drawn = random.choice(len(run.space), min(run.k, len(run.space)), replace=False)
@@ -88,10 +88,10 @@ def _replace_one(run: Run, members: Members, random: np.random.Generator) -> Non
     scores = space.scores(members, members)
     np.fill_diagonal(scores, np.inf)
     chance = (scores.min(axis=1) < least) + 0.3 / run.k
-    if space.ruled or space.lacks_best(members[1:]):
+    if space.has_set_rules or space.lacks_best(members[1:]):
         # The first must stay optimal, and few solutions are, unless there is no slack.
         others_optimal = sum(map(space.is_optimal, range(len(space)))) > 1
-        chance[0] *= 0 if space.ruled else 0.5 if others_optimal else 0.1
+        chance[0] *= 0 if space.has_set_rules else 0.5 if others_optimal else 0.1
     slot = int(random.choice(run.k, p=chance / chance.sum()))
     others = members[:slot] + members[slot + 1 :]
     leaver, row = members[slot], np.delete(scores[slot], slot)
@@ -101,8 +101,8 @@ def _replace_one(run: Run, members: Members, random: np.random.Generator) -> Non
         run.clock.check()
         short = np.maximum(least - row, 0)
         emphasis = emphasis * np.exp(random.random() * short / (short.max() or 1.0))
-        wish = Wish(others, emphasis=emphasis / emphasis.sum(), optimal_only=needs_best)
-        found = space.probe(wish, leaver, _SHAKES[random.integers(len(_SHAKES))], random)
+        request = OracleRequest(others, emphasis=emphasis / emphasis.sum(), optimal_only=needs_best)
+        found = space.probe(request, leaver, _SHAKES[random.integers(len(_SHAKES))], random)
         if found is None or (run.options.distinct and found in others):
             continue
         row = space.scores([found], others)[0]

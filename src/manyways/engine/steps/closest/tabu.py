@@ -16,7 +16,7 @@ _CACHED = 4_000_000
 
 def threshold(run: Run) -> float:
     """What every pair of a better set scores at least."""
-    return run.value + (run.space.grain or 1e-9 * abs(run.value) or 1e-300)
+    return run.value + (run.space.granularity or 1e-9 * abs(run.value) or 1e-300)
 
 
 class Tabu:
@@ -29,7 +29,7 @@ class Tabu:
         self._rows: dict[int, Floats] = {}
         # Added to a shortfall: infinite for a solution that may not lead a set, or may not follow.
         self._barred = np.zeros((2, self._size))
-        if space.ruled:
+        if space.has_set_rules:
             self._barred[0] = np.inf
             self._barred[1, ~space.followers(run.members[0], list(range(self._size)))] = np.inf
         elif run.options.include_best:
@@ -40,7 +40,7 @@ class Tabu:
             if len(self._rows) * self._size > _CACHED:
                 self._rows.clear()
             row, space = self._measure(member), self._run.space
-            if space.ruled:
+            if space.has_set_rules:
                 row[space.clashes([member], range(self._size))[0]] = -np.inf
             if self._run.options.distinct:
                 row[member] = -np.inf

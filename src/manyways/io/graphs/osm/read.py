@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints, objects
-from manyways.doubts import warn
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.labels import number_ends
 from manyways.graph.network import Network
 from manyways.graph.roads.rules import Rules
 from manyways.graph.snap import metres_between
+from manyways.input_warnings import warn
 from manyways.io.graphs.osm.file import PBF_START, Ways, read_ways
 from manyways.io.graphs.osm.restrictions import forbidden
 from manyways.io.graphs.osm.tags import NETWORKS
@@ -69,9 +69,9 @@ def read_osm(path: Path, options: ReadOptions, network: str = "drive") -> tuple[
     lengths = metres_between(found.places[first], found.places[first + 1]).round(3)
     speeds = _speeds(found, ids, way, np.where(partial[way], 0, lengths))
     stretches = Stretches(way, first, lengths, speeds[:, : 1 + (network != "walk")])
-    streets, doubt = _network(found, stretches, name, rules)
-    if doubt:
-        warn(f"{name} has {doubt}; rules=False (--no-rules) reads it without any rules.")
+    streets, warning = _network(found, stretches, name, rules)
+    if warning:
+        warn(f"{name} has {warning}; rules=False (--no-rules) reads it without any rules.")
     return streets, True
 
 
@@ -136,7 +136,7 @@ def _network(
     if not rules:
         return network, None
     ids = np.array([own.id for own in found.ways], dtype=np.int64)[way]
-    turns, doubt = forbidden(found, ids, found.references[starts], found.references[ends])
+    turns, warning = forbidden(found, ids, found.references[starts], found.references[ends])
     nodes = np.empty(len(labels), dtype=np.int64)
     nodes[tails], nodes[heads] = found.references[starts], found.references[ends]
     closed, gated = (
@@ -148,4 +148,4 @@ def _network(
     # With all its edges covered, a barrier is no place to snap to, which other zones are.
     marks = closed, local | gated[tails] | gated[heads], covered | closed[tails] | closed[heads]
     stated = Rules(turns, *(own if own.any() else None for own in marks))
-    return replace(network, rules=stated), doubt
+    return replace(network, rules=stated), warning

@@ -8,8 +8,8 @@ from pyomo.core import Block, Constraint, Objective, Suffix, Var, maximize
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
-from manyways.doubts import voiced
 from manyways.errors import InputError, listed, quoted
+from manyways.input_warnings import issue_warnings
 from manyways.problems.milp.model import FEASIBILITY, Model
 from manyways.problems.milp.sources.parts import Column, Rows, Sum, assembled, require_known, unread
 
@@ -69,13 +69,13 @@ def read(model: Any) -> Model:
         for place, one in enumerate(variables.all)
         if place not in variables.used and not one.fixed and one.is_integer()
     ]
-    doubt = (
+    warning = (
         "Integer variables in no active constraint or objective keep one value, so that no "
         f"solutions differ in them: {listed(idle)}. To let one vary, put it into a constraint."
     )
     return assembled(
         _TITLE, columns, objective, bool(goals) and goals[0].sense == maximize,
-        rows.arrays(len(columns)), voiced([doubt] if idle else []),
+        rows.arrays(len(columns)), issue_warnings([warning] if idle else []),
     )  # fmt: skip
 
 

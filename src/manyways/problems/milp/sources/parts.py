@@ -62,7 +62,7 @@ def assembled(
     objective: Sum,
     maximize: bool,
     rows: tuple[csr_array, Sequence[float], Sequence[float]],
-    doubts: tuple[str, ...] = (),
+    input_warnings: tuple[str, ...] = (),
 ) -> Model:
     if not columns:
         raise InputError(f"There is no variable in {title}; add some.")
@@ -74,7 +74,7 @@ def assembled(
         np.array([-np.inf if bound is None else bound for bound in lower], float),
         np.array([np.inf if bound is None else bound for bound in upper], float),
         np.array(integer, bool), rows[0], np.array(rows[1], float), np.array(rows[2], float),
-        doubts,
+        input_warnings,
     )  # fmt: skip
     return prepared(model, np.array(semi, bool))
 

@@ -57,7 +57,7 @@ def cut_off_vertices(run: Run[SumSpace]) -> None:
         reach = space.between(points, references).sum(axis=1)
         for _ in range(_CUTS_A_ROUND):
             gain = space.away(points[reach.argmax()], references)
-            if space.region().iterations > allowed or (found := space.extreme(gain)) is None:
+            if space.region().iterations > allowed or (found := space.maximise(gain)) is None:
                 return
             gains = points @ gain
             reach[gains >= min(space.points[found] @ gain, gains[reach.argmax()])] = 0
@@ -111,8 +111,8 @@ def _optimal_box(run: Run[SumSpace]) -> Floats:
         for side, sign in enumerate((-1.0, 1.0)):
             gain = sign * (np.arange(box.shape[1]) == q)
             reply = space.region(optimal=True, relaxed=True).greatest(space.sums.columns, gain)
-            if math.isfinite(reply.ceiling):
-                reach = reply.ceiling + _WIDENING * (ruler.high[q] - ruler.low[q])
+            if math.isfinite(reply.dual_bound):
+                reach = reply.dual_bound + _WIDENING * (ruler.high[q] - ruler.low[q])
                 box[side, q] = sign * min(sign * box[side, q], reach)
     return box
 
@@ -137,13 +137,13 @@ def _vertices(space: SumSpace, counts: Ints) -> Floats | None:
     width = (ruler.high - ruler.low)[counts]
     rest = np.delete(np.arange(len(ruler.rate)), counts)
     cuts = [
-        (gain[counts] * width, ceiling - gain @ ruler.low)
-        for gain, ceiling in space.cuts
+        (gain[counts] * width, dual_bound - gain @ ruler.low)
+        for gain, dual_bound in space.cuts
         if np.count_nonzero(gain) > 1 and not gain[rest].any()
     ]
     cuts = [cuts[place] for place in _unlike([gain for gain, _ in cuts], _MOST_CUTS[size])]
     normals = np.vstack([-np.eye(size), np.eye(size), *(gain for gain, _ in cuts)])
-    offsets = np.array([0.0] * size + [1.0] * size + [ceiling for _, ceiling in cuts])
+    offsets = np.array([0.0] * size + [1.0] * size + [dual_bound for _, dual_bound in cuts])
     lengths = np.abs(normals).sum(axis=1)
     normals, offsets = normals / lengths[:, None], offsets / lengths
     points = (space.points - ruler.low)[:, counts] / width

@@ -110,10 +110,10 @@ class Placing:
                 _add(goal, pair, ruler.rate)
         constant = goal.pop(_CONSTANT, 0.0)
         columns, gain = np.array(list(goal), dtype=np.int64), np.array(list(goal.values()))
-        values, ceiling, _ = Region(self._model(), clock).greatest(columns, gain, nodes)
+        values, dual_bound, _ = Region(self._model(), clock).greatest(columns, gain, nodes)
         if values is not None:
             values = values[: len(self._copies) * self._width].reshape(-1, self._width)
-        return Reply(values, ceiling + constant)
+        return Reply(values, dual_bound + constant)
 
     def _model(self) -> Model:
         def joined(field: str, more: Sequence[float] | Floats) -> Floats:

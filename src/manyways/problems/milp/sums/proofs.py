@@ -30,7 +30,7 @@ def prove_short_set(run: Run[SumSpace]) -> None:
     insert(run, run.members, depth)
     if not run.full and not run.proven:
         program = space.placing([False], run.members, fine=True)
-        if program.solve(False, True, NODES[depth], run.clock).ceiling == -math.inf:
+        if program.solve(False, True, NODES[depth], run.clock).dual_bound == -math.inf:
             run.take_all(run.members)
 
 
@@ -38,7 +38,7 @@ def choose_if_few(run: Run[SumSpace]) -> None:
     """List the points, where all sums are integers and that is little work, and choose."""
     space = run.space
     if (
-        space.sums.whole.all()
+        space.sums.integral.all()
         and _list(space, _LISTING_WORK[run.options.exact])
         and not space.doubted
     ):
@@ -62,7 +62,7 @@ def _list(space: SumSpace, work: float) -> bool:
                 return False
             region.confine(columns, low, high)
             reply = region.greatest(columns, np.zeros(len(columns)), NODES[Depth.DEEP])
-            if reply.ceiling == -math.inf:
+            if reply.dual_bound == -math.inf:
                 continue
             member = space.add(reply.values)
         if member is None:
@@ -95,8 +95,8 @@ def finish_exactly(run: Run[SumSpace]) -> None:
     if reply.values is None:
         return
     run.offer([one for one in map(space.add, reply.values) if one is not None])
-    room = _AGREEMENT * abs(reply.ceiling)
-    if run.full and run.value >= reply.ceiling - (min(room, 0.5) if space.grain else room):
+    room = _AGREEMENT * abs(reply.dual_bound)
+    if run.full and run.value >= reply.dual_bound - (min(room, 0.5) if space.granularity else room):
         run.tried_every_set()
     else:
-        run.cap_value(reply.ceiling + room)
+        run.cap_value(reply.dual_bound + room)

@@ -33,7 +33,7 @@ def find_ranges(run: Run[SumSpace]) -> None:
             nodes = NODES[Depth.EXACT if run.options.exact else Depth.DEEP]
             for side, q in np.ndindex(reach.shape):
                 gain, known = _direction(space, side, q), len(space.cuts)
-                space.extreme(gain, nodes=nodes)
+                space.maximise(gain, nodes=nodes)
                 reach[side, q] = min([reach[side, q], *(top for _, top in space.cuts[known:])])
     except Stopped:
         _adopt(space, reach)
@@ -57,11 +57,11 @@ def _relaxed_reach(space: SumSpace, side: int, q: int) -> float:
             f"{space.own.title} can {'rise' if side else 'fall'} without end within the limit, so "
             "no set differs most; add a bound or a cost, tighten the limit, or leave it out."
         )
-    if not math.isfinite(reply.ceiling):
+    if not math.isfinite(reply.dual_bound):
         raise unsolved(space.own)
     if space.convex:
         space.add(reply.values, region.spent)
-    return reply.ceiling
+    return reply.dual_bound
 
 
 def _adopt(space: SumSpace, reach: Floats) -> None:
@@ -70,8 +70,8 @@ def _adopt(space: SumSpace, reach: Floats) -> None:
     own = space.own
     error = np.where(own.integer | (own.lower == own.upper), _EXACT_NOISE, _NOISE)
     noises = [abs(sums.terms) @ (error * np.abs(one[: len(error)])) for one in space.values]
-    noise = np.where(sums.whole, 0, np.max(noises, axis=0, initial=_NOISE))
-    reach = np.where(sums.whole, np.floor(reach + 1e-6 + 1e-9 * np.abs(met)), reach)
+    noise = np.where(sums.integral, 0, np.max(noises, axis=0, initial=_NOISE))
+    reach = np.where(sums.integral, np.floor(reach + 1e-6 + 1e-9 * np.abs(met)), reach)
     open_, proven = ~np.isfinite(reach), reach <= met + noise
     reach = np.where(open_ | proven, met, reach)
     flat = reach.sum(axis=0) <= noise

@@ -33,7 +33,7 @@ class Reply(NamedTuple):
     """What one solve found and proved."""
 
     values: Floats | None  # as HiGHS gave them, and not yet checked
-    ceiling: float  # on the gain; minus infinity if there is no solution
+    dual_bound: float  # on the gain; minus infinity if there is no solution
     endless: bool = False  # the gain is unbounded, if there is a solution
 
 
@@ -46,7 +46,7 @@ def limited(model: Model, limit: float, scale: float) -> Model:
     largest = float(np.abs(model.cost).max(initial=0))
     # Neither may the row's sum be too large for the tolerance, nor its terms vanish.
     size = min(max(size, largest), 1e6 * largest)
-    factor = 1.0 if model.whole else 2.0 ** -int(np.frexp(size / _SIZE)[1])
+    factor = 1.0 if model.integral else 2.0 ** -int(np.frexp(size / _SIZE)[1])
     return replace(
         model,
         matrix=csr_array(vstack([model.matrix, csr_array(factor * model.cost[None])])),
@@ -96,10 +96,10 @@ class Region:
             return Reply(None, math.inf, status in _ENDLESS)
         if heading is not None and not self._mixed:
             self._bases.append((heading / (np.linalg.norm(heading) or 1), solver.getBasis()))
-        ceiling = info.mip_dual_bound if self._mixed else info.objective_function_value
+        dual_bound = info.mip_dual_bound if self._mixed else info.objective_function_value
         found = solved or info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(solver.getSolution().col_value) if found else None
-        return Reply(values, ceiling / factor if math.isfinite(ceiling) else math.inf)
+        return Reply(values, dual_bound / factor if math.isfinite(dual_bound) else math.inf)
 
     def _start(self, heading: Floats | None) -> None:
         warm = self.solver.getBasis().valid

@@ -27,7 +27,7 @@ from manyways.problems.milp.sums.space import SumSpace
 from manyways.problems.milp.sums.steps import FULL, QUICK
 from manyways.problems.milp.sums.terms import Sums
 from manyways.problems.milp.unproven import nothing_in_time, qualify
-from manyways.results.origin import AmountOrigin, Shape
+from manyways.results.metadata import AmountMetadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Solution
 
@@ -78,16 +78,16 @@ class _Distances(NamedTuple):
     """Those of points whose coordinates are already weighted."""
 
     points: Floats
-    whole: bool
+    integral: bool
 
     def matrix(self, count: int | None = None) -> Array:
         found = cdist(self.points[:count], self.points[:count], "cityblock")
-        return found.astype(np.int64) if self.whole else found
+        return found.astype(np.int64) if self.integral else found
 
     def smallest(self) -> Number:
         rest = enumerate(self.points[:-1], 1)
         least = min(float(np.abs(self.points[i:] - one).sum(axis=1).min()) for i, one in rest)
-        return int(least) if self.whole else least
+        return int(least) if self.integral else least
 
 
 def _result(run: Run[SumSpace], floor: float) -> Result:
@@ -96,24 +96,24 @@ def _result(run: Run[SumSpace], floor: float) -> Result:
     points = space.points[run.members]
     ends = [space.ruler.low, space.ruler.high] if sums.ranged else [points.min(0), points.max(0)]
     low, high = (_named(sums, end) for end in ends)
-    origin = AmountOrigin(
-        "milp", "solution", Shape.AMOUNTS, run.options.objective, notes=(*own.doubts, *space.notes),
+    metadata = AmountMetadata(
+        "milp", "solution", Shape.AMOUNTS, run.options.objective, notes=(*own.input_warnings, *space.notes),
         ranges={name: (low[name], high[name]) for name in sums.names}, amounts=points * sums.unit,
         quantities=sums.ranged,
     )  # fmt: skip
     diversity = space.total(run.members)
-    if space.grain:
+    if space.granularity:
         require_exact(diversity, "The diversity weights of the solutions")
     best = _solution(space, 0)
     wording = qualify(run, own, own.cost_at(space.values[0][: len(own.cost)]), floor)
-    distances = _Distances((points - space.points[0]) * space.ruler.rate, bool(space.grain))
+    distances = _Distances((points - space.points[0]) * space.ruler.rate, bool(space.granularity))
     solutions = list(map(partial(_solution, space), run.members))
-    return report(run, solutions, distances, diversity, best.weight, origin, wording)
+    return report(run, solutions, distances, diversity, best.weight, metadata, wording)
 
 
 def _named(sums: Sums, point: Floats) -> dict[str, Number]:
-    entries = zip(sums.names, (point * sums.unit + 0.0).tolist(), sums.whole, strict=True)
-    return {name: round(value) if whole else value for name, value, whole in entries}
+    entries = zip(sums.names, (point * sums.unit + 0.0).tolist(), sums.integral, strict=True)
+    return {name: round(value) if integral else value for name, value, integral in entries}
 
 
 def _solution(space: SumSpace, member: int) -> Solution:

@@ -11,7 +11,7 @@ from manyways.arrays import Flags, Floats
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth
 from manyways.engine.core.options import Options
-from manyways.engine.core.space import Answer, Members, Space, Wish
+from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.engine.core.ties import ROUNDING
 from manyways.errors import ManywaysError
 from manyways.limits import TOLERANCE
@@ -42,13 +42,13 @@ class SumSpace(Space):
         limits = limits_of(own, best, options)
         super().__init__(options, limits, clock)
         self._proven = proven  # that `best` is optimal
-        self._bar = own.cost_at(best) - (0 if own.whole else TOLERANCE * own.cost_scale(best))
+        self._bar = own.cost_at(best) - (0 if own.integral else TOLERANCE * own.cost_scale(best))
         self.doubted = False  # some point may have optimal values that were not found
         self.outer = np.array([sums.model.lower[sums.columns], sums.model.upper[sums.columns]])
         self.own, self.sums = own, sums
         self.convex = not own.integer.any()  # so a blend of solutions is a solution
-        self.ruled = options.distinct and not sums.whole.all()
-        self.grain = int(sums.weights.whole and not sums.ranged)
+        self.has_set_rules = options.distinct and not sums.integral.all()
+        self.granularity = int(sums.weights.integral and not sums.ranged)
         self.random = np.random.default_rng(options.seed)
         self.values: list[Floats] = []
         self.points = np.zeros((0, len(sums.names)))
@@ -89,7 +89,7 @@ class SumSpace(Space):
         inverse = np.divide(1, width, out=np.zeros(len(width)), where=width > 0)
         rate = sums.weights.values * (inverse if sums.ranged else width > 0)
         fineness = inverse / np.where(sums.discrete, _APART_DISCRETE, _APART)
-        self.ruler = Ruler(low, high, rate, np.where(sums.whole, 1.0, fineness))
+        self.ruler = Ruler(low, high, rate, np.where(sums.integral, 1.0, fineness))
 
     def region(self, optimal: bool = False, relaxed: bool = False) -> Region:
         key = optimal and not self.limits.tight, relaxed and not self.convex
@@ -100,7 +100,7 @@ class SumSpace(Space):
     def _cost(self, values: Floats) -> float:
         own = values[: len(self.own.cost)]
         return self.own.cost_at(own) - (
-            0 if self.own.whole else ROUNDING * self.own.cost_scale(own)
+            0 if self.own.integral else ROUNDING * self.own.cost_scale(own)
         )
 
     def _checked(self, rough: Floats) -> Floats | None:
@@ -114,7 +114,7 @@ class SumSpace(Space):
         """The best values that have these sums."""
         model, columns = self.sums.model, self.sums.columns
         lower, upper = model.lower.copy(), model.upper.copy()
-        lower[columns] = upper[columns] = np.where(self.sums.whole, np.rint(point), point)
+        lower[columns] = upper[columns] = np.where(self.sums.integral, np.rint(point), point)
         thorough = self.options.exact or (self._proven and not self.sums.ranged)
         early = Early() if thorough else Early(nodes=_WEIGHING_NODES)
         try:
@@ -125,7 +125,7 @@ class SumSpace(Space):
         return None if values is None else self._checked(values)
 
     def _number(self, point: Floats) -> int | None:
-        room = np.where(self.sums.whole, 0.25, 1e-12 * (1 + np.abs(point)))
+        room = np.where(self.sums.integral, 0.25, 1e-12 * (1 + np.abs(point)))
         same = np.flatnonzero((np.abs(self.points - point) <= room).all(axis=1))
         return int(same[0]) if len(same) else None
 
@@ -172,15 +172,15 @@ class SumSpace(Space):
             if values is not None and self._cost(values) < self.costs[member]:
                 self.values[member], self.costs[member] = values, self._cost(values)
 
-    def extreme(self, gain: Floats, optimal: bool = False, nodes: float = 100) -> int | None:
+    def maximise(self, gain: Floats, optimal: bool = False, nodes: float = 100) -> int | None:
         """A solution that goes far in this direction. What the solve proves is kept as a cut."""
         key = (gain / (np.abs(gain).max() or 1)).round(12).tobytes(), optimal
         if key not in self._asked:
             region, width = self.region(optimal), self.ruler.high - self.ruler.low
             heading = gain * width if region is self.region() else None
-            values, ceiling, _ = region.greatest(self.sums.columns, gain, nodes, heading)
-            if math.isfinite(ceiling) and region is self.region():
-                self.cuts.append((gain, ceiling))
+            values, dual_bound, _ = region.greatest(self.sums.columns, gain, nodes, heading)
+            if math.isfinite(dual_bound) and region is self.region():
+                self.cuts.append((gain, dual_bound))
             self._asked[key] = self.add(values, self.convex and region.spent)
         return self._asked[key]
 
@@ -233,9 +233,9 @@ class SumSpace(Space):
         merit = scores.min(axis=1) if self.options.objective == "min" else scores.sum(axis=1)
         return np.where(self._too_near(points, self.points[others]).any(axis=1), -np.inf, merit)
 
-    def _best_known(self, wish: Wish) -> Members:
-        merit = self.merits(self.points, wish.others)
-        if wish.optimal_only:
+    def _best_known(self, request: OracleRequest) -> Members:
+        merit = self.merits(self.points, request.others)
+        if request.optimal_only:
             merit[np.array(self.costs) > self.limits.best] = -np.inf
         return [int(merit.argmax())] if merit.max() > -np.inf else []
 
@@ -250,21 +250,23 @@ class SumSpace(Space):
             self.add(part[best] * one + (1 - part[best]) * other)
             self.blended = True
 
-    def furthest(self, wish: Wish) -> Answer:
+    def furthest(self, request: OracleRequest) -> Answer:
         """Under "min" it seeks the furthest from its nearest, which bounds no sum."""
-        others, closest, ceiling = wish.others, self.options.objective == "min", math.inf
-        if self.convex and not wish.optimal_only:
+        others, closest, dual_bound = request.others, self.options.objective == "min", math.inf
+        if self.convex and not request.optimal_only:
             self._blend(others)
-        known = self._best_known(wish)
+        known = self._best_known(request)
         if not self.enclosed or (known and (self.clock.tidying or self.complete)):
             return Answer(known, math.inf)
         if known and self.convex:
-            self.extreme(self.away(self.points[known[0]], self.points[others]), wish.optimal_only)
+            self.maximise(
+                self.away(self.points[known[0]], self.points[others]), request.optimal_only
+            )
         else:
-            program = self.placing([wish.optimal_only], others)
-            reply = program.solve(closest, self.options.distinct, NODES[wish.depth], self.clock)
+            program = self.placing([request.optimal_only], others)
+            reply = program.solve(closest, self.options.distinct, NODES[request.depth], self.clock)
             self.add(None if reply.values is None else reply.values[0])
-            if not self.ruled and (not closest or reply.ceiling == -math.inf):
-                ceiling = reply.ceiling + 1e-7 * max(0.0, reply.ceiling)
-        found = self._best_known(wish)
-        return Answer(found, math.inf if found and ceiling == -math.inf else ceiling)
+            if not self.has_set_rules and (not closest or reply.dual_bound == -math.inf):
+                dual_bound = reply.dual_bound + 1e-7 * max(0.0, reply.dual_bound)
+        found = self._best_known(request)
+        return Answer(found, math.inf if found and dual_bound == -math.inf else dual_bound)

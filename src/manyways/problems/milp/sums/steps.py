@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from manyways.arrays import Floats, flags
 from manyways.engine.core.family import LARGE_K, Depth
 from manyways.engine.core.run import Plan, Run
-from manyways.engine.core.space import Members, Wish
-from manyways.engine.steps.choosing.local import choose_well
+from manyways.engine.core.space import Members, OracleRequest
+from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.insertion import insert
 from manyways.problems.milp.model import Model
 from manyways.problems.milp.sums.bounds import (
@@ -39,7 +39,7 @@ def fill(run: Run[SumSpace]) -> None:
 def choose_among_extremes(run: Run[SumSpace]) -> None:
     """The ends of the ranges are a start that costs no solve."""
     if run.space.sums.ranged:
-        choose_well(run)
+        choose_by_local_search(run)
 
 
 def follow_ranks(run: Run[SumSpace]) -> None:
@@ -57,7 +57,7 @@ def _climb(run: Run[SumSpace], members: Members) -> None:
         for slot in reversed(range(len(members))):
             others = members[:slot] + members[slot + 1 :]
             optimal = space.lacks_best(others)
-            space.extreme(space.away(space.points[members[slot]], space.points[others]), optimal)
+            space.maximise(space.away(space.points[members[slot]], space.points[others]), optimal)
             sums = _sums_beside(space, others)
             sums[space.clashes(range(len(space)), others).any(axis=1)] = -np.inf
             if sums.max() > sums[members[slot]]:
@@ -93,7 +93,7 @@ def climb_from_repeats(run: Run[SumSpace]) -> None:
     for slot in [*reversed(range(run.k))] * 2:
         others = members[:slot] + members[slot + 1 :]
         gain = space.away(space.points[members[slot]], space.points[others])
-        space.extreme(gain, space.lacks_best(others))
+        space.maximise(gain, space.lacks_best(others))
         members[slot] = int(_sums_beside(space, others).argmax())
     _climb(run, members)
 
@@ -111,7 +111,7 @@ def swap_furthest(run: Run[SumSpace]) -> None:
             return
         run.step("swaps")
         tried.add(frozenset(others))
-        found = space.furthest(Wish(others, optimal_only=space.lacks_best(others))).found
+        found = space.furthest(OracleRequest(others, optimal_only=space.lacks_best(others))).found
         run.offer(others + found)
 
 
@@ -170,7 +170,7 @@ FULL: Plan = (
     climb_from_repeats,
     follow_ranks,
     cut_off_vertices,
-    choose_well,
+    choose_by_local_search,
     follow_ranks,
     swap_furthest,
     move_together,

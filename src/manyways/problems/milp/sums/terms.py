@@ -32,7 +32,7 @@ class Sums(NamedTuple):
     terms: csr_array  # the columns' values, from those of the user's model
     unit: Floats  # what 1 in a column is to the user
     weights: Weights
-    whole: Flags  # takes only integers
+    integral: Flags  # takes only integers
     discrete: Flags  # has only integer variables
     ranged: bool  # quantities, whose differences are divided by their ranges
 
@@ -61,14 +61,14 @@ def of_quantities(model: Model, quantities: Any, weights: Any) -> Sums:
         if not isinstance(name, str) or not name:
             raise InputError(f"The name of a quantity must be text, not {quoted(name)}.")
     places = {name: column for column, name in enumerate(model.names)}
-    rows, units, whole, discrete = [], [], [], []
+    rows, units, integral, discrete = [], [], [], []
     for name, spec in quantities.items():
         row = _coefficients(model, places, name, spec)
         discrete.append(bool(model.integer[row != 0].all()))
-        whole.append(discrete[-1] and bool((row == np.rint(row)).all()))
+        integral.append(discrete[-1] and bool((row == np.rint(row)).all()))
         # A power of two rounds nothing, and keeps any unit clear of HiGHS's tolerances.
         largest = np.abs(row * np.where(model.lower < model.upper, 1, _FIXED_SHARE)).max()
-        units.append(1.0 if whole[-1] else 2.0 ** (int(np.frexp(largest)[1]) - 1))
+        units.append(1.0 if integral[-1] else 2.0 ** (int(np.frexp(largest)[1]) - 1))
         rows.append(csr_array(row[None] / units[-1]))
     terms, zeros = csr_array(vstack(rows)), np.zeros(count)
     above = hstack([model.matrix, csr_array((len(model.row_lower), count))])
@@ -84,7 +84,7 @@ def of_quantities(model: Model, quantities: Any, weights: Any) -> Sums:
     )
     return Sums(
         wider, names, size + np.arange(count), terms, np.array(units), _weights(names, weights),
-        np.array(whole), np.array(discrete), True,
+        np.array(integral), np.array(discrete), True,
     )  # fmt: skip
 
 

@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from manyways.arrays import Ints
-from manyways.doubts import voiced
 from manyways.engine.core.clock import Clock, Stopped
 from manyways.engine.core.family import Setting
 from manyways.engine.core.options import Limits, Objective, Options
@@ -19,6 +18,7 @@ from manyways.engine.driver import search
 from manyways.engine.report import Wording, conclude, report_sets
 from manyways.graph.columns.weights import WeightSpec
 from manyways.graph.graph import network_of
+from manyways.input_warnings import issue_warnings
 from manyways.kernels.adjacency import Ragged, rows_of
 from manyways.problems.paths.disjoint.failures import Failures
 from manyways.problems.paths.disjoint.family import Disjoint, bound_by_flow
@@ -29,9 +29,9 @@ from manyways.problems.paths.disjoint.things import Things
 from manyways.problems.paths.instance import Instance, Query, Request
 from manyways.problems.paths.routing.sets import Sets
 from manyways.problems.paths.routing.single_pair import Known
-from manyways.results.origin import Origin
+from manyways.results.metadata import Metadata
 from manyways.results.result import Result
-from manyways.results.solution import own_edges
+from manyways.results.solution import network_edges
 
 
 def disjoint_paths(
@@ -94,10 +94,14 @@ def disjoint_paths(
     graph = network_of(graph)
     column = None if risks is None else risks_in(graph, risks).column
     query = Query(Request(graph, source, target, weight, counts, risks=column))
-    things, network, sent = Things(query.network, query.spreads, by, risks), query.network, None
-    query.notes += voiced([things.risks and things.risks.doubt])
+    things, network, sent = (
+        Things(query.network, query.diversity_weights, by, risks),
+        query.network,
+        None,
+    )
+    query.notes += issue_warnings([things.risks and things.risks.warning])
     if (unlimited := is_one_flow(network, keywords)) or network.rules.by_arcs:
-        backups = Backups(things, query.weights, query.spreads, options.k, keywords)
+        backups = Backups(things, query.weights, query.diversity_weights, options.k, keywords)
         ends = np.array([[query.source], [query.target]])
         with suppress(Stopped):
             sent = backups.least(ends, clock)
@@ -107,14 +111,14 @@ def disjoint_paths(
                 return result
     family = Disjoint(instance := Instance(query, options), things, options, clock, sent)
     run, own = search(family), family.elements
-    paths = [*map(own_edges, instance.solutions(run.space.of(run.members)))]
+    paths = [*map(network_edges, instance.solutions(run.space.of(run.members)))]
     uses = run.space.counts(run.members)[own.size :]
-    origin, wording = _described(instance, family.failures, run, paths, own.things, uses)
-    return conclude(run, instance.solutions, origin, wording)
+    metadata, wording = _described(instance, family.failures, run, paths, own.things, uses)
+    return conclude(run, instance.solutions, metadata, wording)
 
 
 class _Weighed(Known):
-    weighs = True
+    cost_breaks_ties = True
 
 
 def _from_flow(
@@ -125,29 +129,32 @@ def _from_flow(
     k, size, paths = options.k, len(shared), rows_of(sets.edges)
     rows = rows_of(Ragged(matrix.indptr, matrix.indices))
     routes = [np.append(own, size + row).astype(np.int64) for row, own in enumerate(rows)]
-    cost, spread = np.append(np.zeros(size), sets.weight), np.append(things.spread(shared), [0] * k)
+    cost, diversity_weight = (
+        np.append(np.zeros(size), sets.weight),
+        np.append(things.diversity_weight(shared), [0] * k),
+    )
     limits = Limits(float(sent.shortest[0]), math.inf)
-    family = _Weighed(Setting(cost, spread, True, routes[0], limits, options, clock))
+    family = _Weighed(Setting(cost, diversity_weight, True, routes[0], limits, options, clock))
     run = Run(Pool(family))
     run.offer([run.space.add(route) for route in routes])
-    bound_by_flow(run, sent, query.whole)
+    bound_by_flow(run, sent, query.integral)
     if not run.proven:
         return None
     uses = np.bincount(matrix.indices, minlength=size)
-    origin, wording = _described(query, Failures(query, things), run, paths, shared, uses)
+    metadata, wording = _described(query, Failures(query, things), run, paths, shared, uses)
     solutions = [query.solution(*own) for own in zip(paths, sets.weight.tolist(), strict=True)]
     best = query.weights.number(min(limits.best, float(sets.weight[0])))
-    return report_sets(run, solutions, best, origin, wording)
+    return report_sets(run, solutions, best, metadata, wording)
 
 
 def _described(
     query: Query, failures: Failures, run: Run, paths: list[Ints], things: Ints, uses: Ints
-) -> tuple[Origin, Wording]:
+) -> tuple[Metadata, Wording]:
     sharing = failures.sharing(paths, things, uses * (run.k > 1))
     notes = [*failures.notes(sharing)]
     if run.full and run.meets(run.bound) and not run.proven:
         remedy = "" if run.options.exact else "; exact=True goes on until that is settled"
         notes.append(f"No paths share less, but some may share as little and weigh less{remedy}.")
-    origin = query.origin("disjoint_paths", "path", run.options, overlap=True)
+    metadata = query.metadata("disjoint_paths", "path", run.options, overlap=True)
     remedy_for_few = "" if query.source == query.target else None
-    return replace(origin, sharing=sharing), Wording(remedy_for_few, after=notes)
+    return replace(metadata, sharing=sharing), Wording(remedy_for_few, after=notes)

@@ -14,7 +14,7 @@ from manyways.problems.paths.disjoint.things import Things
 from manyways.problems.paths.instance import Query
 from manyways.problems.paths.routing.sets import whole_graph
 from manyways.problems.paths.trees import Costs, backward_tree, way_from
-from manyways.results.origin import Shared, Sharing
+from manyways.results.metadata import Shared, Sharing
 from manyways.words import printable
 
 _OFF_PATH, _SEEN = -1, -2

@@ -11,9 +11,9 @@ from manyways.engine.core.measure import OVERLAP, pairs
 from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
-from manyways.engine.core.space import Wish
+from manyways.engine.core.space import OracleRequest
 from manyways.engine.steps.choosing.listed import choose_first, take_all_if_few
-from manyways.engine.steps.closest.search import part_closest
+from manyways.engine.steps.closest.search import improve_closest_pair
 from manyways.engine.steps.improving import fill, fill_before_deadline, improve
 from manyways.engine.steps.insertion import admissible_part
 from manyways.kernels.adjacency import rows_of
@@ -36,11 +36,11 @@ class Exposed(Arcs):
         super().__init__(instance.corridor, instance.chains)
         ends, self.size = (instance.source, instance.target), len(self.cost)
         self.matrix, self.things = things.on(instance.chains.edges, ends)
-        self.counts = things.spread(self.things)
+        self.counts = things.diversity_weight(self.things)
         # The things that a path has wholly on one arc, or half on each of two, and never again.
         self.once = (self.things < things.first_group) & (not instance.network.rules.by_arcs)
         self.cost = np.append(self.cost, np.zeros(len(self.things)))
-        self.spread = np.append(np.zeros(self.size), self.counts)
+        self.diversity_weight = np.append(np.zeros(self.size), self.counts)
 
     def of(self, arcs: Ints) -> Ints:
         return np.append(arcs, self.size + np.unique(self.matrix[arcs].indices))
@@ -53,14 +53,14 @@ class Exposed(Arcs):
         return np.asarray(self.matrix @ -gain[self.size :], np.float64) + 0.0
 
 
-def bound_by_flow(run: Run[Pool], sent: Sent, whole: bool, groups: int = 0) -> None:
+def bound_by_flow(run: Run[Pool], sent: Sent, integral: bool, groups: int = 0) -> None:
     """A set shares the edges and nodes of some flow, and the `groups` that no path avoids."""
     least = float(sent.sharing[0]) + groups * pairs(run.k)
     run.step("minimum cost flow")
     run.tighten(-least)
     if sent.lightest[0]:
         share = pairs(run.k) if run.options.objective == "min" else 1
-        run.weigh(-least / max(share, 1), float(sent.weight.sum()), whole)
+        run.weigh(-least / max(share, 1), float(sent.weight.sum()), integral)
 
 
 def _family(run: Run[Pool]) -> "Disjoint":
@@ -72,17 +72,17 @@ def start_from_flow(run: Run[Pool]) -> None:
     """The flow in the corridor. With turns it may count a road twice, and so is only a start."""
     family, options = _family(run), run.options
     corridor, own, instance = family.corridor, family.elements, family.instance
-    whole_on_arc = own.matrix.floor() @ (own.counts * (own.things < family.things.first_group))
+    whole_on_arc = own.matrix.cutoff() @ (own.counts * (own.things < family.things.first_group))
     no_zones = flags(len(corridor.to_target))
     splitter = Splitter(corridor, own.of_arc, whole_on_arc, family.things.by_nodes, no_zones)
     ends = np.array([[0], [corridor.target]])
-    sent = splitter.least(ends, run.k, instance.whole, options.seed, run.clock)
+    sent = splitter.least(ends, run.k, instance.integral, options.seed, run.clock)
     family.flow_sent = family.flow_sent if instance.network.rules.by_arcs else sent
     paths = run.space.add_admissible([*map(own.of, rows_of(sent.routes))])
     run.starts.append(admissible_part(run.space, paths))
     run.offer(run.starts[-1])
     if family.flow_sent is not None:
-        bound_by_flow(run, family.flow_sent, instance.whole)
+        bound_by_flow(run, family.flow_sent, instance.integral)
 
 
 def bound_by_groups(run: Run[Pool]) -> None:
@@ -93,15 +93,15 @@ def bound_by_groups(run: Run[Pool]) -> None:
     run.clock.check()
     count = len(family.failures.blocking(common))
     if count and family.flow_sent is not None:
-        bound_by_flow(run, family.flow_sent, family.instance.whole, count)
+        bound_by_flow(run, family.flow_sent, family.instance.integral, count)
 
 
 def shorten(run: Run[Pool]) -> None:
     """Swaps look at the sharing alone. The oracle gives the shortest path that shares least."""
     for place in range(min(len(run.members), 20) if len(run.members) > 1 else 0):
         others = run.members[:place] + run.members[place + 1 :]
-        wish = Wish(others, optimal_only=run.space.lacks_best(others))
-        for newcomer in run.space.furthest(wish).found:
+        request = OracleRequest(others, optimal_only=run.space.lacks_best(others))
+        for newcomer in run.space.furthest(request).found:
             run.offer([*others, newcomer])
 
 
@@ -109,13 +109,13 @@ class Disjoint(Paths):
     """Sets are ranked by what they share, and then by their total weight."""
 
     elements: Exposed
-    measure, weighs = OVERLAP, True
+    measure, cost_breaks_ties = OVERLAP, True
     plan: Plan = (
         take_all_if_few,
         fill_before_deadline,
         start_from_flow,
         improve,
-        part_closest,
+        improve_closest_pair,
         bound_by_groups,
         shorten,
         finish_by_program,
@@ -133,9 +133,9 @@ class Disjoint(Paths):
             self.plan = self.quick_plan = (choose_first,)
 
     def _effort(self) -> Effort:
-        return Effort(swaps=min(150, 4 * self.options.k), price_steps=0, half=False)
+        return Effort(swaps=min(150, 4 * self.options.k), subgradient_steps=0, half=False)
 
     def search(self, query: Query) -> Found:
         """All that is known of the best gain is that none is positive."""
-        found = self.oracle.search(query._replace(floor=-math.inf))
-        return NONE_EXISTS if found.ceiling == -math.inf else Found(found.solution, 0.0)
+        found = self.oracle.search(query._replace(cutoff=-math.inf))
+        return NONE_EXISTS if found.dual_bound == -math.inf else Found(found.solution, 0.0)

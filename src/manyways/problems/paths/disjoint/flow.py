@@ -86,17 +86,17 @@ class Splitter:
         )
         self._split = _Split(slots, tails, counts, twin, entering, length, NOTHING, NOTHING)
 
-    def least(self, ends: Ints, k: int, whole: bool, seed: int, clock: Clock) -> Sent:
+    def least(self, ends: Ints, k: int, integral: bool, seed: int, clock: Clock) -> Sent:
         """The flow of one pair. Where a high price drowns the weights, a lower one does too."""
-        sent = self.send(ends, k, whole, seed, clock)
+        sent = self.send(ends, k, integral, seed, clock)
         for _ in range(4):
             if sent.lightest[0] or sent.sharing[0] == np.inf:
                 break
-            sent = self.send(ends, k, whole, seed, clock, 2 * float(sent.weight.sum()))
+            sent = self.send(ends, k, integral, seed, clock, 2 * float(sent.weight.sum()))
         return sent
 
     def send(
-        self, ends: Ints, k: int, whole: bool, seed: int, clock: Clock, price: float = 0.0
+        self, ends: Ints, k: int, integral: bool, seed: int, clock: Clock, price: float = 0.0
     ) -> Sent:
         """Many pairs' flows. `price` must exceed the weight of some paths that share least."""
         count, size, arcs = ends.shape[1], len(self._graph.to_target), len(self._base)
@@ -120,7 +120,9 @@ class Splitter:
         sums = 16 + 2 * np.minimum(np.diff(routes.first[::k]), size)
         require_exact(float((64 * sums * sharing).max(initial=0)), "The counts of shared edges")
         cost = price * sharing + weight
-        resolved = cost < EXACT_BELOW / 2 if whole else _ROUNDING * sums * cost < TOLERANCE * weight
+        resolved = (
+            cost < EXACT_BELOW / 2 if integral else _ROUNDING * sums * cost < TOLERANCE * weight
+        )
         return sent._replace(lightest=(sent.sharing < np.inf) & (resolved | (weight == 0)))
 
 

@@ -29,9 +29,11 @@ def backups_for(network: Network, k: int, keywords: Mapping[str, Any]) -> "Backu
     plain = keywords["risks"] is None and keywords["time_limit"] is None
     if not (plain and keywords["objective"] == "sum" and is_one_flow(network, keywords)):
         return None
-    spreads = edge_weights(network, keywords["diversity_weight"] or 1, "diversity_weight")
-    things = Things(network, spreads, keywords["by"], None)
-    return Backups(things, edge_weights(network, keywords["weight"]), spreads, k, keywords)
+    diversity_weights = edge_weights(network, keywords["diversity_weight"] or 1, "diversity_weight")
+    things = Things(network, diversity_weights, keywords["by"], None)
+    return Backups(
+        things, edge_weights(network, keywords["weight"]), diversity_weights, k, keywords
+    )
 
 
 class Backups(ManyPairs):
@@ -43,30 +45,32 @@ class Backups(ManyPairs):
         self,
         things: Things,
         weights: Weights,
-        spreads: Weights,
+        diversity_weights: Weights,
         k: int,
         keywords: Mapping[str, Any],
     ) -> None:
-        super().__init__(things.network, weights, spreads, k)
+        super().__init__(things.network, weights, diversity_weights, k)
         self._distinct, self._seed = keywords["distinct"], int(keywords["seed"])
         known: WeakKeyDictionary[Weights, WeakKeyDictionary[Weights, Splitter]]
         known = self.network.cached(("split", things.by_nodes), WeakKeyDictionary)
         by_spreads = known.setdefault(weights, WeakKeyDictionary())
-        if spreads not in by_spreads:
+        if diversity_weights not in by_spreads:
             link, counts = things.link[self._edge], things.counts[self._edge]
             zones = self.network.zone_flags()
-            by_spreads[spreads] = Splitter(self._graph, link, counts, things.by_nodes, zones)
-        self._splitter = by_spreads[spreads]
+            by_spreads[diversity_weights] = Splitter(
+                self._graph, link, counts, things.by_nodes, zones
+            )
+        self._splitter = by_spreads[diversity_weights]
 
     def sets(self, sources: Ints, targets: Ints, clock: Clock) -> Sets:
         """Only those that are proven optimal."""
         ends = np.stack([sources, targets]).astype(np.int64)
-        sent = self._splitter.send(ends, self._k, self.weights.whole, self._seed, clock)
+        sent = self._splitter.send(ends, self._k, self.weights.integral, self._seed, clock)
         return self.sets_of(sent, ends)
 
     def least(self, ends: Ints, clock: Clock) -> Sent:
         """The flow of one pair."""
-        return self._splitter.least(ends, self._k, self.weights.whole, self._seed, clock)
+        return self._splitter.least(ends, self._k, self.weights.integral, self._seed, clock)
 
     def sets_of(self, sent: Sent, ends: Ints) -> Sets:
         proven = sent.lightest & ~(sent.repeats & self._distinct)

@@ -121,11 +121,11 @@ class _Program:
         useful = length <= run.cost * (1 + 1e-12)
         self._upper[: self._arcs] *= useful
         self._upper[self._value] = -value
-        whole = family.instance.whole
-        if (scale := objective_scale(run.cost, whole)) is not None:
+        integral = family.instance.integral
+        if (scale := objective_scale(run.cost, integral)) is not None:
             gain[: self._arcs] = -scale * length * useful
             if (bound := self._solve(gain)) < math.inf:
-                run.weigh(value, math.ceil(-bound - 0.5) if whole else -bound / scale, whole)
+                run.weigh(value, math.ceil(-bound - 0.5) if integral else -bound / scale, integral)
 
     def _solve(self, gain: Floats) -> float:
         """Offer the best paths found, and return a bound on the gain."""

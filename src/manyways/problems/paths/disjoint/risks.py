@@ -22,7 +22,7 @@ class Risks(NamedTuple):
     column: str
     names: list[str]
     of_edge: Ragged
-    doubt: str | None
+    warning: str | None
 
 
 def risks_in(network: Network, column: Any) -> Risks:
@@ -44,10 +44,12 @@ def _read(network: Network, column: str) -> Risks:
     rows = [{numbers.setdefault(name, len(numbers)) for name in _names(cell)} for cell in cells]
     items = np.array([group for row in rows for group in sorted(row)], np.int64)
     of_edge = Ragged(np.cumsum([0, *map(len, rows)], dtype=np.int64), items)
-    doubt = _doubt([*numbers], np.bincount(items), network.num_edges)
+    warning = _warning([*numbers], np.bincount(items), network.num_edges)
     if any(isinstance(cell, float) and cell % 1 > 0 for cell in cells):
-        doubt = "groups are numbers, so 1.1 and 1.10 are one; put a letter before each if not."
-    return Risks(column, [*numbers], of_edge, doubt and f"In the column {quoted(column)}, {doubt}")
+        warning = "groups are numbers, so 1.1 and 1.10 are one; put a letter before each if not."
+    return Risks(
+        column, [*numbers], of_edge, warning and f"In the column {quoted(column)}, {warning}"
+    )
 
 
 def _names(cell: Any) -> list[str]:
@@ -80,7 +82,7 @@ def _parts(text: str) -> list[str]:
     return [part for item in items for part in item.split(";")]
 
 
-def _doubt(names: list[str], sizes: Ints, edges: int) -> str | None:
+def _warning(names: list[str], sizes: Ints, edges: int) -> str | None:
     if not names:
         return "no edge has a risk group; name another column in risks."
     spelt: dict[str, str] = {}

@@ -17,7 +17,7 @@ _HEAVIEST = 1_000_000
 class Things:
     """A link is an edge of the input, so the two directions of a two-way row are one thing."""
 
-    def __init__(self, network: Network, spreads: Weights, by: Any, risks: Any) -> None:
+    def __init__(self, network: Network, diversity_weights: Weights, by: Any, risks: Any) -> None:
         if not isinstance(by, str) or by not in ("edges", "nodes"):
             raise InputError(f'by must be "edges" or "nodes", not {quoted(by)}.')
         self.network, self.by_nodes = network, by == "nodes"
@@ -26,21 +26,25 @@ class Things:
         # By edge: the first edge of its link.
         self.link: Ints = network.cached("links", lambda: _links(network))
         # By edge: what its link counts.
-        self.counts = spreads.values
-        if not spreads.whole or spreads.highest > _HEAVIEST or network.input_ids is not None:
-            own = np.where(spreads.values < np.inf, spreads.values, 0.0)
-            spreads.refuse(
+        self.counts = diversity_weights.values
+        if (
+            not diversity_weights.integral
+            or diversity_weights.highest > _HEAVIEST
+            or network.input_ids is not None
+        ):
+            own = np.where(diversity_weights.values < np.inf, diversity_weights.values, 0.0)
+            diversity_weights.refuse(
                 (own % 1 != 0) | (own > _HEAVIEST),
                 f"here it counts shared edges, so it must be a whole number up to {_HEAVIEST:,}.",
             )
             np.maximum.at(own, self.link, own.copy())
             self.counts = own[self.link]
 
-    def spread(self, things: Ints) -> Floats:
+    def diversity_weight(self, things: Ints) -> Floats:
         """What each counts."""
-        spread, are_links = np.ones(len(things)), things < self.first_node
-        spread[are_links] = self.counts[things[are_links]]
-        return spread
+        diversity_weight, are_links = np.ones(len(things)), things < self.first_node
+        diversity_weight[are_links] = self.counts[things[are_links]]
+        return diversity_weight
 
     def on(self, rows: Ragged, ends: tuple[int, int]) -> tuple[Any, Ints]:
         """A sparse matrix of the things on these rows of edges, and the thing of each column.

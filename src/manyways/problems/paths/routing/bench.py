@@ -22,7 +22,7 @@ class Roads(NamedTuple):
     """What routes can share."""
 
     of_arc: Ints
-    spread: Floats  # by road: its diversity weight
+    diversity_weight: Floats  # by road: its diversity weight
     length: Floats
     zone: Flags  # by node
 
@@ -52,7 +52,7 @@ class Bench(NamedTuple):
 
 def new_bench(corridor: Corridor, roads: Roads, k: int, spare: int) -> Bench:
     """With room for k routes and `spare` more."""
-    size, most = len(roads.spread), k + spare
+    size, most = len(roads.diversity_weight), k + spare
     items = np.empty(min(most * len(roads.zone), max(_MOST_ARCS, 2 * len(roads.zone))), np.int64)
     return Bench(
         Ragged(ints(most + 1), items), np.empty(most), np.full(k, -1), ints(size), ints(size),
@@ -93,7 +93,7 @@ def tally(roads: Roads, bench: Bench, route: int, change: int) -> float:
         road = roads.of_arc[bench.routes.items[place]]
         if bench.mark[road] != stamp:  # A trip may take a road twice.
             bench.mark[road] = stamp
-            overlap += roads.spread[road] * bench.uses[road]
+            overlap += roads.diversity_weight[road] * bench.uses[road]
             bench.uses[road] += change
     return overlap
 

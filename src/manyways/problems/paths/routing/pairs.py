@@ -44,7 +44,7 @@ class Job(NamedTuple):
     stretch: Factor
     share: Factor  # each of these two has a negative numerator if there is no limit
     detour: Factor
-    whole: bool
+    integral: bool
     state: Ints
 
 
@@ -86,7 +86,7 @@ def route_pairs(
         best = graph.to_target[source]
         limit = min(times_in_kernel(job.stretch, best), 1e300)  # Closed edges stay over it.
         terms, is_routed = Terms(source, target, limit, job.share, True), stage == _OTHERS
-        rounding = 0.0 if job.whole else 1e-14 * job.detour.numerator * best
+        rounding = 0.0 if job.integral else 1e-14 * job.detour.numerator * best
         detours = Detours(marks.milestone, marks.rank, marks.first, job.detour, rounding)
         if not is_routed and source != target and best < np.inf:
             size = cheapest(
@@ -177,7 +177,7 @@ def _hand_over(roads: Roads, bench: Bench, found: Found, pair: int) -> bool:
                 return False
             for place in range(first[route], first[route + 1]):
                 found.routes.items[end], end = items[place], end + 1
-                scale += 0.0 if count else roads.spread[roads.of_arc[items[place]]]
+                scale += 0.0 if count else roads.diversity_weight[roads.of_arc[items[place]]]
             found.weight[pair, count], count = bench.length[route], count + 1
         row += 1
         found.routes.first[row] = end

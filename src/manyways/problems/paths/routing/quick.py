@@ -61,10 +61,10 @@ def quick_router(network: Network, k: int, keywords: Mapping[str, Any]) -> "Rout
     """A router for these keywords of `routes`, if one serves them."""
     if not is_quickly_routed(network, k, keywords):
         return None
-    weights = spreads = edge_weights(network, keywords.get("weight"))
+    weights = diversity_weights = edge_weights(network, keywords.get("weight"))
     if keywords.get("diversity_weight") is not None:
-        spreads = edge_weights(network, keywords["diversity_weight"], "diversity_weight")
-    return Router(network, weights, spreads, k, keywords)
+        diversity_weights = edge_weights(network, keywords["diversity_weight"], "diversity_weight")
+    return Router(network, weights, diversity_weights, k, keywords)
 
 
 class Router(ManyPairs):
@@ -74,19 +74,21 @@ class Router(ManyPairs):
         self,
         network: Network,
         weights: Weights,
-        spreads: Weights,
+        diversity_weights: Weights,
         k: int,
         keywords: Mapping[str, Any],
     ) -> None:
-        super().__init__(network, weights, spreads, k)
-        self._roads = Roads(self._edge, spreads.values, weights.values, network.zone_flags())
-        stretch, whole = keywords.get("stretch") or ROUTE_STRETCH, weights.whole
+        super().__init__(network, weights, diversity_weights, k)
+        self._roads = Roads(
+            self._edge, diversity_weights.values, weights.values, network.zone_flags()
+        )
+        stretch, integral = keywords.get("stretch") or ROUTE_STRETCH, weights.integral
         share, detour = keywords.get("max_share"), keywords.get("max_detour")
         detour = max(ROUTE_DETOUR, stretch) if detour is None else detour
         self._factors = (
-            factor_of(float(stretch), whole),
-            NO_SHARE if share is None else factor_of(float(share), whole),
-            NO_SHARE if detour == math.inf else factor_of(float(detour), whole),
+            factor_of(float(stretch), integral),
+            NO_SHARE if share is None else factor_of(float(share), integral),
+            NO_SHARE if detour == math.inf else factor_of(float(detour), integral),
         )
 
     def sets(self, sources: Ints, targets: Ints, clock: Clock) -> Sets:
@@ -105,9 +107,9 @@ class Router(ManyPairs):
         else:
             for pair, (source, target) in enumerate(ends.T.tolist()):
                 search = GuidedSearch(self.network, self.weights, source, target, index)
-                stretch, whole = self._factors[0]
+                stretch, integral = self._factors[0]
                 rest = search.distances_left(
-                    search.best * stretch / (whole or 1) * (1 + 1e-9)
+                    search.best * stretch / (integral or 1) * (1 + 1e-9)
                     if search.best < math.inf
                     else 0.0
                 )
@@ -135,7 +137,7 @@ class Router(ManyPairs):
         if mode != GIVEN:
             graph = graph._replace(to_target=own.trees[1].label)
         state = np.array([start, 0, -1])
-        job = Job(ends, stop, mode, *self._factors, self.weights.whole, state)
+        job = Job(ends, stop, mode, *self._factors, self.weights.integral, state)
         fill = Round(NOTHING, QUICK_TOLL, np.zeros(0), False, self._k - 1, ints(2))
         while True:
             clock.check()

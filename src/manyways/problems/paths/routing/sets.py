@@ -38,8 +38,15 @@ class ManyPairs(ABC):
     # So many routes of a set keep their places. The rest follow, the shortest first.
     _leaders = 1
 
-    def __init__(self, network: Network, weights: Weights, spreads: Weights, k: int) -> None:
-        self.network, self.weights, self.spreads, self._k = network, weights, spreads, int(k)
+    def __init__(
+        self, network: Network, weights: Weights, diversity_weights: Weights, k: int
+    ) -> None:
+        self.network, self.weights, self.diversity_weights, self._k = (
+            network,
+            weights,
+            diversity_weights,
+            int(k),
+        )
         self._graph, self._edge = whole_graph(network, weights)
 
     @abstractmethod
@@ -57,7 +64,9 @@ class ManyPairs(ABC):
             found.overlap[:, place],
             found.weight[place],
         )
-        if self.weights.whole or self.spreads.whole:  # A single call says that sums are too large.
+        if (
+            self.weights.integral or self.diversity_weights.integral
+        ):  # A single call says that sums are too large.
             count = count * (np.maximum(weight.max(axis=1), k * k * scale) < EXACT_BELOW)
         present = np.arange(k) < count[:, None]
         rank = np.where(present, weight, np.inf)

@@ -31,14 +31,18 @@ class Given(Known):
     def __init__(self, router: Router, sets: Sets, options: Options, clock: Clock) -> None:
         self.edges, items = np.unique(sets.edges.items, return_inverse=True)
         self.routes, self.sets = rows_of(Ragged(sets.edges.first, items)), sets
-        cost, spread = (own.values[self.edges] for own in (router.weights, router.spreads))
-        limits = options.limits(float(sets.weight[0]), router.weights.whole)
+        cost, diversity_weight = (
+            own.values[self.edges] for own in (router.weights, router.diversity_weights)
+        )
+        limits = options.limits(float(sets.weight[0]), router.weights.integral)
         widest = Limits(limits.best, limits.any * (1 + 1e-15))  # The kernel rounds in its own way.
-        whole = router.spreads.whole
-        super().__init__(Setting(cost, spread, whole, self.routes[0], widest, options, clock))
+        integral = router.diversity_weights.integral
+        super().__init__(
+            Setting(cost, diversity_weight, integral, self.routes[0], widest, options, clock)
+        )
 
     @property
-    def best_spread(self) -> float:
+    def best_diversity_weight(self) -> float:
         return float(self.sets.scale[0])
 
     def cost_of(self, solution: Ints) -> float:

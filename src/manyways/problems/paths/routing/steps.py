@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from manyways.engine.bounds.multiplier import relaxations
+from manyways.engine.bounds.lagrangian import lagrangian_relaxations
 from manyways.engine.core.family import Depth
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
@@ -97,7 +97,9 @@ def pack_and_swap(run: Run["RoutePool"]) -> None:
     family, workshop = run.space.family, run.space.family.workshop
     close, unreached = CLOSE_ENOUGH * family.full_overlap, np.inf
     try:
-        for packing, bound, scale in () if workshop.is_within(0.0) else relaxations(family, run.k):
+        for packing, bound, scale in (
+            () if workshop.is_within(0.0) else lagrangian_relaxations(family, run.k)
+        ):
             run.step(family.packing_name)
             run.tighten(bound, scale)
             unreached = -packing.score if packing.excess <= 0 else -np.inf

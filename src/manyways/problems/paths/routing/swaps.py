@@ -62,10 +62,14 @@ def swap_routes(
 ) -> bool:
     """Returns False if it only paused. Among equal overlaps, the shorter route wins."""
     chosen, state, places = bench.chosen, own.state, len(bench.chosen) - 1
-    spread = 0.0
+    diversity_weight = 0.0
     for place in range(bench.routes.first[1]):
-        spread += roads.spread[roads.of_arc[bench.routes.items[place]]]
-    unit = spread / bench.length[0] if spread and spread * 1e-300 < bench.length[0] else 1.0
+        diversity_weight += roads.diversity_weight[roads.of_arc[bench.routes.items[place]]]
+    unit = (
+        diversity_weight / bench.length[0]
+        if diversity_weight and diversity_weight * 1e-300 < bench.length[0]
+        else 1.0
+    )
     pause = search.counts[1] + _SLICE
     if len(own.start) and state[TURN] == 0:
         clear(roads, bench)

@@ -73,7 +73,7 @@ def cheapest(
                 if arc == toll.closed or (toll.among_seen and not bench.seen[arc]):
                     continue
                 road = np.uint64(roads.of_arc[arc])
-                price = label[node, _PRICE] + roads.spread[road] * bench.uses[road]
+                price = label[node, _PRICE] + roads.diversity_weight[road] * bench.uses[road]
                 if price > toll.most or (roads.zone[head] and head != terms.target):
                     continue
                 key = price + toll.rate * length

@@ -31,9 +31,14 @@ class Workshop:
         corridor, elements = instance.corridor, instance.elements
         self._clock, self._first, self._places = clock, first, options.k - 1
         roads = Roads(
-            elements.road, elements.spread, elements.length, flags(len(corridor.to_target))
+            elements.road,
+            elements.diversity_weight,
+            elements.length,
+            flags(len(corridor.to_target)),
         )
-        share = NO_SHARE if rules.max_share is None else factor_of(rules.max_share, instance.whole)
+        share = (
+            NO_SHARE if rules.max_share is None else factor_of(rules.max_share, instance.integral)
+        )
         terms = Terms(0, corridor.target, float(instance.limits.any), share, options.distinct)
         self.bench = new_bench(corridor, roads, options.k, _SPARE + _SPARE_A_PLACE * options.k)
         detours = rules.detours(elements.of(first))

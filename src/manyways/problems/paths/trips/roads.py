@@ -72,7 +72,12 @@ def arcs_in(network: Network, strip: Strip) -> Ints:
 
 
 def roads_of(
-    network: Network, arcs: Ints, stops: Ints, length: Floats, spread: Floats, pinned: Flags | None
+    network: Network,
+    arcs: Ints,
+    stops: Ints,
+    length: Floats,
+    diversity_weight: Floats,
+    pinned: Flags | None,
 ) -> Roads:
     """The roads that these arcs form. With `pinned`, one may lead from a node back to it."""
     nodes, ends = np.unique(np.concatenate([*arc_ends(network, arcs), stops]), return_inverse=True)
@@ -83,6 +88,6 @@ def roads_of(
     nothing, edges = np.zeros(len(nodes)), arcs >> 1
     strip = Strip(tails, heads, arcs, nothing, nothing, 0, nodes)
     chains, number = chains_of(
-        strip, length[edges], spread[edges], np.inf, kept, pinned is not None
+        strip, length[edges], diversity_weight[edges], np.inf, kept, pinned is not None
     )
     return Roads(nodes[number >= 0], number[stops], chains)

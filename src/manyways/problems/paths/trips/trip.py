@@ -64,9 +64,14 @@ class Trip:
     """One query. `stops` begin with the source and end with the target; neighbours differ."""
 
     def __init__(
-        self, network: Network, weights: Weights, spread: Floats, stops: list[int], turn_cost: float
+        self,
+        network: Network,
+        weights: Weights,
+        diversity_weight: Floats,
+        stops: list[int],
+        turn_cost: float,
     ) -> None:
-        self._network, self._weights, self._spread = network, weights, spread
+        self._network, self._weights, self._diversity_weight = network, weights, diversity_weight
         self._stops, self._turn_cost = stops, turn_cost
         self._by_arcs = network.rules.by_arcs or turn_cost > 0
         self._local = network.rules.local
@@ -120,7 +125,9 @@ class Trip:
         pinned = places_of(network, weights).pinned if self._by_arcs else None
         if pinned is not None and self._turn_cost:
             pinned = pinned | headings_of(network).junction
-        roads = roads_of(network, arcs, np.array(self._stops), weights.values, self._spread, pinned)
+        roads = roads_of(
+            network, arcs, np.array(self._stops), weights.values, self._diversity_weight, pinned
+        )
         return self._layered(roads, reach, self._local)
 
     def _layered(self, roads: Roads, reach: float, local: Flags | None) -> _Laid:
@@ -135,9 +142,9 @@ class Trip:
         costs = Costs(graph.length, graph.length, 0.0)
         return _Laid(roads, layers, graph, forward_tree(graph, costs, SOURCE).price, reach)
 
-    def _through_ways(self, whole: _Laid) -> Iterator[Flags]:
+    def _through_ways(self, integral: _Laid) -> Iterator[Flags]:
         """The local edges of the trips that need least of them: first without those at stops."""
-        roads, local = whole.roads, self._local
+        roads, local = integral.roads, self._local
         if local is None:
             return
         _, layers, graph, *_ = self._layered(roads, math.inf, None)
@@ -168,8 +175,8 @@ class Trip:
         )._replace(from_source=before[kept], to_target=after[kept])
         first, items = roads.chains.edges
         edges = gathered(Ragged(np.append(first, first[-1]), items >> 1), chain % len(first))
-        spread = np.append(roads.chains.spread, 0.0)[chain]
-        chains = Chains(edges, corridor.tails, corridor.heads, corridor.length, spread)
+        diversity_weight = np.append(roads.chains.diversity_weight, 0.0)[chain]
+        chains = Chains(edges, corridor.tails, corridor.heads, corridor.length, diversity_weight)
         road = np.append(np.minimum(*roads.end_arcs) >> 1, -1)[chain]
         leg = None if self._by_arcs else layers.place[tails] // len(roads.nodes)
         return Layout(corridor, chains, limits, road, leg)

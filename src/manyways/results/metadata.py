@@ -16,10 +16,10 @@ class Shape(Enum):
     WALK = auto()  # edges in travel order, from the first marked node
     EDGES = auto()  # edges in no order
     CUT = auto()  # edges in no order; its nodes are one side
-    PAIRS = auto()  # cells of a matrix; needs a `PairOrigin`
-    POINTS = auto()  # one of the points of a `PointOrigin`
+    PAIRS = auto()  # cells of a matrix; needs a `PairMetadata`
+    POINTS = auto()  # one of the points of a `PointMetadata`
     VARIABLES = auto()  # the values of a model's variables
-    AMOUNTS = auto()  # the same, where they differ by amounts; needs an `AmountOrigin`
+    AMOUNTS = auto()  # the same, where they differ by amounts; needs an `AmountMetadata`
     ELEMENTS = auto()  # anything else; there is no graph
 
 
@@ -49,7 +49,7 @@ class Sharing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Origin:
+class Metadata:
     """What a result answers."""
 
     problem: str  # the name of the function, such as "spanning_trees"; files only repeat it
@@ -84,7 +84,7 @@ class Origin:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PairOrigin(Origin):
+class PairMetadata(Metadata):
     """How many of the network's nodes are rows, and the cost of each of its edges."""
 
     rows: int
@@ -92,7 +92,7 @@ class PairOrigin(Origin):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AmountOrigin(Origin):
+class AmountMetadata(Metadata):
     """The quantities or integer variables that count. `amounts` has a row for each solution."""
 
     ranges: dict[str, tuple[float, float]] = field(compare=False)
@@ -108,7 +108,7 @@ class AmountOrigin(Origin):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PointOrigin(Origin):
+class PointMetadata(Metadata):
     """All points, chosen or not. Their values are distances if the metric is "precomputed"."""
 
     points: Points = field(compare=False)

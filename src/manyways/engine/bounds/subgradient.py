@@ -17,7 +17,7 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 
 
-class Prices(NamedTuple):
+class DualPrices(NamedTuple):
     """Prices, and the parts of the bound that they give."""
 
     price: Floats
@@ -33,29 +33,32 @@ class Prices(NamedTuple):
         return abs(self.surplus) + k * float(np.abs(self.price).sum())
 
 
-def best_prices(
+def subgradient_bound(
     run: Run[Pool], steps: int, depth: Depth = Depth.QUICK, start: Floats | None = None
-) -> Prices:
+) -> DualPrices:
     """Tighten the run's bound by subgradient steps, and return the best prices."""
     pool, family, k = run.space, run.space.family, run.k
-    measure, spread = family.measure, family.spread
+    measure, diversity_weight = family.measure, family.diversity_weight
     counts = pool.counts(run.members) * (k / len(run.members))
-    lowest, highest = spread * measure.marginal(k, k - 1), spread * measure.marginal(k, 0)
+    lowest, highest = (
+        diversity_weight * measure.marginal(k, k - 1),
+        diversity_weight * measure.marginal(k, 0),
+    )
     # Midway between what the last use gained and what the next would: the set's own gradient.
-    price = spread * measure.marginal(k, counts - 0.5) if start is None else start
+    price = diversity_weight * measure.marginal(k, counts - 0.5) if start is None else start
     price = np.clip(price, lowest, highest)
     target = pool.total(run.members)
-    best: Prices | None = None
+    best: DualPrices | None = None
     average, pace, stalls = counts, 1.0, 0
     run.step("prices")
     for _ in range(max(1, steps)):
-        wanted = measure.best_counts(k, spread, price).astype(np.int64)
-        surplus = spread * measure.total(k, wanted) - price * wanted
+        wanted = measure.best_counts(k, diversity_weight, price).astype(np.int64)
+        surplus = diversity_weight * measure.total(k, wanted) - price * wanted
         other, used = _dearest(pool, price, family.limits.any, depth)
         first, first_used = other, used
         if run.options.include_best and not family.limits.tight:
             first, first_used = _dearest(pool, price, family.limits.best, depth)
-        prices = Prices(price, float(surplus.sum()), min(first, other), other)
+        prices = DualPrices(price, float(surplus.sum()), min(first, other), other)
         run.tighten(prices.bound(k), prices.scale(k))
         if best is None or prices.bound(k) < best.bound(k):
             best, stalls = prices, 0
@@ -72,11 +75,11 @@ def best_prices(
         direction[
             ((price >= highest) & (direction < 0)) | ((price <= lowest) & (direction > 0))
         ] = 0
-        norm = float((spread * direction * direction).sum())
-        if norm <= 1e-12 * spread.max(initial=0) or best.bound(k) <= target:
+        norm = float((diversity_weight * direction * direction).sum())
+        if norm <= 1e-12 * diversity_weight.max(initial=0) or best.bound(k) <= target:
             break
         stride = pace * (best.bound(k) - target) / norm
-        price = np.clip(price - stride * spread * direction, lowest, highest)
+        price = np.clip(price - stride * diversity_weight * direction, lowest, highest)
     assert best is not None
     return best
 
@@ -85,8 +88,8 @@ def _dearest(pool: Pool, price: Floats, limit: float, depth: Depth) -> tuple[flo
     """A ceiling on what one solution within the limit pays, and one that pays much."""
     ranking = pool.ranking(Query(price, limit, depth))
     solution = ranking.take(patience=1)
-    pool.add_admissible(pool.family.sightings())
+    pool.add_admissible(pool.family.byproducts())
     if solution is None:
-        return ranking.ceiling, pool.family.best
+        return ranking.dual_bound, pool.family.best
     pool.add(solution)
-    return max(ranking.ceiling, float(price[solution].sum())), solution
+    return max(ranking.dual_bound, float(price[solution].sum())), solution

@@ -15,7 +15,9 @@ class Relaxation(NamedTuple):
     scale: float  # the size of the rounded terms in the bound
 
 
-def relaxations(family: Family, k: int, pack: Packer | None = None) -> Iterator[Relaxation]:
+def lagrangian_relaxations(
+    family: Family, k: int, pack: Packer | None = None
+) -> Iterator[Relaxation]:
     """Packings on the way to the multiplier with the least bound.
 
     As a function of the multiplier the bound is convex, and each packing is a tangent to it. The

@@ -20,9 +20,9 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def voiced(doubts: Iterable[str | None]) -> tuple[str, ...]:
+def issue_warnings(input_warnings: Iterable[str | None]) -> tuple[str, ...]:
     """Warn of each doubt, and return them for the notes of the result."""
-    sentences = tuple(dict.fromkeys(doubt for doubt in doubts if doubt))
+    sentences = tuple(dict.fromkeys(warning for warning in input_warnings if warning))
     for sentence in sentences:
         warn(sentence)
     return sentences
