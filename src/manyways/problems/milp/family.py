@@ -105,7 +105,7 @@ class ModelFamily(Family):
     @property
     def floor(self) -> float:
         """No better solution costs less; infinite once it is proven that there is none."""
-        return self._weighed.cutoff
+        return self._weighed.floor
 
     def solve(self) -> Run[Pool]:
         """Search, and begin again from all that is known whenever the best solution is bettered."""

@@ -72,7 +72,7 @@ def start_from_flow(run: Run[Pool]) -> None:
     """The flow in the corridor. With turns it may count a road twice, and so is only a start."""
     family, options = _family(run), run.options
     corridor, own, instance = family.corridor, family.elements, family.instance
-    whole_on_arc = own.matrix.cutoff() @ (own.counts * (own.things < family.things.first_group))
+    whole_on_arc = own.matrix.floor() @ (own.counts * (own.things < family.things.first_group))
     no_zones = flags(len(corridor.to_target))
     splitter = Splitter(corridor, own.of_arc, whole_on_arc, family.things.by_nodes, no_zones)
     ends = np.array([[0], [corridor.target]])
