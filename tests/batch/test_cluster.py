@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 
 import manyways as mw
-from manyways.batch import spread
+from manyways.batch import scheduling
 
 distributed = pytest.importorskip("distributed")
 cluster = import_module("manyways.batch.cluster")
@@ -29,10 +29,10 @@ def test_twenty_batches_with_slow_fetches(client, monkeypatch):
     # The delay comes first, as the harm is done by cancelling a shared fetch before it begins.
     async def slow(*arguments):
         fetches.append(arguments)
-        await asyncio.sleep(1.2 * spread._WAKE_SECONDS)
+        await asyncio.sleep(1.2 * scheduling._WAKE_SECONDS)
         return await gather(*arguments)
 
-    monkeypatch.setattr(spread, "_WAKE_SECONDS", 0.05)
+    monkeypatch.setattr(scheduling, "_WAKE_SECONDS", 0.05)
     monkeypatch.setattr(client, "_gather_remote", slow)
     expected = mw.batch(ROADS, PAIRS, 2, threads=1)
     for _ in range(20):

@@ -7,7 +7,7 @@ from unittest.mock import patch
 
 import manyways as mw
 from manyways.engine.steps.choosing import listed
-from manyways.problems.oracles import api, plan, sets
+from manyways.problems.oracles import plans
 from tests.support import draw
 from tests.support.optimum import exact, total
 
@@ -87,7 +87,7 @@ def tiny(rng, kind, palettes=draw.PALETTES + draw.SIGNED, **declared):
 @contextmanager
 def unlisted(active=True):
     with ExitStack() as stack:
-        for module in (listed, plan) if active else ():
+        for module in (listed, plans) if active else ():
             stack.enter_context(patch.object(module, "choose_if_listed"))
         yield
 
@@ -95,8 +95,7 @@ def unlisted(active=True):
 @contextmanager
 def bare_insertion():
     """Nothing mends the oracle's answers, so the factor rests on the theorem alone."""
-    steps = (plan.insert_exactly,)
-    with patch.object(api, "PLAN", steps), patch.object(sets.Sets, "plan", steps):
+    with patch.object(plans, "choose_plan", return_value=(plans.insert_exactly,)):
         yield
 
 

@@ -9,7 +9,7 @@ from manyways.batch.queries import Chunk, Fault
 from manyways.errors import InputError
 from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged, ragged
-from manyways.problems.paths.routing.sets import ManyPairs, Sets
+from manyways.problems.paths.whole_graph import ManyPairs, PathSets
 from manyways.results.result import Result
 from manyways.results.solution import network_edges
 
@@ -76,7 +76,7 @@ class Gathered:
     def answers(self, network: Network) -> Answers:
         weights, walks, labels = zip(*self._paths, strict=True)
         edges = ragged(list(walks))
-        nodes = network.labels.find_all([label for own in labels for label in own])
+        nodes = network.labels.find_all([label for path in labels for label in path])
         return Answers(
             np.array(self.places),
             np.array(self._sizes),
@@ -87,11 +87,13 @@ class Gathered:
         )
 
 
-def routed(router: ManyPairs, sets: Sets, places: Ints) -> Answers:
+def routed(router: ManyPairs, sets: PathSets, places: Ints) -> Answers:
     """Those of the queries at these places that got routes."""
     found = sets.count > 0
-    claims = {name: getattr(sets, name)[found] for name in _CLAIMS}
-    if router.diversity_weights.integral:
+    bound, gap, optimal = sets.claims()
+    columns = 0.0 - sets.evidence.value, 0.0 - bound, gap, optimal  # Scores are minus the overlap.
+    claims = {name: column[found] for name, column in zip(_CLAIMS, columns, strict=True)}
+    if router.query.diversity_weights.integral:
         claims |= {name: claims[name].astype(np.int64) for name in ("value", "bound")}
-    weight = sets.weight.astype(np.int64) if router.weights.integral else sets.weight
+    weight = sets.weight.astype(np.int64) if router.query.weights.integral else sets.weight
     return Answers(places[found], sets.count[found], claims, weight, sets.edges, sets.nodes)

@@ -9,7 +9,7 @@ import polars as pl
 
 from manyways.batch.queries import read_queries
 from manyways.batch.query_table import QueryOptions
-from manyways.batch.run import Run, check_destinations, check_workers, checked_logit
+from manyways.batch.run import Batch, BatchOptions
 from manyways.batch.solver import checked_solver
 from manyways.engine.core.options import require_flag
 from manyways.errors import InputError, quoted
@@ -86,22 +86,20 @@ def batch(
     >>> mw.batch(roads, [("a", "c"), ("b", "c")], k=2).select("query", "weight", "nodes").rows()
     [(0, 10.0, ['a', 'b', 'c']), (0, 12.0, ['a', 'd', 'c']), (1, 5.0, ['b', 'c'])]
     """
-    check_workers(threads, client)
     if require_flag("resume", resume) and output is None:
         raise InputError("resume=True goes on with a file; name it with output.")
     rows_file = None if output is None else _file("output", output)
     several = loads if isinstance(loads, list | tuple) else [] if loads is None else [loads]
     load_files = [_file("loads", name) for name in several]
     inputs = [Path(queries)] if isinstance(queries, str | os.PathLike) else []
-    check_destinations(rows_file, load_files, inputs)
-    logit, network = checked_logit(shares, theta, beta, load_files), network_of(graph)
+    options = BatchOptions(threads, client, rows_file, load_files, inputs, shares, theta, beta)
+    network = network_of(graph)
     solver = checked_solver(network, problem, k, keywords)
-    options = QueryOptions(
+    table = QueryOptions(
         from_column, to_column, id_column, header, sheet, encoding, decimal,
-        demand, matrix, lookup, keep, needs_demand=logit is not None,
+        demand, matrix, lookup, keep, needs_demand=options.logit is not None,
     )  # fmt: skip
-    pairs = read_queries(queries, options, solver.network)
-    run = Run(solver, pairs, threads, client, network, logit, load_files)
+    run = Batch(options, solver, read_queries(queries, table, solver.network), network)
     rows, tally = run.collect() if rows_file is None else (None, run.write(rows_file, resume))
     if tally.unrouted:
         warn(f'{tally.loaded} The column "error" of the rows says why.')

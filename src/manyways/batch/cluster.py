@@ -15,8 +15,8 @@ from distributed.comm.core import CommClosedError
 
 from manyways.batch.queries import Chunk
 from manyways.batch.rows import Layout
+from manyways.batch.scheduling import Workers
 from manyways.batch.solver import Part, Solver
-from manyways.batch.spread import Workers
 from manyways.engine.core.clock import Watcher
 from manyways.errors import InputError, ManywaysError, quoted
 
@@ -42,7 +42,7 @@ class ResidentSolver(WorkerPlugin):
 def answer(name: str, chunk: Chunk) -> Part:
     """The task, which carries the plugin's name in place of the graph."""
     resident: Any = get_worker().plugins[name]
-    if resident.version != _VERSION:  # It could overlook parts of the graph, and say nothing.
+    if resident.version != _VERSION:  # Another version might silently ignore rules of the graph.
         raise ManywaysError(
             f"A worker has manyways {_VERSION}; the workers need manyways {resident.version}."
         )

@@ -55,16 +55,16 @@ class Columns:
                 else self._strings(chunk.ids)
             )
             columns["id"] = ids.gather(places)
-        extras = [own for own in chunk.extras if own.name in self._layout.schema]
+        extras = [extra for extra in chunk.extras if extra.name in self._layout.schema]
         if self._layout.names and (names := self._labels.names) is not None:
             for role, end in zip(("source", "target"), ends, strict=True):
-                own_names = [None if node < 0 else names[node] for node in end.nodes.tolist()]
-                extras.append(pl.Series(f"{role}_name", own_names, pl.String))
+                node_names = [None if node < 0 else names[node] for node in end.nodes.tolist()]
+                extras.append(pl.Series(f"{role}_name", node_names, pl.String))
         columns |= {extra.name: self.cells(extra).gather(places) for extra in extras}
         for name, kind in self._layout.schema.items():
             if name not in columns:
-                own = kind if self._kind not in _SPELT else pl.String()
-                columns[name] = pl.Series(dtype=own).clear(len(rows))
+                dtype = kind if self._kind not in _SPELT else pl.String()
+                columns[name] = pl.Series(dtype=dtype).clear(len(rows))
         return pl.DataFrame([columns[name].alias(name) for name in self._layout.schema])
 
     def cells(self, column: pl.Series) -> pl.Series:
@@ -88,12 +88,16 @@ class Columns:
                 "weight": self._numbers(answers.weight, np.float64),
                 **self._walks(answers),
                 **{
-                    name: self.cells(pl.Series(own))
-                    for name, own in zip(("path_size", "share"), answers.choice or (), strict=False)
+                    name: self.cells(pl.Series(values))
+                    for name, values in zip(
+                        ("path_size", "share"), answers.choice or (), strict=False
+                    )
                 },
                 **{
-                    name: self._numbers(own, np.bool_ if name == "optimal" else np.float64, query)
-                    for name, own in answers.claims.items()
+                    name: self._numbers(
+                        values, np.bool_ if name == "optimal" else np.float64, query
+                    )
+                    for name, values in answers.claims.items()
                 },
             }
         )
@@ -108,7 +112,7 @@ class Columns:
     def _strings(self, texts: list[Any]) -> pl.Series:
         if self._kind in _SPELT:
             spell = csv_cell if self._kind == "csv" else encode_basestring_ascii
-            texts = list(map({own: spell(own) for own in set(texts) - {None}}.get, texts))
+            texts = list(map({text: spell(text) for text in set(texts) - {None}}.get, texts))
         return pl.Series(texts, dtype=pl.String)
 
     def ends(self, ends: Ends) -> pl.Series:

@@ -1,4 +1,4 @@
-"""Demand, from a matrix or from a column of the queries."""
+"""The demand between zones, from an origin-destination matrix or a column of the queries."""
 
 from collections.abc import Callable
 from typing import Any
@@ -91,5 +91,5 @@ def _cell_names(name: str, table: Table | None, owner: str) -> Callable[[int], s
 
 
 def demand_of(extras: pl.DataFrame, count: int) -> Floats:
-    """By query. Without a column, each is one trip."""
+    """The demand of each query. Without a column of demand, each is one trip."""
     return extras["demand"].to_numpy() if "demand" in extras.columns else np.ones(count)

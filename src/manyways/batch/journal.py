@@ -1,8 +1,11 @@
-"""The file beside an output that holds its finished parts, and later only what it came from.
+"""The write-ahead journal beside an output, from which a stopped batch resumes.
 
-It is one line of JSON and then records, each with its own checksum. Rows and the count of finished
-queries are in the same record, so no order of writes can set them apart; whatever follows the last
-whole record is dropped. The output is on the disk before the records give way to its digest.
+It holds the finished parts, and once the output is written, only what that came from.
+
+It is a header, one line of JSON, and then records, each with its own checksum. Rows and the count
+of finished queries are in the same record, so no order of writes can set them apart; whatever
+follows the last whole record is dropped. The output is on the disk before the records give way to
+its digest.
 
 In a run with loads, a record's flows stand before its rows, and their sum follows the digest.
 """
@@ -19,8 +22,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+from manyways.batch.journal_header import differences
 from manyways.batch.loads import Loads, split_flows
-from manyways.batch.origin import differences
 from manyways.batch.solver import Part
 from manyways.errors import InputError
 from manyways.io.atomic import replacing
@@ -52,9 +55,9 @@ class Journal:
         self._start = self._end = 0
         self._synced = time.monotonic()
 
-    def begin(self, origin: dict[str, str], resume: bool) -> None:
+    def begin(self, header: dict[str, str], resume: bool) -> None:
         """Take up the work that is here, or start anew if that loses none."""
-        output, earlier = self._output, self.read_origin()
+        output, earlier = self._output, self.read_header()
         digest = self._scan() if earlier is not None else None
         if resume and earlier is None and output.exists():
             raise _no_journal(output)
@@ -66,7 +69,7 @@ class Journal:
                 "with resume=True, or delete that file to start again."
             )
         if resume and earlier is not None and (digest is None or output.exists()):
-            if others := differences(earlier, origin):
+            if others := differences(earlier, header):
                 raise self._other_run(others)
             if digest is not None and digest[:_DIGEST_BYTES] != _digest(output):
                 raise InputError(
@@ -75,13 +78,13 @@ class Journal:
             self.finished = digest is not None
             self._take_up_loads()
         else:
-            header = json.dumps({"manyways batch journal": VERSION, **origin}).encode() + b"\n"
+            line = json.dumps({"manyways batch journal": VERSION, **header}).encode() + b"\n"
             self._file.truncate(0)
             self._file.seek(0)
-            self._file.write(header)
+            self._file.write(line)
             self._sync()
             _sync_folder(self._path)
-            self._start = self._end = len(header)
+            self._start = self._end = len(line)
             self.done = self.failed = 0
         if self._file.seek(0, os.SEEK_END) > self._end:
             self._file.truncate(self._end)
@@ -129,7 +132,7 @@ class Journal:
             )
         return InputError(message)
 
-    def read_origin(self) -> dict[str, str] | None:
+    def read_header(self) -> dict[str, str] | None:
         """None for a journal that is new, or that was cut within its first line."""
         line = self._file.readline(1 << 20)
         if not line.endswith(b"\n") and _MAGIC.startswith(line[: len(_MAGIC)]):
@@ -185,7 +188,7 @@ class Journal:
 
 @contextmanager
 def open_journal(
-    output: Path, origin: dict[str, str], resume: bool, loads: Loads | None = None
+    output: Path, header: dict[str, str], resume: bool, loads: Loads | None = None
 ) -> Iterator[Journal]:
     """The journal, locked until the block or the process ends. It adds its flows to `loads`."""
     path = journal_path(output)
@@ -196,14 +199,14 @@ def open_journal(
         if not _lock(file):
             raise InputError(f"Another run is writing {output}; wait, or choose another name.")
         journal = Journal(file, output, loads)
-        journal.begin(origin, resume)
+        journal.begin(header, resume)
         yield journal
 
 
 def earlier_layout(output: Path) -> str | None:
-    """That of the run that the output's journal is from."""
+    """The layout of rows that the output's journal records, if it has a journal."""
     with suppress(OSError), journal_path(output).open("rb") as file:
-        return (Journal(file, output).read_origin() or {}).get("layout")
+        return (Journal(file, output).read_header() or {}).get("layout")
     return None
 
 

@@ -1,7 +1,7 @@
-"""Demand times share, summed on each arc.
+"""Network loading: demand times share, summed on each arc in fixed-point numbers.
 
-Loads are whole numbers of a tiny unit. Their sums are then exact, so they do not depend on how the
-queries were cut into chunks, and flow is conserved at every node.
+Loads are integer multiples of a tiny unit. Their sums are then exact, so they do not depend on how
+the queries were cut into chunks, and flow is conserved at every node.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from manyways.arrays import Floats, Ints, ints
 from manyways.kernels.adjacency import Ragged
 
-# The units in all demand, as a power of 2. The rest of 63 bits is for routes that repeat an arc.
+# All demand is about 2 ** _BITS units. The rest of 63 bits is for routes that repeat an arc.
 _BITS = 57
 # Sorting an arc of a walk costs about as much as looking at this many of the graph.
 _SORTING_COST = 16
@@ -31,9 +31,8 @@ class Flows(NamedTuple):
 def split_flows(data: bytes) -> tuple[Flows, bytes]:
     """The encoded flows at the start of the data, and what follows them."""
     count = int.from_bytes(data[:8], "little")
-    return Flows(*np.frombuffer(data, "<i8", 2 * count, 8).reshape(2, count)), data[
-        8 + 16 * count :
-    ]
+    arcs, amounts = np.frombuffer(data, "<i8", 2 * count, 8).reshape(2, count)
+    return Flows(arcs, amounts), data[8 + 16 * count :]
 
 
 class Scale(NamedTuple):
@@ -49,14 +48,14 @@ class Scale(NamedTuple):
 
 
 def scale_for(demand: float, stops: int) -> Scale:
-    """Each leg of a trip with stops may pass the same arc."""
+    """The finest unit that cannot overflow, even if each leg of a trip passes one arc."""
     return Scale(_BITS - stops.bit_length() - math.frexp(demand)[1])
 
 
 def summed(walks: list[tuple[Ragged, Ints]], lost: int, num_edges: int) -> Flows:
     """The flows of walks, each with its amount, and of the amount that has no walk."""
-    arcs = np.concatenate([[-1], *(own.items for own, _ in walks)])
-    amounts = np.concatenate([[lost], *(each.repeat(np.diff(own.first)) for own, each in walks)])
+    arcs = np.concatenate([[-1], *(rows.items for rows, _ in walks)])
+    amounts = np.concatenate([[lost], *(each.repeat(np.diff(rows.first)) for rows, each in walks)])
     if _SORTING_COST * len(arcs) < 2 * num_edges:
         distinct, places = np.unique(arcs, return_inverse=True)
         totals = ints(len(distinct))

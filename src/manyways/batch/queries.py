@@ -17,9 +17,8 @@ import numpy as np
 import polars as pl
 
 from manyways.arrays import Array, Floats, objects
-from manyways.batch.carried import carried
 from manyways.batch.demand import column_demand, is_zone, trip_ends
-from manyways.batch.query_table import QueryOptions, file_table, frame_columns, roles_of
+from manyways.batch.query_table import QueryOptions, carried, file_table, frame_columns, roles_of
 from manyways.engine.core.options import require_flag
 from manyways.errors import InputError, quoted
 from manyways.graph.labels import Labels
@@ -212,6 +211,7 @@ def _pair_columns(pairs: Any) -> dict[str, Array]:
 
 
 def _is_gap(value: Any) -> bool:
+    """Whether a cell is empty, in any library's way of saying so."""
     if isinstance(value, str):
         return not value
     missing = getattr(sys.modules.get("pandas"), "NA", None)

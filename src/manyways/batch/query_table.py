@@ -1,10 +1,13 @@
 """The table of queries, from a file or a data frame, and what each of its columns means."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import polars as pl
+
+from manyways.batch.rows import RESERVED_NAMES, is_int64, texts_of
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.sources.ends import END_NAMES, bare_name, choose_ends, find_column, usual_ends
 from manyways.graph.sources.frames import column_values, is_polars, is_saved_index, pandas_columns
@@ -139,3 +142,36 @@ def _point_columns(names: list[str]) -> tuple[tuple[str, ...], ...]:
             if all(map(all, found)):
                 return found
     return ()
+
+
+def carried(columns: dict[str, Any], keep: Any, used: set[str], owner: str) -> list[pl.Series]:
+    """The columns that `keep` names; for True, all that are not `used`."""
+    if keep is None or isinstance(keep, bool):
+        names = [name for name in columns if keep and name not in used]
+    elif isinstance(keep, Iterable):
+        asked = [keep] if isinstance(keep, str) else keep
+        names = list(dict.fromkeys(find_column(columns, str(name), owner) for name in asked))
+    else:
+        raise InputError(f"keep must be True or names of columns, not {quoted(keep)}.")
+    taken, found = set(RESERVED_NAMES), []
+    for name in names:
+        title = texts_of([name])[0]
+        # A GeoPackage ignores the case of names, and Polars takes some for patterns.
+        while title.casefold() in taken or re.fullmatch(r"(?s)\*?|\^.*\$", title):
+            title = f"query_{title}"
+        taken.add(title.casefold())
+        found.append(_series(columns[name]).alias(title))
+    return found
+
+
+def _series(cells: Any) -> pl.Series:
+    """A file's cells stay text. Those of a data frame stay numbers if they all are."""
+    if isinstance(cells, pl.Series):
+        return cells.alias("cells").replace("", None)
+    if cells.dtype != object:
+        return pl.Series(cells, nan_to_null=True)
+    values = cells.tolist()
+    if all(value is None or is_int64(value) for value in values):
+        return pl.Series(values, dtype=pl.Int64)
+    texts = zip(values, texts_of(values), strict=True)
+    return pl.Series([None if value is None else text for value, text in texts], dtype=pl.String)

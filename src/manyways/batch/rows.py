@@ -78,7 +78,9 @@ class Layout:
             added += [("source_name", pl.String()), ("target_name", pl.String())]
         if self.logit is not None:
             added += [("path_size", pl.Float64()), ("share", pl.Float64())]
-        added.sort(key=lambda own: _ADDED.index(own[0]) if own[0] in _ADDED else len(_ADDED))
+        added.sort(
+            key=lambda column: _ADDED.index(column[0]) if column[0] in _ADDED else len(_ADDED)
+        )
         return pl.Schema(
             {
                 "query": pl.Int64(),
@@ -143,7 +145,7 @@ class Layout:
 
 
 # No column of the user's may have one of these names. The last are those of a layer.
-OWN_NAMES = (*Layout(IN_MEMORY, True, True).schema, *_ADDED, "fid", "geom", "geometry")
+RESERVED_NAMES = (*Layout(IN_MEMORY, True, True).schema, *_ADDED, "fid", "geom", "geometry")
 
 
 @cache

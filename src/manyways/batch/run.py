@@ -1,12 +1,12 @@
-"""One batch, from its checked inputs to a table or a file."""
+"""One batch, from its keywords to a table or a file. The function and the command both use it."""
 
 import hashlib
 import math
 import os
 import socket
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -16,15 +16,16 @@ from uuid import uuid4
 import numpy as np
 import polars as pl
 
+from manyways.arrays import Array
+from manyways.batch.answers import find_ends
 from manyways.batch.demand import demand_of
 from manyways.batch.journal import Assemble, earlier_layout, journal_path, open_journal
 from manyways.batch.load_files import check_loads_name, check_loads_subject, write_loads
 from manyways.batch.loads import Loads, scale_for
 from manyways.batch.queries import Queries
-from manyways.batch.route_layer import write_routes
 from manyways.batch.rows import FORMAT, IN_MEMORY, LAYERS, Layout, kind_of
+from manyways.batch.scheduling import Workers, on_threads, parts_in_order
 from manyways.batch.solver import Solver
-from manyways.batch.spread import Workers, on_threads, parts_in_order
 from manyways.engine.core.options import require_flag, require_integer
 from manyways.errors import InputError, listed
 from manyways.extras import require_extra
@@ -32,10 +33,12 @@ from manyways.graph.network import Network
 from manyways.input_warnings import warn
 from manyways.io.atomic import require_writable
 from manyways.results.files.json_file import dumps
-from manyways.results.files.layers import require_layer
+from manyways.results.files.layers import lines_of, require_layer, write_layer
 from manyways.results.shares import Logit
 
 _MOST_THREADS = 1024
+# Each piece opens the file anew, and the points of its lines are in memory at once.
+_PIECE_BYTES = 4 << 20
 
 
 class Tally(NamedTuple):
@@ -57,48 +60,50 @@ class Tally(NamedTuple):
 Report: TypeAlias = Callable[[Tally], None]
 
 
-def check_destinations(output: Path | None, loads: Sequence[Path], inputs: Iterable[Path]) -> None:
-    """Refuse files that cannot be written, or that would take the place of an input."""
-    inputs = [Path(os.path.expanduser(path)) for path in inputs]
-    if output is not None:
-        require_writable(output, inputs)
-        kind_of(output)
-        require_writable(journal_path(output), inputs)
-    for path in loads:
-        require_writable(path, inputs)
-        check_loads_name(path)
-        if output is not None and os.path.realpath(path) == os.path.realpath(output):
-            raise InputError(f"{path} is to hold the rows; choose another name for the loads.")
+@dataclass
+class BatchOptions:
+    """The keywords that need no graph. They are checked first, as reading one may take long."""
 
+    threads: int | None
+    client: Any
+    output: Path | None
+    loads: Sequence[Path]
+    inputs: InitVar[Iterable[Path]]  # the files that are read, which no output may replace
+    shares: InitVar[bool]
+    theta: InitVar[float]
+    beta: InitVar[float]
 
-def checked_logit(shares: bool, theta: float, beta: float, loads: Sequence[Path]) -> Logit | None:
-    """The model of shares, if they are needed."""
-    logit = Logit(theta, beta)
-    if require_flag("shares", shares) or loads:
-        return logit
-    if logit != Logit(1, 1):
-        raise InputError("theta and beta shape the shares; add shares=True, or leave them out.")
-    return None
-
-
-def check_workers(threads: int | None, client: Any) -> None:
-    if threads is not None:
-        require_integer("threads", threads, 1, _MOST_THREADS)
-    if client is not None:
-        if threads is not None:
-            raise InputError("On Dask, each worker has its own threads; leave out threads=.")
-        require_extra("distributed", "dask", "A batch on a cluster")
+    def __post_init__(
+        self, inputs: Iterable[Path], shares: bool, theta: float, beta: float
+    ) -> None:
+        if self.threads is not None:
+            require_integer("threads", self.threads, 1, _MOST_THREADS)
+        if self.client is not None:
+            if self.threads is not None:
+                raise InputError("On Dask, each worker has its own threads; leave out threads=.")
+            require_extra("distributed", "dask", "A batch on a cluster")
+        inputs, output = [Path(os.path.expanduser(path)) for path in inputs], self.output
+        if output is not None:
+            require_writable(output, inputs)
+            kind_of(output)
+            require_writable(journal_path(output), inputs)
+        for path in self.loads:
+            require_writable(path, inputs)
+            check_loads_name(path)
+            if output is not None and os.path.realpath(path) == os.path.realpath(output):
+                raise InputError(f"{path} is to hold the rows; choose another name for the loads.")
+        logit = Logit(theta, beta)
+        self.logit = logit if require_flag("shares", shares) or self.loads else None
+        if self.logit is None and logit != Logit(1, 1):
+            raise InputError("theta and beta shape the shares; add shares=True, or leave them out.")
 
 
 @dataclass(frozen=True)
-class Run:
+class Batch:
+    options: BatchOptions
     solver: Solver
     queries: Queries
-    threads: int | None
-    client: Any
     network: Network  # with all its columns, which the solver's lacks
-    logit: Logit | None = None
-    loads: Sequence[Path] = ()
 
     def collect(self) -> tuple[pl.DataFrame, Tally]:
         layout, loads = self._layout(IN_MEMORY), self._no_loads()
@@ -114,6 +119,7 @@ class Run:
     def write(self, output: Path, resume: bool, report: Report = lambda _: None) -> Tally:
         layout, loads = self._layout(kind_of(output)), self._no_loads()
         plain = Layout(layout.kind, layout.integer_nodes, layout.integer_ids)
+        # A journal from before the columns after `format` existed goes on without them.
         may_be_plain = resume and layout != plain and layout.adds_only_unasked
         if may_be_plain and earlier_layout(output) == self._described(plain):
             added = listed(name for name in layout.schema if name not in plain.schema)
@@ -125,12 +131,12 @@ class Run:
             assemble = partial(
                 write_routes, self.network, self.queries, layout, self.solver.problem
             )
-        origin = self.solver.fingerprints() | {
+        header = self.solver.fingerprints() | {
             "queries": self.queries.fingerprint(),
             "layout": self._described(layout),
-            "version": version("manyways"),  # Not compared: later versions resume it.
+            "version": version("manyways"),  # For people: any later version may resume it.
         }
-        with open_journal(output, origin, resume, loads) as journal:
+        with open_journal(output, header, resume, loads) as journal:
             resumed = journal.done
 
             def tally() -> Tally:
@@ -161,8 +167,8 @@ class Run:
             self.queries.integer_ids,
             tuple(self.queries.extras.schema.items()),
             self.network.labels.names is not None,
-            self.logit,
-            scale_for(self._demand, stops) if self.loads else None,
+            self.options.logit,
+            scale_for(self._demand, stops) if self.options.loads else None,
         )
 
     def _described(self, layout: Layout) -> str:
@@ -185,9 +191,9 @@ class Run:
 
     def _no_loads(self) -> Loads | None:
         """Loads to add to, once it is known that they can be written."""
-        if not self.loads:
+        if not self.options.loads:
             return None
-        for path in self.loads:
+        for path in self.options.loads:
             check_loads_subject(path, self.network)
         if "demand" not in self.queries.extras.columns:
             warn(
@@ -202,13 +208,51 @@ class Run:
             return tally
         trips = layout.scale.trips(loads.units)
         tally = tally._replace(demand=self._demand, unrouted=float(trips[-1]))
-        for path in self.loads:
+        for path in self.options.loads:
             write_loads(path, self.network, trips[:-1], layout.integer_nodes, tally.loaded)
         return tally
 
     def _workers(self, layout: Layout, name: str) -> AbstractContextManager[Workers]:
-        if self.client is None:
-            return on_threads(self.solver, layout, self.threads)
+        if self.options.client is None:
+            return on_threads(self.solver, layout, self.options.threads)
         from manyways.batch.cluster import on_cluster
 
-        return on_cluster(self.solver, layout, self.client, f"manyways-{name}")
+        return on_cluster(self.solver, layout, self.options.client, f"manyways-{name}")
+
+
+def write_routes(
+    network: Network,
+    queries: Queries,
+    layout: Layout,
+    name: str,
+    parts: Callable[[], Iterator[bytes]],
+    path: Path,
+) -> None:
+    """A row without a route has no line."""
+    ids = network.user_ids(np.arange(network.num_edges))
+
+    def lines(rows: pl.DataFrame) -> Array:
+        if rows.is_empty():
+            return np.empty(0, object)
+        numbers = rows["query"].to_numpy()
+        chunk = queries.chunk(int(numbers[0]), int(numbers[-1] - numbers[0]) + 1)
+        starts = find_ends(chunk, network)[0].nodes[numbers - numbers[0]]
+        counts = rows["edge_ids"].list.len().fill_null(0)
+        walked = rows["edge_ids"].filter(counts > 0).explode().drop_nulls().to_numpy()
+        # Of the two arcs with one id either will do, as a line follows its walk.
+        return lines_of(network, ids.searchsorted(walked), counts.to_numpy(), starts)
+
+    pieces = _pieces(layout.frames(parts()))
+    write_layer(path, ((rows, lines(rows)) for rows in pieces), network, name)
+
+
+def _pieces(frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    held: list[pl.DataFrame] = []
+    size = 0
+    for frame in frames:
+        if size > _PIECE_BYTES:
+            yield pl.concat(held)
+            held, size = [], 0
+        held.append(frame)
+        size += int(frame.estimated_size())
+    yield pl.concat(held)

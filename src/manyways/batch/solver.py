@@ -20,21 +20,18 @@ from manyways.batch.queries import Chunk
 from manyways.batch.rows import IN_MEMORY, Layout, is_int64
 from manyways.engine.core.clock import Clock, Stopped, Watcher, watched
 from manyways.errors import InputError, ManywaysError, NoSolutionError, listed, quoted
-from manyways.graph.columns.defaults import graph_warnings
-from manyways.graph.columns.weights import edge_weights, require_diversity, require_lengths
+from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.input_warnings import issue_warnings
 from manyways.kernels.adjacency import rows_of
 from manyways.problems.paths.api import paths, routes
+from manyways.problems.paths.corridor.hierarchy import hierarchy_for
+from manyways.problems.paths.corridor.trips.checks import stops_at
 from manyways.problems.paths.disjoint.api import disjoint_paths
-from manyways.problems.paths.disjoint.pairs import backups_for
-from manyways.problems.paths.disjoint.risks import risks_in
-from manyways.problems.paths.guided import hierarchy_for
-from manyways.problems.paths.routing.quick import quick_router
-from manyways.problems.paths.routing.sets import ManyPairs
-from manyways.problems.paths.rules import ROUTE_STRETCH
-from manyways.problems.paths.trips.checks import stops_at
+from manyways.problems.paths.plans import choose_kernel
+from manyways.problems.paths.query import ROUTE_STRETCH, Query, edge_data
+from manyways.problems.paths.whole_graph import ManyPairs
 from manyways.results.files.json_file import dumps
 from manyways.results.result import Result
 from manyways.results.shares import arcs_along, path_sizes
@@ -45,10 +42,10 @@ _PROBLEMS: dict[str, Callable[..., Result]] = {
     "disjoint": disjoint_paths,
 }
 _WARMING_SECONDS = 0.5
-# The most in a chunk: queries that take a call each, or routes from a router.
+# A chunk has at most so many queries that take a call each, or so many routes from a router.
 _MOST_SINGLE, _MOST_ROUTES = 128, 20_000
-# A router's chunk has at least this many edges times routes, which is some tens of milliseconds:
-# far more than it takes to build its table. Starting a route counts as so many edges.
+# A router's chunk takes at least some tens of milliseconds, far longer than building its table.
+# Work is counted as edges times routes, and starting a route counts as `_WORK_A_ROUTE` edges.
 _LEAST_WORK, _WORK_A_ROUTE = 7_000_000, 1_000
 
 
@@ -77,9 +74,10 @@ class Solver:
         self.solve(source, target, **changes, **{"via": None} if "via" in self.keywords else {})
 
     def router(self) -> ManyPairs | None:
-        """What answers a whole chunk at once, if the options allow that."""
-        make = {"routes": quick_router, "disjoint": backups_for}.get(self.problem)
-        return make and make(self.network, self.keywords["k"], self.keywords)
+        """The kernel that answers a whole chunk at once, if the options allow one."""
+        problem = _PROBLEMS[self.problem].__name__
+        router = choose_kernel(Query(problem, self.keywords | {"graph": self.network}))
+        return router if router is not None and router.serves_batches else None
 
     def chunk_sizes(self) -> range:
         """How many queries a chunk may have."""
@@ -106,7 +104,7 @@ class Solver:
         return isinstance(values, range) or values.dtype != object or all(map(is_int64, values))
 
     def fingerprints(self) -> dict[str, str]:
-        """Of all that decides the rows. An index does, as it may settle ties differently."""
+        """Digests of all that decides the rows. An index counts, as it may settle ties."""
         network, digest = self.network, hashlib.sha256()
         indexed = hierarchy_for(network, edge_weights(network, "weight")) is not None
         digest.update(dumps([network.directed, network.zones, indexed]).encode())
@@ -134,7 +132,7 @@ class Solver:
             arrays |= turns._asdict()
         if self.keywords.get("turn_cost"):
             arrays |= {"coordinates": network.coordinates, "globe": np.array(network.geographic)}
-        yield from ((name, own.tobytes()) for name, own in arrays.items() if own is not None)
+        yield from ((name, array.tobytes()) for name, array in arrays.items() if array is not None)
         for name in (name for name in ("geometry", "risks") if name in network.columns):
             yield name, dumps([*map(str, network.columns[name])]).encode()
 
@@ -172,24 +170,26 @@ class Solver:
         lengths = edge_weights(network, "weight").values
         demand = demand_of(chunk.extras, len(chunk.numbers))
         shared, walks = [], []
-        for own in found:
-            arcs = arcs_along(network, own.edges, own.nodes.items)
-            path_size = path_sizes(lengths, own.sizes, arcs)
-            share = logit.shares(own.sizes, own.weight.astype(np.float64), path_size)
-            shared.append(own._replace(choice=(path_size, share)))
+        for answers in found:
+            arcs = arcs_along(network, answers.edges, answers.nodes.items)
+            path_size = path_sizes(lengths, answers.sizes, arcs)
+            share = logit.shares(answers.sizes, answers.weight.astype(np.float64), path_size)
+            shared.append(answers._replace(choice=(path_size, share)))
             if scale is not None:
-                walks.append((arcs, scale.units(share * demand[own.places].repeat(own.sizes))))
+                walks.append(
+                    (arcs, scale.units(share * demand[answers.places].repeat(answers.sizes)))
+                )
         if scale is None:
             return shared, None
         return shared, summed(walks, int(scale.units(demand[failed]).sum()), network.num_edges)
 
 
 def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> Solver:
-    """Raises now whatever would be wrong with every query."""
+    """The solver of a batch. Whatever would be wrong with every query is raised here, once."""
     if not isinstance(problem, str) or problem not in _PROBLEMS:
         raise InputError(f'problem must be "routes", "paths" or "disjoint", not {quoted(problem)}.')
     parameters = inspect.signature(_PROBLEMS[problem]).parameters.values()
-    keywords = {own.name: own.default for own in parameters if own.default is not own.empty}
+    keywords = {one.name: one.default for one in parameters if one.default is not one.empty}
     for name in given.keys() - keywords.keys():
         raise InputError(f"{name} is no option of {problem}, which has {listed(keywords, 20)}.")
     keywords |= {**given, "k": k}
@@ -198,36 +198,31 @@ def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> S
     network = network_of(graph)
     if not network.num_nodes:
         raise InputError(f"There are no nodes in {network.name}; give a graph with edges.")
-    lengths = edge_weights(network, keywords["weight"])
-    require_lengths(lengths)
-    columns = {"weight": lengths.as_column()}
-    risks = None if keywords.get("risks") is None else risks_in(network, keywords["risks"])
-    input_warnings = graph_warnings(
-        network, lengths, keywords["weight"] is None, risks and risks.column
+    spec = keywords["diversity_weight"]
+    lengths, diversity_weights, risks, warnings = edge_data(
+        network, keywords["weight"], spec, keywords.get("risks")
     )
-    if (spec := keywords["diversity_weight"]) is not None:
-        diversity_weights = edge_weights(network, spec, "diversity_weight")
-        require_diversity(diversity_weights, lambda: np.isinf(lengths.values))
-        if diversity_weights is not lengths or problem == "disjoint":
-            columns["diversity_weight"] = diversity_weights.as_column()
-            input_warnings.append(diversity_weights.warning)
+    columns = {"weight": lengths.as_column()}
+    if spec is not None and (diversity_weights is not lengths or problem == "disjoint"):
+        columns["diversity_weight"] = diversity_weights.as_column()
     keywords |= {"diversity_weight": None} | {name: name for name in columns}
-    if risks is not None:  # Rows name no group, so numbers do, and raise no doubt.
-        columns["risks"] = objects((own + 1).tolist() for own in rows_of(risks.of_edge))
+    if risks is not None:
+        # Rows name no group, so numbers from 1 can stand for them, and these cause no warning.
+        columns["risks"] = objects((groups + 1).tolist() for groups in rows_of(risks.of_edge))
         keywords["risks"] = "risks" if risks.names else None
-        input_warnings.append(risks.warning)
     if keywords.get("turn_cost") and "geometry" in network.columns:
         columns["geometry"] = network.columns["geometry"]
-    # Named weights are converted once, other columns need not travel, and no row names a file.
+    # Workers get a lean graph: the weights as plain columns, and no others. It has no file's name
+    # either, which would otherwise get into the errors of the rows.
     lean = replace(network, columns=columns, keys=None, table=None, name="the graph")
     lean = lean.with_index(network.index)
-    # Points snap once, and a journal holds plain labels.
+    # Stops that are given as points are moved to nodes once, so that a journal holds plain labels.
     if keywords.get("via") is not None:
         stops = stops_at(lean, keywords["via"], "weight")
         keywords["via"] = [lean.labels[stop] for stop in stops] or None
     solver = Solver(lean, problem, keywords)
     solver.try_out(lean.labels[0], lean.labels[0])  # No rule forbids this trip.
-    issue_warnings(input_warnings)
+    issue_warnings(warnings)
     return solver
 
 

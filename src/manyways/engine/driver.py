@@ -1,8 +1,14 @@
-"""The one driver. It runs the steps of a plan until the set is proven or the time is up."""
+"""The one driver. It runs the steps of a plan until the set is proven or the time is up.
 
+A search may find that something it assumed is false, such as that the solution on which the limit
+rests is the best. It then raises `Restart`, and the driver begins another attempt.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from typing import Any, NamedTuple
 
 from manyways.arrays import Ints
 from manyways.engine.core.clock import Stopped
@@ -10,35 +16,89 @@ from manyways.engine.core.family import Depth, Family
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
 from manyways.engine.plans import QUICK
-from manyways.engine.steps.bounding import bound_by_even_split
-from manyways.engine.steps.insertion import insert
+from manyways.engine.steps.insertion import insert, repeat_if_short
 from manyways.engine.tools.moves import nearby
 
 # Past the deadline, a set that is still short of k solutions gets this long to fill up.
 _GRACE_SECONDS = 0.25
 # About what it takes to check and report one element of one solution.
 _SECONDS_AN_ELEMENT = 2e-7
-# The most of the time that goes to that, and to the cheap moves that fill a set.
+# The greatest shares of a time limit that go to reporting, and to the cheap moves that fill a set.
 _SHARE_TO_REPORT, _SHARE_TO_FILL = 0.3, 0.9
 
 
+class Restart(Exception):
+    """An assumption of the search is false, so its evidence does not hold."""
+
+
+class Attempt(NamedTuple):
+    """A run and its steps: the first arguments of `drive`."""
+
+    run: Run[Any]
+    plan: Plan
+    closing: Plan = ()
+    rescue: Plan = ()
+
+
+def drive(
+    run: Run[Any],
+    plan: Plan,
+    closing: Plan = (),
+    rescue: Plan = (),
+    final: Plan = (),
+    restart: Callable[[Run[Any]], Attempt] | None = None,
+) -> Run[Any]:
+    """Take the steps, and return the run of the last attempt. It accepts no evidence afterwards.
+
+    Args:
+        plan: The search. It ends early once the set is proven, or when the clock stops it.
+        closing: Steps that take no time, for a set that is still not proven, also after a stop.
+        rescue: After a stop, these steps have the first try at filling the set.
+        final: Steps that end every attempt, proven or not. They check what the proofs assumed.
+        restart: Gives the next attempt, from the run in which a step raised `Restart`.
+    """
+    while True:
+        try:
+            if not _follow_until_stopped(run, plan, rescue):
+                _follow(run, closing)
+            for step in final:
+                step(run)
+        except Restart:
+            assert restart is not None
+            run, plan, closing, rescue = restart(run)
+        else:
+            run.close()
+            return run
+
+
 def search(family: Family, plan: Plan | None = None, pool: Pool | None = None) -> Run[Pool]:
-    """The best set that the family's plan finds, and what is proven about it."""
-    run = Run(Pool(family) if pool is None else pool)
+    """The best set of the family that the plan finds, and what is proven about it."""
     if plan is None:
-        plan = (family.quick_plan or QUICK) if run.options.quick else family.plan
+        plan = (family.quick_plan or QUICK) if family.options.quick else family.plan
+    return drive(*attempt_on(Pool(family) if pool is None else pool, plan))
+
+
+def attempt_on(pool: Pool, plan: Plan) -> Attempt:
+    """The plan, with the steps that every family gets: a bound, and a full set at a deadline."""
+    run, family = Run(pool), pool.family
     spares: list[Ints] = []
     if run.options.time_limit is not None:
         # Checking a solution takes a pass over the instance, however small the solution is.
         run.clock.reserve(_SECONDS_AN_ELEMENT * run.k * family.size)
         run.clock.reserve(_SECONDS_AN_ELEMENT * run.k * len(family.best), _SHARE_TO_REPORT)
         plan = (partial(_find_spares, spares), *plan)
-    drive(run, plan, closing=(bound_by_even_split,), rescue=(partial(_add_spares, spares),))
-    return run
+    return Attempt(run, plan, (bound_by_even_split,), (partial(_add_spares, spares),))
+
+
+def bound_by_even_split(run: Run[Pool]) -> None:
+    """The trivial bound: an element adds most to the distances when half the solutions have it."""
+    family = run.space.family
+    most = family.measure.total(run.k, run.k // 2 * family.measure.per_size)
+    run.tighten(float(family.diversity_weight.sum()) * most)
 
 
 def _find_spares(spares: list[Ints], run: Run[Pool]) -> None:
-    """A full set comes first. It stays aside, so that it can top up a better one that is short."""
+    """Put k - 1 solutions aside, found by cheap moves, to top up a set that a stop leaves short."""
     with run.clock.share(_SHARE_TO_FILL):
         for solution in islice(nearby(run.space.family), run.k - 1):
             spares.append(solution)
@@ -47,7 +107,7 @@ def _find_spares(spares: list[Ints], run: Run[Pool]) -> None:
 def _add_spares(spares: list[Ints], run: Run[Pool]) -> None:
     pool, members = run.space, list(run.members)
     taken = set(members)
-    # The later ones are mostly further from the best.
+    # The later spares are mostly further from the best solution.
     for solution in [*reversed(spares), pool.family.best] if spares else ():
         if len(members) == run.k:
             break
@@ -57,27 +117,22 @@ def _add_spares(spares: list[Ints], run: Run[Pool]) -> None:
     run.offer(members)
 
 
-def drive(run: Run, plan: Plan, closing: Plan = (), rescue: Plan = ()) -> None:
-    """Run the plan, and then the `closing` steps, which take no time and follow a stop too.
-
-    After a stop, the `rescue` steps have the first try at filling the set.
-    """
-    watcher = run.clock.watcher
-    watcher.running = True
+def _follow_until_stopped(run: Run, plan: Plan, rescue: Plan) -> bool:
+    """`_follow`, but a stop ends the plan, and the set is then filled up."""
+    run.clock.watcher.running = True
     try:
-        if _follow(run, plan):
-            return
+        return _follow(run, plan)
     except Stopped:
         run.stopped = True
         _follow(run, rescue)
         _fill_up(run)
+        return False
     finally:
-        watcher.running = False
-    _follow(run, closing)
+        run.clock.watcher.running = False
 
 
 def _follow(run: Run, plan: Plan) -> bool:
-    """Says whether a proof cut the plan short."""
+    """Take the steps in turn, and say whether a proof cut them short."""
     for step in plan:
         if run.proven:
             return True
@@ -89,5 +144,4 @@ def _fill_up(run: Run) -> None:
     run.clock.allow(_GRACE_SECONDS)
     with suppress(Stopped):
         insert(run, run.members, Depth.DEEP)
-    if not run.options.distinct and run.space.fits(run.members, run.members[0]):
-        run.offer(run.members + run.members[:1] * (run.k - len(run.members)))
+    repeat_if_short(run)

@@ -1,7 +1,8 @@
-"""Solutions a little over the limit, in return for a factor that needs no exact oracle.
+"""Bicriteria approximation: solutions a little over the limit, for a factor that needs no exact
+oracle.
 
 If each inserted solution gains as much as any within the limit would, the set reaches a quarter of
-the best sum within the limit (Dispersion, Lemma 4 and Theorem 5).
+the best sum within the limit (Gao and others, Lemma 4 and Theorem 5).
 """
 
 import math
@@ -11,7 +12,7 @@ from manyways.engine.core.family import Depth, Family, Found, Query, Setting
 from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
-from manyways.engine.driver import drive, search
+from manyways.engine.driver import attempt_on, drive
 from manyways.engine.plans import standard_plan
 from manyways.engine.steps.insertion import insert
 from manyways.engine.tools.budgeted import BudgetedSearch
@@ -31,19 +32,11 @@ class _Overshooting(Family):
     """Answers a query for the strict limit with a solution that may cost up to `tolerated`."""
 
     def __init__(self, strict: LinearFamily, tolerated: float) -> None:
-        limits, own = strict.limits._replace(any=tolerated), (strict.options, strict.clock)
-        super().__init__(
-            Setting(
-                strict.cost,
-                strict.diversity_weight,
-                strict.integral_diversity,
-                strict.best,
-                limits,
-                *own,
-            )
-        )
+        weights = strict.cost, strict.diversity_weight, strict.integral_diversity
+        limits = strict.limits._replace(any=tolerated)
+        super().__init__(Setting(*weights, strict.best, limits, strict.options, strict.clock))
         self.effort, self._strict = strict.effort, strict
-        # Whether solutions count also in cells that have none within the strict limit.
+        # Whether solutions count also in subproblems that have none within the strict limit.
         self.filling = False
 
     def search(self, query: Query) -> Found:
@@ -64,11 +57,14 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
     The number is that of the solutions past the limit.
     """
     family.effort = replace(family.effort, half=False)
-    # What is constant within the limit need not be so beyond it.
+    # This comes before the strict search, which may drop the diversity weights of elements that
+    # all solutions within the limit have. Solutions beyond the limit may lack them.
     wider = _Overshooting(family, tolerated)
-    strict = search(family, standard_plan(family.options))
+    strict = drive(
+        *attempt_on(Pool(family), standard_plan(family.options)),
+        final=[lambda run: run.limit_was_widened(None)],
+    )
     if strict.stopped or (strict.full and (strict.proven or family.options.quick)):
-        strict.limit_was_widened(None)
         return strict, 0
     run = Run(Pool(wider))
     run.steps = list(strict.steps)
@@ -83,15 +79,13 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
             run.retract()
         insert(run, run.members, Depth.DEEP)
 
-    drive(run, (insert_then_fill,))
-    chosen = run.space.of(run.members)
-    over = sum(family.cost_of(solution) > family.limits.any for solution in chosen)
-    if over:
-        run.overshoots(strict)
-        return run, over
-    strict.offer([strict.space.add(solution) for solution in chosen])
-    strict.limit_was_widened(run)
-    return strict, 0
+    def take_over_set(strict: Run[Pool]) -> None:
+        strict.offer([strict.space.add(solution) for solution in run.space.of(run.members)])
+        strict.limit_was_widened(run)
+
+    drive(run, (insert_then_fill,), final=[lambda run: run.overshoots(strict)])
+    over = sum(family.cost_of(one) > family.limits.any for one in run.space.of(run.members))
+    return (run, over) if over else (drive(strict, (), final=[take_over_set]), 0)
 
 
 def overshoot_notes(over: int) -> list[str]:

@@ -1,9 +1,9 @@
-"""The plans that several families share. A family may as well list steps of its own."""
+"""The plans that several families share. A plan lists steps, which the driver takes in turn."""
 
 from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
+from manyways.engine.bounds.subgradient import bound_by_subgradient
 from manyways.engine.core.options import Options
 from manyways.engine.core.run import Plan
-from manyways.engine.steps.bounding import bound_by_subgradient, ensure_half_bound
 from manyways.engine.steps.choosing.exact import finish_exactly
 from manyways.engine.steps.choosing.listed import (
     choose_from_all,
@@ -11,14 +11,15 @@ from manyways.engine.steps.choosing.listed import (
     take_all_if_few,
 )
 from manyways.engine.steps.closest.search import improve_closest_pair
-from manyways.engine.steps.improving import fill, fill_before_deadline, improve
+from manyways.engine.steps.improving import ensure_half_bound, fill, fill_before_deadline, improve
 from manyways.engine.steps.packing import pack, pack_without_slack
 
+# Narrow the gap that a search has left: by a bound, for "min", for `exact`, and for the factor 2.
 FINISH = (bound_by_subgradient, improve_closest_pair, finish_exactly, ensure_half_bound)
 
 # Under `quick`: an oracle call for each solution.
 QUICK = (fill,)
-# The same where one packing costs less than that.
+# Under `quick`, where one packing of all k solutions costs less than k oracle calls.
 QUICK_PACKING = (pack_without_slack, fill)
 # Where listing the solutions takes an oracle call for each.
 LIST_LAST = (

@@ -1,12 +1,14 @@
-"""From a finished run to the `Result` that users get."""
+"""From a finished search to the `Result` that users get, with the last check of the promises."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from manyways.arrays import Array, Floats, Ints
+from manyways.engine.core.claims import Evidence, claims_from
 from manyways.engine.core.measure import DISTANCE, pairs
+from manyways.engine.core.options import Limits, Options
 from manyways.engine.core.pair_scores import Overlaps
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
@@ -24,24 +26,40 @@ class Wording(NamedTuple):
     remedy: str | None = None  # for too few solutions; by default what `Options.remedy` says
     rules: Sequence[str] = ()  # further keywords that may be relaxed
     before: Sequence[str] = ()  # notes to stand before those on the search
-    after: Iterable[str] = ()  # and after them, read only once the solutions are checked
-    factor: float | None = None  # that the notes speak of
-    plural: str | None = None  # by default that of the origin's noun
+    after: Iterable[str] = ()  # notes to stand after them, read only once the solutions are checked
+    factor: float | None = None  # the approximation factor that the notes speak of
+    plural: str | None = None  # by default that of the metadata's noun
     best_bound: Number | None = None  # on the optimum, where that may be unproven
+
+
+class Verdict(NamedTuple):
+    """How a search ended, whether it was a `Run` or one call of a kernel."""
+
+    options: Options
+    evidence: Evidence
+    method: str
+    stopped: bool = False  # by the time limit or by the user
+    cut_short_by: str | None = None  # the cause of a stop that left the set unproven
+
+
+class Measures(NamedTuple):
+    """The distances within a set."""
+
+    distances: Pairwise
+    diversity: float  # their sum
+    overlap: Overlap | None = None  # where the value is an overlap
 
 
 class _SetDistances:
     """The distances between sets of elements."""
 
     def __init__(self, solutions: list[Ints], diversity_weight: Floats, integral: bool) -> None:
-        self._solutions, self._diversity_weight, self._integral = (
-            solutions,
-            diversity_weight,
-            integral,
-        )
+        self._solutions = solutions
+        self._diversity_weight = diversity_weight
+        self._integral = integral
 
     def _blocks(self) -> Iterator[tuple[int, Floats]]:
-        # What all solutions have is in no distance, and would only add rounding.
+        # Elements that every solution has add nothing to a distance, except rounding errors.
         counts = np.bincount(np.concatenate(self._solutions), minlength=len(self._diversity_weight))
         parts = [np.sort(one[counts[one] < len(self._solutions)]) for one in self._solutions]
         index = Overlaps(parts, self._diversity_weight)
@@ -79,47 +97,53 @@ def conclude(
 ) -> Result:
     """The result. `solutions_of` checks the family's solutions, and puts them in users' terms."""
     pool, sign = run.space, -1 if maximize else 1
-    # Solution 0 gives the best weight, unless the set has one that is as good.
+    # The best weight is that of solution 0, which need not be in the set.
     members = [*{*run.members, *([0] if pool.costs[run.members[0]] > pool.costs[0] else [])}]
     known, rank = {}, {}
     for member, solution in zip(members, solutions_of(pool.of(members)), strict=True):
         known[member] = solution
         rank[member] = pool.costs[member] > pool.limits.best, sign * solution.weight
-    # Sums of floats in another order may rank tied solutions differently from the engine. Rules
-    # for sets depend on which solution is first.
+    # The family sums floats in another order than the engine, so it may rank tied solutions
+    # differently. The first keeps its place where rules for sets depend on which one it is.
     run.reorder(rank.__getitem__, start=int(pool.has_set_rules))
     best_weight = known[min(known, key=rank.__getitem__)].weight
-    return report_sets(run, [*map(known.__getitem__, run.members)], best_weight, metadata, wording)
+    solutions = [*map(known.__getitem__, run.members)]
+    return result_of(verdict_of(run), solutions, measure_run(run), best_weight, metadata, wording)
 
 
-def report_sets(
-    run: Run[Pool],
-    solutions: list[Solution],
-    best_weight: Number,
-    metadata: Metadata,
-    wording: Wording,
-) -> Result:
-    """The result of a family whose solutions are sets. `solutions` stand for the run's members."""
-    pool = run.space
-    family, chosen = pool.family, pool.of(run.members)
-    diversity = run.total
-    # The quick test spares most sets the counting.
-    large = (
-        family.integral_diversity
-        and run.k**2 * np.add.reduce(family.diversity_weight) >= EXACT_BELOW
-    )
-    if pool.overlap or large or not family.integral_diversity:
-        size, counts = len(chosen), family.counts_of(chosen)
-        diversity = float(np.add.reduce(family.diversity_weight * DISTANCE.total(size, counts)))
-        if large and size > 1:
-            largest = max(
-                diversity, abs(run.value), float((family.diversity_weight * counts).sum())
-            )
+def measure_run(run: Run[Pool]) -> Measures:
+    """The measures of a run whose solutions are sets of elements."""
+    pool, family = run.space, run.space.family
+    chosen, weights = pool.of(run.members), (family.diversity_weight, family.integral_diversity)
+    if pool.overlap:
+        return measure_sets(chosen, *weights, run.value, family.best_diversity_weight)
+    return measure_sets(chosen, *weights, run.value, None, run.total)
+
+
+def measure_sets(
+    chosen: list[Ints],
+    weight: Floats,
+    integral: bool,
+    value: float,
+    best_size: float | None,
+    diversity: float | None = None,
+) -> Measures:
+    """The measures of sets of elements with these diversity weights.
+
+    `best_size` is given where the value is an overlap: it is the diversity weight of a best
+    solution. `diversity` may be given if the search has summed the distances already.
+    """
+    size = len(chosen)
+    may_be_inexact = integral and size**2 * np.add.reduce(weight) >= EXACT_BELOW
+    if diversity is None or may_be_inexact or not integral:
+        counts = np.bincount(np.concatenate(chosen), minlength=len(weight))
+        diversity = float(np.add.reduce(weight * DISTANCE.total(size, counts)))
+        if may_be_inexact and size > 1:
+            largest = max(diversity, abs(value), float((weight * counts).sum()))
             require_exact(largest, "The diversity weights of the solutions")
-    distances = _SetDistances(chosen, family.diversity_weight, family.integral_diversity)
-    # The overlap of identical best solutions, against which a gap in overlap is measured.
-    overlap = Overlap(family.best_diversity_weight, distances.size) if pool.overlap else None
-    return report(run, solutions, distances, diversity, best_weight, metadata, wording, overlap)
+    distances = _SetDistances(chosen, weight, integral)
+    overlap = None if best_size is None else Overlap(best_size, distances.size)
+    return Measures(distances, diversity, overlap)
 
 
 def report(
@@ -130,69 +154,84 @@ def report(
     best_weight: Number,
     metadata: Metadata,
     wording: Wording,
-    overlap: Overlap | None = None,
 ) -> Result:
-    """The result of any run."""
-    size = len(solutions)
-    _check(run, size)
-    value, bound = run.value, run.final_bound
-    if overlap is not None:
-        scale = overlap.whole * (pairs(size) if run.options.objective == "sum" else 1)
-        value, bound = 0.0 - value, 0.0 - bound
-        gap = 0.0 if value == bound else (value - bound) / (scale or value)
+    """The result of a run whose solutions are not sets of elements."""
+    measures = Measures(distances, diversity)
+    return result_of(verdict_of(run), solutions, measures, best_weight, metadata, wording)
+
+
+def result_of(
+    verdict: Verdict,
+    solutions: list[Solution],
+    measures: Measures,
+    best_weight: Number,
+    metadata: Metadata,
+    wording: Wording,
+) -> Result:
+    """The result of any search."""
+    evidence, size, overlap = verdict.evidence, len(solutions), measures.overlap
+    if overlap is None:
+        value, (bound, gap, optimal) = evidence.value, claims_from(evidence)
     else:
-        gap = 0.0 if value >= bound else 1.0 if bound == np.inf else (bound - value) / bound
-    number = int if run.space.granularity else float
+        counted_pairs = pairs(size) if verdict.options.objective == "sum" else 1
+        bound, gap, optimal = claims_from(evidence, overlap.whole * counted_pairs)
+        value, bound = 0.0 - evidence.value, 0.0 - bound
+    notes = [*metadata.notes, *wording.before]
+    if verdict.cut_short_by:
+        notes.append(f"{verdict.cut_short_by}; this is the best set so far, and the bound holds.")
+    if not evidence.full:
+        notes.append(_too_few(verdict, size, metadata, wording, best_weight))
+    number = int if evidence.integral else float
     return Result(
         tuple(solutions),
-        distances,
+        measures.distances,
         metadata,
         best_weight=best_weight,
-        diversity=number(diversity),
+        diversity=number(measures.diversity),
         value=number(value),
         bound=number(bound) if -np.inf < bound < np.inf else float(bound),
         gap=float(gap),
-        optimal=bool(run.optimal),
-        exhausted=bool(run.exhausted),
-        method=", ".join(run.steps) or "one best solution",
-        notes=(
-            *metadata.notes,
-            *wording.before,
-            *(_notes(run, metadata, wording, best_weight) if run.stopped or size < run.k else ()),
-            *wording.after,
-        ),
+        optimal=bool(optimal),
+        exhausted=bool(evidence.exhausted),
+        method=verdict.method,
+        notes=(*notes, *wording.after),
         factor=wording.factor,
         best_bound=wording.best_bound,
         _overlap=overlap,
     )
 
 
-def _check(run: Run, size: int) -> None:
-    """The last guard of the promises. It fails only through a fault of ours or of an oracle."""
+def verdict_of(run: Run) -> Verdict:
     space, members = run.space, run.members
+    require_limits(run.options, space.limits, [*map(space.costs.__getitem__, members)], members)
+    method = ", ".join(run.steps) or "one best solution"
+    cause = run.clock.cause_of_stop if run.stopped and not run.proven else None
+    return Verdict(run.options, run.evidence, method, run.stopped, cause)
+
+
+def require_limits(
+    options: Options, limits: Limits, costs: list[float], identities: Sequence[Hashable]
+) -> None:
+    """The last guard of the promises. It fails only through a fault of ours or of an oracle."""
     sound = (
-        max(map(space.costs.__getitem__, members)) <= space.limits.any
-        and (space.costs[members[0]] <= space.limits.best or not run.options.include_best)
-        and (not run.options.distinct or len(set(members)) == size)
+        max(costs) <= limits.any
+        and (costs[0] <= limits.best or not options.include_best)
+        and (not options.distinct or len(set(identities)) == len(costs))
     )
     if not sound:
         raise AssertionError("manyways built a set that breaks its limits; please report this.")
 
 
-def _notes(run: Run, metadata: Metadata, wording: Wording, best_weight: Number) -> list[str]:
-    notes = []
-    if run.stopped and not run.proven:
-        cause = "The search was interrupted" if run.clock.watcher.interrupted else "Time ran out"
-        notes.append(f"{cause}; this is the best set so far, and the bound holds.")
-    if not run.full:
-        plural = wording.plural or f"{metadata.short_noun}s"
-        start = f"Only {len(run.members)} of the {run.k} {plural} asked for"
-        remedy = wording.remedy
-        if remedy is None:
-            remedy = run.options.remedy(best_weight, *wording.rules)
-        if run.exhausted:
-            notes.append(f"{start}: no more exist within the limits. {remedy}".strip())
-        else:
-            remedy = "Allow more time." if run.stopped else remedy
-            notes.append(f"{start}: no more were found, though more may exist. {remedy}".strip())
-    return notes
+def _too_few(
+    verdict: Verdict, size: int, metadata: Metadata, wording: Wording, best_weight: Number
+) -> str:
+    """The note on a set that is short of k solutions."""
+    plural = wording.plural or f"{metadata.short_noun}s"
+    start = f"Only {size} of the {verdict.options.k} {plural} asked for"
+    remedy = wording.remedy
+    if remedy is None:
+        remedy = verdict.options.remedy(best_weight, *wording.rules)
+    if verdict.evidence.exhausted:
+        return f"{start}: no more exist within the limits. {remedy}".strip()
+    remedy = "Allow more time." if verdict.stopped else remedy
+    return f"{start}: no more were found, though more may exist. {remedy}".strip()

@@ -8,7 +8,7 @@ import pulp
 import pytest
 from scipy.optimize import milp
 
-from manyways.problems.milp.convert import model_of
+from manyways.problems.milp.model.convert import model_of
 
 NAMES = ["name", "rows", "RHS", "bin", "gen", "end", "st", "max", "inf", "free", "e1", "bound"]
 BOUNDS = [(0, 1), (0, inf), (-inf, inf), (-inf, -1), (-3, 4), (2, 2), (1, inf)]

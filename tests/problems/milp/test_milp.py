@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 import manyways as mw
 from manyways.engine.core.family import Depth
 from manyways.engine.tools import highs
-from manyways.problems.milp import family, queries
+from manyways.problems.milp.binary import family, gain_solver
 from tests.support.checker import check
 from tests.support.draw import PALETTES, SIGNED, cases, diversity_weights, keyword_mix, values
 from tests.support.draw import optimum_rate as rate
@@ -81,7 +81,7 @@ def test_without_a_listing(case):
 @few
 @given(cases(binary_case))
 def test_when_searches_get_no_nodes(case):
-    with unlisted(), patch.dict(queries.NODES, {Depth.QUICK: 0, Depth.DEEP: 0}):
+    with unlisted(), patch.dict(gain_solver.NODES, {Depth.QUICK: 0, Depth.DEEP: 0}):
         case.check(case.solve())
 
 
@@ -89,7 +89,7 @@ def test_when_searches_get_no_nodes(case):
 @given(cases(lambda rng: (binary_case(rng), rng.choice([{}, {"time_limit": 1e6}]))))
 def test_as_a_large_model_whose_patience_is_spent(drawn):
     case, more = drawn
-    with unlisted(), patch.object(queries, "LARGE", -1), patch.object(family, "_PATIENCE", -1):
+    with unlisted(), patch.object(gain_solver, "LARGE", -1), patch.object(family, "_PATIENCE", -1):
         case.check(case.solve(**more), **more)
 
 

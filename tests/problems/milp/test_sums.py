@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import manyways as mw
-from manyways.problems.milp.sums import proofs
+from manyways.problems.milp.quantities import proofs
 from tests.support.engine import stopping_after
 
 

@@ -12,8 +12,9 @@ import pytest
 from hypothesis import given
 
 import manyways as mw
-from manyways.problems.milp import queries
-from manyways.problems.milp.optimiser import Best, Optimiser
+from manyways.problems.milp.binary import gain_solver
+from manyways.problems.milp.optimiser import Optimiser
+from manyways.problems.milp.solver import SolveResult
 from tests.problems.milp.test_milp import binary_case, few
 from tests.support.draw import cases
 from tests.support.engine import stopping_after, unlisted
@@ -69,7 +70,7 @@ def poor_start(rng):
 @given(cases(poor_start))
 def test_a_poor_first_solution_against_enumeration(drawn):
     case, start, hidden, checks = drawn
-    large = patch.object(queries, "LARGE", -1 if start.sum() % 2 else math.inf)
+    large = patch.object(gain_solver, "LARGE", -1 if start.sum() % 2 else math.inf)
     with first_finding(start), unlisted(hidden), stopping_after(checks), large:
         result = case.solve(mip_gap=0.5, time_limit=1e6)
     check_unproven(case, result)
@@ -147,7 +148,7 @@ def test_a_capped_weighing_rules_out_no_optimum(exact):
         return np.append(box[0][:3], 3.0)
 
     def search(optimiser, box, early, start=None):
-        return Best(polished(optimiser, start, box), optimiser._model.cost_at(box[0]))
+        return SolveResult(polished(optimiser, start, box), optimiser._model.cost_at(box[0]))
 
     model = {"c": [1, 0, 5, 1], "integrality": 1, "bounds": (0, [1, 1, 1, 3])}
     model["constraints"] = [[1, 1, 1, 0]], 1, 1

@@ -15,14 +15,14 @@ import manyways as mw
 from benchmarks.data import expected_rows
 from benchmarks.graphs import NEW_YORK, paper_graph
 from manyways.graph.graph import network_of
-from manyways.problems.paths import guided
+from manyways.problems.paths.corridor import hierarchy
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.graphs import simple_paths
 
 
 def by_index_alone():
-    return patch.object(guided, "TwoSidedSearch", side_effect=AssertionError)
+    return patch.object(hierarchy, "BidirectionalDijkstra", side_effect=AssertionError)
 
 
 def with_zones(graph, zones):

@@ -12,9 +12,8 @@ import pytest
 from hypothesis import given
 
 import manyways as mw
+from manyways.batch.solver import checked_solver
 from manyways.engine.core.clock import Clock
-from manyways.graph.graph import network_of
-from manyways.problems.paths.routing.quick import quick_router
 from tests.problems.paths import test_routes, test_trips
 from tests.support import draw
 
@@ -35,7 +34,7 @@ def test_quick_trips_agree_with_enumeration(case):
 
 @given(draw.cases(test_routes.query, rules=True))
 def test_the_bench_agrees_with_enumeration_without_a_choice_among_all(case):
-    with patch("manyways.problems.paths.routing.steps.settle_among_all"):
+    with patch("manyways.problems.paths.routes.steps.settle_among_all"):
         test_routes.solve_and_check(mw.routes, *case)
 
 
@@ -90,7 +89,7 @@ def test_every_limit_holds(seed, quick):
 def test_a_pair_does_not_depend_on_the_others(seed, prepared):
     graph = town(seed)[1]
     graph = graph.prepared() if prepared else graph
-    router, others = quick_router(network_of(graph), 4, {"quick": True}), np.arange(81)
+    router, others = checked_solver(graph, "routes", 4, {"quick": True}).router(), np.arange(81)
     for sources, targets in [
         (others * 0 + 30, others),
         (others, others * 0 + 11),
@@ -99,7 +98,8 @@ def test_a_pair_does_not_depend_on_the_others(seed, prepared):
         sets, row = router.sets(sources, targets, Clock()), 0
         for pair in np.flatnonzero(sets.count):
             result = mw.routes(graph, sources[pair], targets[pair], 4, quick=True)
-            claims = sets.value[pair], sets.gap[pair], sets.optimal[pair], sets.count[pair]
+            _, gap, optimal = sets.claims()
+            claims = -sets.evidence.value[pair], gap[pair], optimal[pair], sets.count[pair]
             assert claims == (result.value, result.gap, result.optimal, len(result))
             for route in result:
                 assert (

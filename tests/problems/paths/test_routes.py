@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import manyways as mw
 from benchmarks.graphs import grid
-from manyways.problems.paths.single import SinglePath
+from manyways.problems.paths.oracle.search import PathOracle
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -49,8 +49,10 @@ def route_rule(tiny, universe, keywords):
             yield node, length
 
     def follows(first, other):
-        milestone = dict(stops(first))
-        joins = [(milestone[node], length) for node, length in stops(other) if node in milestone]
+        along_first = dict(stops(first))
+        joins = [
+            (along_first[node], length) for node, length in stops(other) if node in along_first
+        ]
         return all(b[1] - a[1] <= ratio * abs(b[0] - a[0]) for a, b in pairwise(joins))
 
     def apart(one, other):
@@ -84,7 +86,7 @@ def test_short_paths_agree_with_enumeration(case, by_oracle):
 
 @given(draw.cases(query, rules=True), st.booleans(), st.sampled_from([0, 300]))
 def test_routes_agree_with_enumeration(case, by_oracle, small):
-    with unlisted(by_oracle), patch("manyways.problems.paths.routes._SMALL", small):
+    with unlisted(by_oracle), patch("manyways.problems.paths.routes.family._SMALL", small):
         solve_and_check(mw.routes, *case)
 
 
@@ -186,7 +188,7 @@ def test_a_grid_with_slack_gives_k_simple_paths(solver, keywords):
 
 
 def test_a_share_that_few_routes_meet_ends_after_few_searches():
-    with patch.object(SinglePath, "search", autospec=True, side_effect=SinglePath.search) as search:
+    with patch.object(PathOracle, "search", autospec=True, side_effect=PathOracle.search) as search:
         result = mw.routes(grid(110).graph, 0, 110 * 110 - 1, 8, max_share=0, stretch=1.1)
     assert len(result) == 2  # A corner has two edges.
     assert search.call_count < 100

@@ -237,7 +237,7 @@ def solve_and_check(own, k, keywords, prepared):
 
 @given(draw.cases(query), st.booleans(), st.sampled_from([0, 300]))
 def test_trips_agree_with_enumeration(case, by_oracle, small):
-    with unlisted(by_oracle), patch("manyways.problems.paths.routes._SMALL", small):
+    with unlisted(by_oracle), patch("manyways.problems.paths.routes.family._SMALL", small):
         solve_and_check(*case)
 
 

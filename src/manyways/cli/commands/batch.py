@@ -111,7 +111,7 @@ def batch(
     """Find k routes or paths for each pair in a table, on all cores or on a Dask cluster."""
     from manyways.batch.queries import read_queries
     from manyways.batch.query_table import QueryOptions
-    from manyways.batch.run import Run, check_destinations, check_workers, checked_logit
+    from manyways.batch.run import Batch, BatchOptions
     from manyways.batch.solver import checked_solver
     from manyways.cli import terminal
     from manyways.cli.batch_progress import BatchProgress
@@ -121,22 +121,21 @@ def batch(
 
     if all_pairs == (queries is not None):
         raise InputError("Give either a file of QUERIES or --all-pairs.")
-    check_workers(threads, scheduler)
     loads, inputs = loading.loads or [], (reading.file, reading.nodes, queries, *rules.files)
-    check_destinations(output, loads, filter(None, inputs))
-    logit = checked_logit(loading.shares, loading.theta, loading.beta, loads)
+    logit = loading.shares, loading.theta, loading.beta
+    options = BatchOptions(threads, scheduler, output, loads, filter(None, inputs), *logit)
     job = GraphJob(reading, weighting, Output(), rules=rules)
     job.note_unused_index()
     job.drive(driving)
     on_first_compile(job.progress.announce_compiling)
     keywords = job.keywords | given(search, limits, risks)
     solver = checked_solver(job.graph, problem, keywords.pop("k"), keywords)
-    options = replace(QueryOptions(*astuple(table)), needs_demand=logit is not None)
+    columns = replace(QueryOptions(*astuple(table)), needs_demand=options.logit is not None)
     try:
-        pairs = read_queries(queries, replace(options, keep=keep_all or table.keep), solver.network)
+        pairs = read_queries(queries, replace(columns, keep=keep_all or table.keep), solver.network)
     except InputError as error:
         raise InputError(_with_query_flags(str(error))) from None
-    run = Run(solver, pairs, threads, scheduler, network_of(job.graph), logit, loads)
+    run = Batch(options, solver, pairs, network_of(job.graph))
     tally = run.write(output, resume, BatchProgress())
     summary = terminal.counted(tally.total, "pair")
     if tally.resumed:
@@ -149,6 +148,6 @@ def batch(
 
 
 def _with_query_flags(message: str) -> str:
-    """The readers name the flags of the graph's file."""
+    """Errors of readers name --header. For the queries, those are --query-header."""
     message = re.sub(r"(?<=\s)(header|sheet|encoding|decimal)(?==| \(--)", r"query_\1", message)
     return re.sub(r"(?<=[\s(])--(no-)?(header|sheet|encoding|decimal)\b", r"--\1query-\2", message)

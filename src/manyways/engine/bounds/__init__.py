@@ -1,1 +1,1 @@
-"""Limits on what any set can reach."""
+"""Dual bounds: proven limits on the value that any set can reach."""

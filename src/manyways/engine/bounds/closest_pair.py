@@ -1,4 +1,8 @@
-"""Bounds on the distance of the closest pair that are below the mean pair of the best sum."""
+"""Bounds on the distance of the closest pair, by parity and by the pigeonhole principle.
+
+The closest pair is at most the mean pair of the set with the best sum. These bounds are often
+lower.
+"""
 
 import math
 
@@ -8,8 +12,7 @@ from manyways.engine.core.measure import pairs
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.limits import EXACT_BELOW
-
-_ROUNDING = 1e-12
+from manyways.rounding import TOTAL_ERROR
 
 
 def bound_closest_pair(run: Run) -> None:
@@ -22,18 +25,19 @@ def bound_closest_pair(run: Run) -> None:
     unit = int(np.gcd.reduce(weights.astype(np.int64))) if integral else 0
     if unit and run.sum_bound < EXACT_BELOW:
         run.cap_value(float(unit * _least_of(int(run.sum_bound) // unit, k)))
-    # Of any solutions, at least half agree on an element: all have it, or all lack it. So `alike`
-    # of the k agree on all the `heavy` heaviest, and only the rest can tell those apart.
+    # In any group of solutions, at least half agree on an element: they all have it, or all lack
+    # it. So `alike` of the k solutions agree on the `heavy` heaviest elements, and the distances
+    # among these solutions come from the remaining elements alone.
     alike, heavy = k, 0
     while alike > 1:
         rest, splits = weights[heavy:], alike * alike // 4
         if unit:
             run.cap_value(float(unit * _least_of(int(rest.sum()) // unit * splits, alike)))
         else:
-            run.cap_value(float(rest.sum()) * splits / pairs(alike) * (1 + _ROUNDING))
+            run.cap_value(float(rest.sum()) * splits / pairs(alike) * (1 + TOTAL_ERROR))
         if family.same_size:
             run.cap_value(
-                float(rest[: 2 * len(family.best)].sum()) * (1 + _ROUNDING * (not integral))
+                float(rest[: 2 * len(family.best)].sum()) * (1 + TOTAL_ERROR * (not integral))
             )
         alike, heavy = math.ceil(alike / 2), heavy + 1
 
@@ -41,7 +45,7 @@ def bound_closest_pair(run: Run) -> None:
 def _least_of(total: int, k: int) -> int:
     """The most that the closest of k sets can differ by, if all pairs do by `total` at most.
 
-    Weights are whole. Two sets that both weigh an even amount, or both an odd one, are at an even
+    Weights are integers. Two sets whose weights are both even, or both odd, are at an even
     distance, so an odd least distance leaves all such pairs at least 1 further apart.
     """
     least = total // pairs(k)

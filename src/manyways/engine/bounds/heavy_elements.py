@@ -1,7 +1,8 @@
-"""Heavy elements that all solutions have, or none. They are in no distance, yet drown the others.
+"""Keeps very large diversity weights from hiding the small ones in rounding.
 
-An element that does tell two solutions apart puts its weight into the best sum, so its rounding is
-small beside that. Only the constant ones can leave a bound that is all rounding.
+An element that every solution has, or that none has, adds nothing to any distance. If its weight is
+huge, the oracle's sums still include it, and a bound may then be all rounding error. An element
+that tells two solutions apart does no such harm, as its weight is also in the value.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ from manyways.arrays import Flags, flags
 from manyways.engine.core.family import Depth, Family, Query
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
+from manyways.rounding import REORDERING_ERROR
 
 # Diversity weights within this factor of each other leave enough digits for the least of them.
 _SAFE_RANGE = 1e4
@@ -17,17 +19,16 @@ _SAFE_RANGE = 1e4
 _BAND = 100
 # Beyond this factor, sums with the heaviest weight can no longer rank the lightest.
 _DROWNING_RANGE = 1e9
-_ROUNDING = 1e-14
 
 
 def allow_for_heavy_elements(run: Run[Pool]) -> None:
-    """The step that drops the weights of such elements, or else widens the bounds for them."""
+    """Drop the weights of heavy elements on which all solutions agree, or else widen the bounds."""
     family = run.space.family
     if not family.integral_diversity:
-        run.bounds_may_miss(_blur_of(family))
+        run.widen_later_bounds(_rounding_allowance(family))
     if family.reweighable:
         _forget_heavy_constants(family)
-        run.bounds_may_miss(0.0)  # Only now, as time may run out first.
+        run.widen_later_bounds(0.0)  # Not sooner: a stop may leave heavy weights in place.
 
 
 def _forget_heavy_constants(family: Family) -> None:
@@ -40,13 +41,15 @@ def _forget_heavy_constants(family: Family) -> None:
         family.diversity_weight = np.where(heavy, 0.0, family.diversity_weight)
 
 
-def _blur_of(family: Family) -> float:
-    """What a bound may miss where heavy constants stay, since searches overlook light elements."""
+def _rounding_allowance(family: Family) -> float:
+    """How far too low a bound may be, if the heavy weights stay and the oracle overlooks light
+    ones.
+    """
     diversity_weight = family.diversity_weight
     heavy = float(max(diversity_weight[family.best].sum(), diversity_weight.max(initial=0)))
     if heavy <= _DROWNING_RANGE * diversity_weight.min(initial=np.inf, where=diversity_weight > 0):
         return 0.0
-    return _ROUNDING * family.options.k**2 * heavy
+    return REORDERING_ERROR * family.options.k**2 * heavy
 
 
 def _all_agree(family: Family, marked: Flags) -> bool:

@@ -1,9 +1,11 @@
-"""A bound that needs only the oracle.
+"""Lagrangian decomposition with subgradient steps: a bound that needs only the oracle.
 
-Give each element a price y. The sum of scores of any k solutions is what the counts score above
-their price, plus what the solutions pay; so it is at most
+Give each element a dual price y. The sum of scores of any k solutions is what the counts score
+above their price, plus what the solutions pay; so it is at most
 
     sum over elements of max over m of (total(m) - y * m)  +  k * (the most that one solution pays).
+
+Any prices give a true bound. Projected subgradient steps of Polyak's length lower it.
 """
 
 import math
@@ -15,13 +17,15 @@ from manyways.arrays import Floats, Ints
 from manyways.engine.core.family import Depth, Query
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
+from manyways.engine.steps.choosing.local import choose_by_local_search
+from manyways.rounding import TOTAL_ERROR
 
 
 class DualPrices(NamedTuple):
-    """Prices, and the parts of the bound that they give."""
+    """A dual price for each element, and the parts of the bound that these give."""
 
     price: Floats
-    surplus: float  # the first term
+    surplus: float  # what the best counts score above their price
     first: float  # the most that the first solution pays
     other: float  # the most that any other pays
 
@@ -40,11 +44,10 @@ def subgradient_bound(
     pool, family, k = run.space, run.space.family, run.k
     measure, diversity_weight = family.measure, family.diversity_weight
     counts = pool.counts(run.members) * (k / len(run.members))
-    lowest, highest = (
-        diversity_weight * measure.marginal(k, k - 1),
-        diversity_weight * measure.marginal(k, 0),
-    )
-    # Midway between what the last use gained and what the next would: the set's own gradient.
+    lowest = diversity_weight * measure.marginal(k, k - 1)
+    highest = diversity_weight * measure.marginal(k, 0)
+    # Start at the gradient of the present set: midway between what an element's last use gained
+    # and what its next would.
     price = diversity_weight * measure.marginal(k, counts - 0.5) if start is None else start
     price = np.clip(price, lowest, highest)
     target = pool.total(run.members)
@@ -54,10 +57,10 @@ def subgradient_bound(
     for _ in range(max(1, steps)):
         wanted = measure.best_counts(k, diversity_weight, price).astype(np.int64)
         surplus = diversity_weight * measure.total(k, wanted) - price * wanted
-        other, used = _dearest(pool, price, family.limits.any, depth)
+        other, used = _most_expensive(pool, price, family.limits.any, depth)
         first, first_used = other, used
         if run.options.include_best and not family.limits.tight:
-            first, first_used = _dearest(pool, price, family.limits.best, depth)
+            first, first_used = _most_expensive(pool, price, family.limits.best, depth)
         prices = DualPrices(price, float(surplus.sum()), min(first, other), other)
         run.tighten(prices.bound(k), prices.scale(k))
         if best is None or prices.bound(k) < best.bound(k):
@@ -76,7 +79,7 @@ def subgradient_bound(
             ((price >= highest) & (direction < 0)) | ((price <= lowest) & (direction > 0))
         ] = 0
         norm = float((diversity_weight * direction * direction).sum())
-        if norm <= 1e-12 * diversity_weight.max(initial=0) or best.bound(k) <= target:
+        if norm <= TOTAL_ERROR * diversity_weight.max(initial=0) or best.bound(k) <= target:
             break
         stride = pace * (best.bound(k) - target) / norm
         price = np.clip(price - stride * diversity_weight * direction, lowest, highest)
@@ -84,8 +87,8 @@ def subgradient_bound(
     return best
 
 
-def _dearest(pool: Pool, price: Floats, limit: float, depth: Depth) -> tuple[float, Ints]:
-    """A ceiling on what one solution within the limit pays, and one that pays much."""
+def _most_expensive(pool: Pool, price: Floats, limit: float, depth: Depth) -> tuple[float, Ints]:
+    """A dual bound on what one solution within the limit pays, and a solution that pays much."""
     ranking = pool.ranking(Query(price, limit, depth))
     solution = ranking.take(patience=1)
     pool.add_admissible(pool.family.byproducts())
@@ -93,3 +96,12 @@ def _dearest(pool: Pool, price: Floats, limit: float, depth: Depth) -> tuple[flo
         return ranking.dual_bound, pool.family.best
     pool.add(solution)
     return max(ranking.dual_bound, float(price[solution].sum())), solution
+
+
+def bound_by_subgradient(run: Run[Pool]) -> None:
+    """The step that hands in this bound, and then chooses among the solutions met on the way."""
+    steps = run.space.effort.subgradient_steps
+    # Without slack, a packing has already given the bound that the best prices would.
+    if steps and not (run.starts and run.space.limits.tight):
+        subgradient_bound(run, steps)
+        choose_by_local_search(run)

@@ -23,7 +23,7 @@ class Watcher:
 
     # Set from outside, as by a signal handler, to end the run with its best set so far.
     interrupted = False
-    # True while a run is under way that has such a set.
+    # True while a run is under way, so that an interruption has a set to return.
     running = False
 
     def report(self, stage: str, value: float, bound: float) -> None:
@@ -64,6 +64,11 @@ class Clock:
     def remaining(self) -> float:
         return max(0.0, self.limit - self.elapsed)
 
+    @property
+    def cause_of_stop(self) -> str:
+        """For a message about a search that `Stopped`."""
+        return "The search was interrupted" if self.watcher.interrupted else "Time ran out"
+
     def check(self) -> None:
         """Report progress if that is due, and raise `Stopped` if the run must end."""
         elapsed = time.monotonic() - self._compiler.seconds - self._start
@@ -79,11 +84,11 @@ class Clock:
             raise Stopped
 
     def reserve(self, seconds: float, share: float = 0.05) -> None:
-        """Stop early enough to finish in time, but give up at most this share of the limit."""
+        """Move the deadline forward by the time needed to finish, up to this share of it."""
         self.limit -= min(seconds, share * self.limit)
 
     def allow(self, seconds: float) -> None:
-        """Give a stopped run this much longer, to tidy up."""
+        """Give a stopped run this much longer to fill its set."""
         self.limit = self.elapsed + seconds
         self.tidying = True
 

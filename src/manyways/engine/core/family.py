@@ -29,7 +29,7 @@ class Depth(IntEnum):
 
     QUICK = 0
     DEEP = 1
-    EXACT = 2  # until the solution meets the ceiling, however long that takes
+    EXACT = 2  # until the solution meets the dual bound, however long that takes
 
 
 class Subproblem(NamedTuple):
@@ -44,7 +44,7 @@ class Subproblem(NamedTuple):
 
 
 class Query(NamedTuple):
-    """Asks for the solution of greatest gain in a cell, among those that cost at most `limit`."""
+    """Asks the oracle for a subproblem's solution of greatest gain that costs at most `limit`."""
 
     gain: Floats
     limit: float
@@ -56,7 +56,7 @@ class Query(NamedTuple):
 
 
 class Found(NamedTuple):
-    """An oracle's answer. Bounds rest on the ceiling alone, so it must be true."""
+    """The oracle's answer. All bounds rest on its dual bound, which must therefore be true."""
 
     solution: Ints | None
     dual_bound: float  # no solution of the query gains more; minus infinity when there is none
@@ -69,7 +69,7 @@ class Packing(NamedTuple):
     """Counts that maximise score - multiplier * excess over a relaxation of the admissible sets."""
 
     score: float
-    excess: float  # the cost above what an admissible set may have in all; at most 0 for those
+    excess: float  # the total cost, less the most that k admissible solutions can cost together
     split: Callable[[], list[Ints]]  # solutions with these counts, some perhaps over the limit
 
 
@@ -82,12 +82,12 @@ class Effort:
     """How much work the default search does. Counts, not seconds, so that runs repeat."""
 
     packings: int = 12
-    starts: int = 3  # sets that are completed and improved: from packings, then from one solution
+    starts: int = 3  # of local search: from the splits of packings, then from one solution
     swaps: int = 150  # tries to replace one solution, with the quick oracle
     deep_swaps: int = 0
     subgradient_steps: int = 30
     listing: int = 1000  # list all solutions if there are at most this many
-    enough: float = 0.0  # a bound this close to the best multiplier's, in score, will do
+    enough: float = 0.0  # the search for a multiplier ends this close to the least bound
     split_all: bool = False  # draw solutions from every packing, not only the last two
     # Among more solutions than this, one more hardly moves the gains, so a search adds several.
     one_by_one: int = LARGE_K
@@ -98,7 +98,7 @@ class Setting(NamedTuple):
     """What every family is built from."""
 
     cost: Floats  # by element
-    diversity_weight: Floats  # by element: the diversity weight
+    diversity_weight: Floats  # by element
     integral_diversity: bool
     best: Ints  # a cheapest solution
     limits: Limits
@@ -133,15 +133,15 @@ class Family(ABC):
     same_size = False
     # `listing` takes far less than an oracle call for each solution.
     lists_quickly = False
-    # The oracle calls of the search under "min"; with 0, the size of the family decides.
+    # How many oracle calls the search under "min" may make; with 0, the family's size decides.
     probes = 0
-    # `search` heeds `Query.avoid`, and is never given a cell.
+    # `search` heeds `Query.avoid`, and so is never given a subproblem.
     avoids = False
-    # At `Depth.EXACT`, the solution that `search` returns meets its ceiling.
+    # At `Depth.EXACT`, the solution that `search` returns meets its dual bound.
     exact_oracle = True
-    # `diversity_weight` may be replaced, once the search has begun, by one that gives the same distances.
+    # A step may replace `diversity_weight` by weights that give the same distances.
     reweighable = False
-    # The range of multipliers that `pack` takes, and where to start.
+    # The least Lagrange multiplier that `pack` can take.
     least_multiplier = 0.0
 
     def __init__(self, setting: Setting) -> None:
@@ -163,10 +163,10 @@ class Family(ABC):
 
     @abstractmethod
     def search(self, query: Query) -> Found:
-        """The oracle. A solution that it returns is in the cell and within the limit."""
+        """The oracle. A solution that it returns is in the subproblem and within the limit."""
 
     def probe(self, query: Query, near: Ints) -> Ints | None:
-        """Any solution of much gain within the limit. A family may start from the one `near`."""
+        """A heuristic oracle: a solution of much gain within the limit, perhaps like `near`."""
         return self.search(query).solution
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
@@ -195,11 +195,11 @@ class Family(ABC):
         return []
 
     def decisive(self, solution: Ints) -> Ints:
-        """Those of a solution's elements from which the others follow."""
+        """The elements of a solution that Lawler's method branches on. The others follow."""
         return solution
 
     def extensions(self, solution: Ints) -> Ints:
-        """The elements that another solution may have on top of all of this one's."""
+        """The elements that could be added to this solution to give another solution."""
         return NOTHING
 
     def cost_of(self, solution: Ints) -> float:

@@ -8,30 +8,30 @@ from manyways.arrays import Floats
 
 
 class Measure(NamedTuple):
-    """A pair A, B scores own * (w(A) + w(B)) - shared * w(A & B).
+    """A pair A, B scores per_size * (w(A) + w(B)) - shared * w(A & B).
 
     Summed over the pairs of k solutions, an element that m of them use adds `total(k, m)` times
     its weight: that depends on the count alone, and is concave in it.
     """
 
-    own: int
+    per_size: int
     shared: int
 
     def total(self, k: int, count: Any) -> Any:
-        return self.own * (k - 1) * count - self.shared * (count * (count - 1) // 2)
+        return self.per_size * (k - 1) * count - self.shared * (count * (count - 1) // 2)
 
     def marginal(self, k: int, count: Any) -> Any:
         """What one more use adds to `total`."""
-        return self.own * (k - 1) - self.shared * count
+        return self.per_size * (k - 1) - self.shared * count
 
     def best_counts(self, k: int, weight: Floats, price: Floats) -> Floats:
         """For each element, a count that maximises its total less `price` for each use."""
         ratio = np.divide(price, weight, out=np.where(price < 0, -np.inf, np.inf), where=weight > 0)
-        return np.clip(np.ceil((self.own * (k - 1) - ratio) / self.shared), 0, k)
+        return np.clip(np.ceil((self.per_size * (k - 1) - ratio) / self.shared), 0, k)
 
 
-DISTANCE = Measure(own=1, shared=2)
-OVERLAP = Measure(own=0, shared=1)
+DISTANCE = Measure(per_size=1, shared=2)
+OVERLAP = Measure(per_size=0, shared=1)
 
 
 def pairs(k: int) -> int:

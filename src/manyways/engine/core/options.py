@@ -67,8 +67,13 @@ class Options:
         """From the arguments of a solver, by name: give it `locals()`."""
         return cls(**{name: arguments[name] for name in _NAMES if name in arguments})
 
+    @property
+    def rest_on_optimum(self) -> bool:
+        """Whether the admissible sets depend on the best weight, by `include_best` or a stretch."""
+        return self.include_best or (self.budget is None and self.stretch != math.inf)
+
     def require_positive(self, weight: float, noise: float, title: str = "The best weight") -> None:
-        """Refuse a stretch of a best weight that is not above `noise`."""
+        """Refuse a stretch where the best weight is at most `noise`, and so is not positive."""
         if weight <= noise and self.stretch not in (None, 1, math.inf):
             raise InputError(
                 f"{title} is {weight}, and stretch is a factor that needs a positive one; give "
@@ -110,7 +115,7 @@ class Options:
             self.require_positive(weight, math.nextafter(best - optimal, -math.inf))
             top, bottom = meant(self.stretch).as_integer_ratio()[::sign]
             above, below = float(best).as_integer_ratio()
-            # Both divisions of integers round once, so the product is exact until then.
+            # The product of the two fractions is exact, so only the last division rounds.
             top, bottom = (above * top, below * bottom) if weight > 0 else (above, below)
             limit = top // bottom if integral else _quotient(top, bottom)
         if abs(limit) != math.inf:
@@ -125,7 +130,7 @@ class Options:
         return Limits(optimal, max(optimal, float(limit) if limit < 1e300 else math.inf))
 
 
-_NAMES = [own.name for own in fields(Options)]
+_NAMES = [field.name for field in fields(Options)]
 
 
 def _quotient(top: int, bottom: int) -> float:

@@ -1,4 +1,4 @@
-"""How much weight solutions share, and how much they do not, pair by pair."""
+"""The overlaps and distances of pairs of solutions, from an inverted index of their elements."""
 
 from collections.abc import Iterator
 
@@ -67,17 +67,17 @@ def _add_up_small(
 ) -> None:
     """Sum the distances below `least` afresh, element by element. `marks` is 0 before and after."""
     for row in range(len(rows.first) - 1):
-        own = rows.items[rows.first[row] : rows.first[row + 1]]
+        elements = rows.items[rows.first[row] : rows.first[row + 1]]
         for column in range(len(columns.first) - 1):
             if distances[row, column] < least[row, column]:
                 distance = 0.0
-                for element in own:
+                for element in elements:
                     marks[element] = 1
                 for place in range(columns.first[column], columns.first[column + 1]):
                     element = columns.items[place]
                     distance += weight[element] * (1 - marks[element])
                     marks[element] = 0
-                for element in own:
+                for element in elements:
                     distance += weight[element] * marks[element]
                     marks[element] = 0
                 distances[row, column] = distance

@@ -1,4 +1,4 @@
-"""The space of a family: every solution seen, kept once."""
+"""The solution pool of a family: every solution met so far, kept once and numbered."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags, ints
-from manyways.engine.core.exclusion import Exclusion
 from manyways.engine.core.family import LARGE_K, Depth, Family, Query
-from manyways.engine.core.lawler import Lawler, Ranking
 from manyways.engine.core.lazy import lazy
 from manyways.engine.core.measure import OVERLAP
 from manyways.engine.core.pair_scores import Overlaps
+from manyways.engine.core.ranking import Exclusion, Lawler, Ranking
 from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.kernels.adjacency import owners, ragged
 
 # Oracle calls after which a quick search settles for a solution at hand, or gives up.
 PATIENCE = 30
-# The probes of a small family, and their number times the elements of a larger one.
+# A search under "min" makes this many probes. In a large family it makes fewer, so that the probes
+# times the elements stay below the second number.
 _PROBES = 750
 _PROBED_ELEMENTS = 200_000
 
@@ -28,8 +28,8 @@ class SearchLimits(NamedTuple):
     """How long a search for a solution that may join a set goes on."""
 
     patience: float  # oracle calls at a time
-    retries: Iterator[int]  # how often that is renewed while a needed solution is missing
-    passes: int  # solutions that do not fit and are passed over
+    retries: Iterator[int]  # an item for each renewal of the patience, while no solution is found
+    passes: int  # how many solutions that break a rule for sets may be passed over
 
 
 class Pool(Space):
@@ -117,6 +117,7 @@ class Pool(Space):
         return np.bincount(table.items, weights, self.family.size)
 
     def _updated_counts(self, members: Ints) -> Ints:
+        """The counts of a large set, from those of the last one and the members that differ."""
         change = np.bincount(members, minlength=len(self))
         counts = ints(self.family.size)
         if self._counted is not None:
@@ -125,9 +126,8 @@ class Pool(Space):
         changed = np.flatnonzero(change)
         if len(changed):
             table = ragged(self.of(changed.tolist()))
-            counts += np.bincount(table.items, change[changed][owners(table)], len(counts)).astype(
-                np.int64
-            )
+            by_item = change[changed][owners(table)]
+            counts += np.bincount(table.items, by_item, len(counts)).astype(np.int64)
         self._counted = members, counts
         return counts.copy()
 
@@ -144,8 +144,8 @@ class Pool(Space):
         return lambda member: self._scores([member], index)[0]
 
     def _scores(self, rows: Sequence[int], index: Overlaps) -> Floats:
-        own, shared = self.family.measure
-        if own:
+        per_size, shared = self.family.measure
+        if per_size:
             return index.distances(self.of(rows), self.family.integral_diversity)
         scores = index.shared(self.of(rows))
         scores *= -shared
@@ -153,12 +153,12 @@ class Pool(Space):
 
     def score_against(self, member: int, others: Members) -> float:
         """The sum of the member's scores with the others, from their counts alone."""
-        own, shared = self.family.measure
+        per_size, shared = self.family.measure
         uses, solution = self.counts(others), self.solutions[member]
-        if not own:
+        if not per_size:
             return -shared * float((self.family.diversity_weight[solution] * uses[solution]).sum())
         has = flags(self.family.size, solution)
-        times = own * uses + has * (own * len(others) - shared * uses)
+        times = per_size * uses + has * (per_size * len(others) - shared * uses)
         return float((self.family.diversity_weight * times).sum())
 
     def total(self, members: Members) -> float:
@@ -175,14 +175,14 @@ class Pool(Space):
 
     def furthest(self, request: OracleRequest) -> Answer:
         family, others = self.family, request.others
-        own, shared = family.measure
+        per_size, shared = family.measure
         emphasis = np.ones(len(others)) if request.emphasis is None else request.emphasis
         uses = self.counts(others, request.emphasis)
         used = family.diversity_weight * uses
         gain, base = used * -shared, 0.0  # `base` is what the empty set would score
-        if own:
-            gain = family.diversity_weight * (own * emphasis.sum() - shared * uses)
-            base = own * float(used.sum())
+        if per_size:
+            gain = family.diversity_weight * (per_size * emphasis.sum() - shared * uses)
+            base = per_size * float(used.sum())
         limit = self.limits.best if request.optimal_only else self.limits.any
         ranking = self.ranking(
             Query(
@@ -190,7 +190,7 @@ class Pool(Space):
                 limit,
                 request.depth,
                 cutoff=request.cutoff - base,
-                first=self._leader(request),
+                first=self._first_solution(request),
                 avoid=self.of(others) if family.avoids and self.options.distinct else (),
             )
         )
@@ -206,26 +206,26 @@ class Pool(Space):
     def probe(
         self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
-        """One oracle call, with gains that are shaken, and drawn towards the leaver's elements."""
+        """One oracle call with randomly perturbed gains, biased towards the leaver's elements."""
         family = self.family
-        own, shared = family.measure
-        plain = own - shared * self.counts(request.others, request.emphasis)
+        per_size, shared = family.measure
+        plain = per_size - shared * self.counts(request.others, request.emphasis)
         pull = shake * random.random() * (flags(family.size, self.solutions[leaver]) - 0.5)
         rate = plain + pull + shake * random.normal(0, 0.5, family.size)
-        if self.overlap:  # Oracles count on it that no element gains.
+        if self.overlap:  # The oracles for overlap assume that no gain is positive.
             rate = np.minimum(rate, 0)
         limit = self.limits.best if request.optimal_only else self.limits.any
-        query = Query(family.diversity_weight * rate, limit, first=self._leader(request))
+        query = Query(family.diversity_weight * rate, limit, first=self._first_solution(request))
         solution = family.probe(query, self.solutions[leaver])
         self.add_admissible(family.byproducts())
         return None if solution is None else self.add(solution)
 
-    def _leader(self, request: OracleRequest) -> Ints | None:
-        """The solution that the answer to a wish must follow, if any."""
+    def _first_solution(self, request: OracleRequest) -> Ints | None:
+        """The solution that leads the set, where rules for sets measure the others against it."""
         return None
 
-    def _stamina(self, request: OracleRequest) -> SearchLimits:
-        # Without a floor a solution is needed, and the search goes on until it has one.
+    def _search_limits(self, request: OracleRequest) -> SearchLimits:
+        # Without a cutoff a solution is needed, and the search goes on until it has one.
         patience = PATIENCE if request.cutoff == -math.inf else 3
         return SearchLimits(math.inf if request.depth == Depth.EXACT else patience, count(), 0)
 
@@ -234,12 +234,12 @@ class Pool(Space):
         others = request.others
         taken = set(others) if self.options.distinct else set()
         needed = request.cutoff == -math.inf
-        patience, retries, passes = self._stamina(request)
+        patience, retries, passes = self._search_limits(request)
         found: Members = []
         dual_bound, misfits, repeats = -math.inf, 0, 0
         while len(found) < request.wanted and (misfits <= passes or self.complete):
             solution = ranking.take(patience)
-            while solution is None and needed and not found and ranking.hopeful:
+            while solution is None and needed and not found and ranking.may_have_more:
                 if next(retries, None) is None:
                     break
                 solution = ranking.take(patience)
@@ -273,9 +273,9 @@ class _Sorted:
         return float(self._gains[self._order[-1]]) if self._order else -math.inf
 
     @property
-    def hopeful(self) -> bool:
+    def may_have_more(self) -> bool:
         return self.dual_bound > self._cutoff
 
     def take(self, patience: float = math.inf) -> Ints | None:
         self._pool.clock.check()
-        return self._pool.solutions[self._order.pop()] if self.hopeful else None
+        return self._pool.solutions[self._order.pop()] if self.may_have_more else None

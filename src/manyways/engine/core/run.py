@@ -1,22 +1,18 @@
 """The ledger of one search: the best set so far, and all that is proven about it.
 
-`optimal`, `exhausted` and `bound` are decided here and nowhere else. A step hands in its evidence
-through one of the methods under "Evidence", and the result copies what stands under "Claims".
+A step offers the run sets, and hands in its proofs through the methods under "Evidence". The
+formula of `claims.py` turns that evidence into `optimal`, `bound` and `gap`.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
-import numpy as np
-
-from manyways.arrays import Flags, Floats, Ints
+from manyways.engine.core.claims import Evidence, is_proven, reaches, stated_bound
 from manyways.engine.core.measure import pairs
 from manyways.engine.core.space import Members, Space
 from manyways.limits import TOLERANCE
-
-# The relative error allowed for in a bound that was computed in floats.
-_ROUNDING = 1e-12
+from manyways.rounding import TOTAL_ERROR
 
 if TYPE_CHECKING:  # Before Python 3.13 only a checker knows of defaults.
     from typing_extensions import TypeVar
@@ -29,7 +25,10 @@ else:
 
 
 class Run(Generic[Solutions]):
-    """Every set that is offered must be admissible but for its size. The best one is kept."""
+    """Keeps the best of the sets that are offered. They must be admissible, but may be short of k.
+
+    Sets are ranked by size, then value, then the sum of their scores, and for overlap then by cost.
+    """
 
     def __init__(self, space: Solutions) -> None:
         self.space = space
@@ -41,13 +40,14 @@ class Run(Generic[Solutions]):
         self._rank: tuple[float, ...] = (1, 0.0, 0.0, -space.costs[0])
         # Sets that one step leaves for a later one to complete and improve.
         self.starts: list[Members] = []
-        self.stopped = False
+        self.stopped = self.clock.tidying  # A run may begin when the time is already up.
         self.steps: list[str] = []
         self._sum_bound: float
         self._bound: float  # on the objective
-        self._blur = 0.0
+        self._allowance = 0.0
         self._strict_bound: float | None = None
-        self._disclaimed = False
+        self._assumed = False
+        self._closed_with: Evidence | None = None
         self.retract()
 
     def step(self, name: str) -> None:
@@ -81,8 +81,8 @@ class Run(Generic[Solutions]):
         self.members = self.members[:start] + sorted(self.members[start:], key=key)
 
     def noise(self, score: float) -> float:
-        """How much a score must rise for that not to be rounding."""
-        return min(_ROUNDING * abs(score), 0.25 if self.space.granularity else math.inf)
+        """How much a score must rise for the rise to be more than rounding."""
+        return min(TOTAL_ERROR * abs(score), 0.25 if self.space.granularity else math.inf)
 
     def _report(self) -> None:
         sign = -1 if self.space.overlap else 1
@@ -100,7 +100,7 @@ class Run(Generic[Solutions]):
 
     def meets(self, bound: float) -> bool:
         """Whether the value reaches this bound."""
-        return self.value >= bound - (0 if self.space.granularity else TOLERANCE * abs(self.value))
+        return reaches(self.value, bound, self.space.granularity > 0)
 
     @property
     def total(self) -> float:
@@ -109,7 +109,7 @@ class Run(Generic[Solutions]):
 
     @property
     def cost(self) -> float:
-        """For overlap: that of all members together."""
+        """The cost of all members together. It is kept only where scores are overlaps."""
         return -self._rank[3]
 
     @property
@@ -120,7 +120,7 @@ class Run(Generic[Solutions]):
 
     def tighten(self, bound: float, scale: float = 0.0) -> None:
         """No k solutions have a greater sum of scores. `scale` is the size of its rounded terms."""
-        bound = bound + _ROUNDING * scale + self._blur
+        bound = bound + TOTAL_ERROR * scale + self._allowance
         if bound < self._sum_bound:
             self._sum_bound, self._bound = bound, min(self._bound, self.bound_from(bound, self.k))
         self._report()
@@ -130,13 +130,13 @@ class Run(Generic[Solutions]):
         self._bound = min(self._bound, bound)
         self._report()
 
-    def weigh(self, value: float, cost: float, integral: bool) -> None:
-        """No k solutions of at least this value cost less together. Floats tie as usual."""
-        self._cheapest += [(value, cost if integral else cost * (1 + TOLERANCE))]
+    def bound_cost(self, value: float, cost: float, integral: bool) -> None:
+        """No k solutions of at least this value cost less together. This bounds the tie-break."""
+        self._cost_bounds += [(value, cost if integral else cost * (1 + TOLERANCE))]
 
-    def bounds_may_miss(self, blur: float) -> None:
-        """Rounding may take this much from each later bound, besides that of its own terms."""
-        self._blur = blur
+    def widen_later_bounds(self, allowance: float) -> None:
+        """Add this much to each later bound, for rounding that its own terms do not show."""
+        self._allowance = allowance
 
     def take_all(self, members: Members) -> None:
         """These are all the solutions that exist."""
@@ -154,35 +154,43 @@ class Run(Generic[Solutions]):
         self._exhausted |= not self.full or len(set(self.members)) == of_all
 
     def bound_short_set(self, sum_bound: float, none_larger: bool) -> None:
-        """For overlap: a limit on sets as short of k as this one, and whether none is larger."""
+        """For overlap: bound the sum of scores of sets as small as this one, which is short of k.
+
+        `none_larger` says that it is proven that no larger set exists.
+        """
         size = len(self.members)
         self._short_bound = min(0.0, self.bound_from(sum_bound, size)) if size > 1 else 0.0
         self._exhausted = none_larger
         self._settled = none_larger and self.meets(self._short_bound)
 
     def retract(self) -> None:
-        """Nothing that was handed in holds any longer. The set stays."""
+        """Withdraw all evidence that was handed in. The set stays."""
         # No admissible set of k solutions has a greater sum of scores.
         self._sum_bound = self._bound = 0.0 if self.space.overlap else math.inf
         self._short_bound = 0.0
-        self._cheapest: list[tuple[float, float]] = []
+        self._cost_bounds: list[tuple[float, float]] = []
         self._exhausted = False  # no admissible set is larger than the present one
         self._settled = self.k == 1  # a complete search has shown that none is better
 
     def limit_was_widened(self, wider: "Run | None") -> None:
-        """Solutions past the limit count too, so only a `wider` search shows that none is left."""
+        """Solutions past the limit count too, so only a `wider` search proves that none is left."""
         self._exhausted = wider is not None and wider.exhausted
 
     def overshoots(self, strict: "Run") -> None:
         """The set has solutions past the limit, so all that bounds it is the `strict` search."""
-        self._strict_bound, self._settled = strict.final_bound, False
+        self._strict_bound, self._settled = stated_bound(strict.evidence), False
         self._sum_bound = self._bound = math.inf
+        self._assumed = True
 
     def rests_on_assumption(self) -> None:
-        """What is proven holds for another limit than the user's, so the set is not optimal."""
-        self._disclaimed = True
+        """The proofs hold for a limit that may not be the user's, so `optimal` is not claimed."""
+        self._assumed = True
 
-    # Claims
+    def close(self) -> None:
+        """The driver calls this after the last step."""
+        self._closed_with = self._evidence()
+
+    # What follows from the evidence
 
     @property
     def bound(self) -> float:
@@ -202,46 +210,38 @@ class Run(Generic[Solutions]):
     @property
     def proven(self) -> bool:
         """Whether no further step can give a better set."""
-        if self._settled or self._rank[0] < self.k:
-            return self._settled
-        if self.space.cost_breaks_ties and not any(
-            self.value >= value and self.cost <= cost for value, cost in self._cheapest
-        ):
-            return False
-        return self.value >= self._bound or self.meets(self._bound)
-
-    @property
-    def optimal(self) -> bool:
-        return self.proven and not self._disclaimed
+        integral, full = self.space.granularity > 0, self._rank[0] == self.k
+        cheapest = not self.space.cost_breaks_ties or self._meets_cost_bound()
+        return is_proven(self.value, self._bound, integral, full, self._settled, cheapest)
 
     @property
     def exhausted(self) -> bool:
         return self._exhausted
 
     @property
-    def final_bound(self) -> float:
-        """The bound that the result states."""
-        if self._strict_bound is not None:
-            return self._strict_bound
-        bound = self._short_bound if self.space.overlap and not self.full else self._bound
-        return self.value if self._settled or self.value >= bound or self.meets(bound) else bound
+    def evidence(self) -> Evidence:
+        """That of a finished run, from which its result's claims follow."""
+        if self._evidence() != self._closed_with:
+            raise AssertionError("manyways revised a claim after its search; please report this.")
+        return self._closed_with
 
+    def _meets_cost_bound(self) -> bool:
+        return any(self.value >= value and self.cost <= cost for value, cost in self._cost_bounds)
 
-def claims_without_bound(
-    overlap: Floats, scale: Floats, count: Ints, k: int
-) -> tuple[Floats, Floats, Flags]:
-    """`bound`, `gap` and `optimal` for many sets at once, as runs without evidence claim them.
-
-    Nothing overlaps less than not at all. `scale` is the diversity weight of a best solution.
-    """
-    full = np.where(scale > 0, scale * (count * (count - 1) // 2), overlap)
-    gap = np.divide(overlap, full, out=np.zeros(len(count)), where=overlap > 0)
-    return np.zeros(len(count)), gap, (count == k) & (overlap == 0)
-
-
-def claims_of_the_least(overlap: Floats) -> tuple[Floats, Floats, Flags]:
-    """The same for sets that an exact flow has shown to share least, and then to cost least."""
-    return overlap, np.zeros(len(overlap)), np.ones(len(overlap), np.bool_)
+    def _evidence(self) -> Evidence:
+        space, full, overshot = self.space, self.full, self._strict_bound is not None
+        bound = self._short_bound if space.overlap and not full else self._bound
+        return Evidence(
+            self.value,
+            self._strict_bound if overshot else bound,
+            space.granularity > 0,
+            full,
+            self._settled,
+            not space.cost_breaks_ties or self._meets_cost_bound(),
+            self._exhausted,
+            self._assumed,
+            overshot,
+        )
 
 
 # A step does some work and hands its evidence to the run. A plan lists the steps of a family.

@@ -1,4 +1,8 @@
-"""What insertion, swaps and choosing need: numbered solutions, their scores, and a furthest one."""
+"""The solutions as the engine's steps see them: numbers, pair scores, and a furthest-point oracle.
+
+`Pool` is the space of solutions that are sets of elements. Points and a model's quantities have
+spaces of their own.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -68,7 +72,9 @@ class Space(ABC):
 
     @abstractmethod
     def furthest(self, request: OracleRequest) -> Answer:
-        """The budget-constrained problem of furthest insertion."""
+        """The furthest-point oracle: a solution within the limit that scores most against the
+        others.
+        """
 
     def list_all(self, most: int) -> bool:
         """Take in every admissible solution if there are at most `most`, and say whether so."""
@@ -80,15 +86,16 @@ class Space(ABC):
 
     @property
     def probes(self) -> int:
-        """How many calls of `probe` a search can afford."""
+        """How many calls of `probe` the search under "min" can afford."""
         return self.effort.swaps
 
     def probe(
         self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
-        """A solution far from the others that varies from call to call, by a `shake` of 0 to 1.
+        """A randomised `furthest` that proves nothing. `shake`, from 0 to 1, is the amount of
+        noise.
 
-        It may be one of them, or the `leaver` that it is to replace, and it proves nothing.
+        The answer may be one of the others, or the `leaver` that it is meant to replace.
         """
         kept = [one for one in request.others if random.random() > shake / 2]
         others = list(dict.fromkeys([*kept, leaver, int(random.integers(len(self)))]))
@@ -149,5 +156,5 @@ class Space(ABC):
         return candidates
 
     def seek(self, request: OracleRequest) -> Answer:
-        """`furthest`, with whatever it takes to find a solution that fits."""
+        """`furthest`, repeated with other emphases if rules for sets exclude its first answer."""
         return self.furthest(request)

@@ -15,9 +15,8 @@ import numpy as np
 from manyways.arrays import Floats, Ints
 from manyways.kernels.jit import helper
 from manyways.limits import TOLERANCE
+from manyways.rounding import SUM_ERROR
 
-# What rounding may add to a sum, as a fraction of the magnitudes of its terms.
-ROUNDING = 1e-13
 # A limit that the user computed may be off by this many units in its last place.
 _LAST_PLACES = 4
 _LARGEST_DENOMINATOR = 10**6
@@ -26,34 +25,38 @@ _LARGEST_DENOMINATOR = 10**6
 def tie_scale(
     cost: Floats, best: Ints, integral: bool, cheapest: Callable[[Floats], Ints]
 ) -> float:
-    """The greatest scale among the solutions that are best but for rounding.
+    """The scale of which the tolerance is a fraction: the greatest among the solutions tied for
+    best.
 
-    Where signs differ, equal sums can have any scales: the empty sum and 0.1 + 0.2 - 0.3. Taking
-    each cost's rounding off it makes the greatest the cheapest. Other costs play no part.
+    Where costs have both signs, equal sums can have very different scales, as the empty sum and 0.1
+    + 0.2 - 0.3 do. Lowering each cost by its rounding error makes the solution of the greatest
+    scale the cheapest, so one more call of `cheapest` finds it.
     """
     size = np.abs(cost)
     scale = float(size[best].sum())
     if integral or not cost.min(initial=0) < 0 < cost.max(initial=0):
         return scale
-    return max(scale, float(size[cheapest(cost - ROUNDING * size)].sum()))
+    return max(scale, float(size[cheapest(cost - SUM_ERROR * size)].sum()))
 
 
 def hidden_scale(total: float) -> float:
-    """The scale of a sum whose terms are unknown: its own, or 1 if they seem to have cancelled.
+    """The scale of a sum whose terms are unknown: its own size, or 1 if the terms seem to cancel.
 
-    What cancelling leaves has few binary digits, where a weight that is truly tiny has all 53.
+    The remainder of a cancellation has few binary digits, where a truly tiny weight has all 53.
     """
     return 1.0 if abs(total) <= TOLERANCE and math.ldexp(total, 70).is_integer() else abs(total)
 
 
 def integral_budget(budget: float) -> int:
-    """The greatest integer within it. 1.15 * 100, which is 114.99999999999999, admits 115."""
+    """The greatest integer within a budget. 1.15 * 100, which is 114.99999999999999, admits 115."""
     return math.floor(Fraction(budget) + Fraction(min(_LAST_PLACES * math.ulp(budget), 1e-3)))
 
 
 @lru_cache(maxsize=64)
 def meant(factor: float) -> Fraction:
-    """The simple fraction that a factor stands for, such as 23/20 or 4/3; else the most it may."""
+    """The simple fraction that a float stands for, such as 23/20; else the top of its rounding
+    range.
+    """
     exact, place = Fraction(factor), Fraction(math.ulp(factor))
     simple = exact.limit_denominator(_LARGEST_DENOMINATOR)
     return simple if abs(simple - exact) <= _LAST_PLACES * place else exact + place / 2

@@ -15,7 +15,7 @@ def fill(run: Run) -> None:
 
 
 def fill_before_deadline(run: Run[Pool]) -> None:
-    """Against a time limit, a full set and some bound come first."""
+    """Under a time limit, get a full set and a first bound before any slower step."""
     if run.options.time_limit is not None:
         insert(run, [0], Depth.DEEP)
         if run.space.effort.subgradient_steps and not run.proven:
@@ -39,3 +39,12 @@ def improve(run: Run) -> None:
     if run.members != before:
         choose_by_local_search(run)
         swap(run, insert(run, run.members), effort.swaps)
+
+
+def ensure_half_bound(run: Run[Pool]) -> None:
+    """Guarantee the factor 2: insertion with the exact oracle reaches half the bound that it
+    proves.
+    """
+    owed = run.space.effort.half and run.space.metric and run.options.objective == "sum"
+    if owed and 2 * run.value < run.bound:
+        swap(run, insert(run, [0], Depth.EXACT), run.space.effort.swaps)

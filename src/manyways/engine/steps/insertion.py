@@ -12,8 +12,8 @@ from manyways.limits import EXACT_BELOW
 def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
     """Fill `start` up to k solutions, as far as any are found. The run is offered the set.
 
-    From one solution on, the ceilings of the steps add up to at least half the greatest sum of any
-    k solutions, provided that scores are a metric; docs/guarantees.md has the argument.
+    If scores are a metric and `start` is one solution, twice the sum of the steps' dual bounds
+    limits the sum of any k solutions; docs/methods.md has the argument.
     """
     space, members, one_by_one = run.space, list(start), run.space.effort.one_by_one
     dual_bounds = 0.0 if len(members) == 1 and space.metric and run.k <= one_by_one else math.inf
@@ -43,6 +43,12 @@ def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
     finally:
         run.offer(members)
     return members
+
+
+def repeat_if_short(run: Run) -> None:
+    """Where repeats are allowed, copies of the first solution complete a set."""
+    if not run.options.distinct and run.space.fits(run.members, run.members[0]):
+        run.offer(run.members + run.members[:1] * (run.k - len(run.members)))
 
 
 def admissible_part(space: Space, candidates: Members) -> Members:

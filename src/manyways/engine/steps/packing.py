@@ -1,4 +1,4 @@
-"""The step that optimises the counts of k solutions at once, and splits them into solutions."""
+"""Packing: optimise how often k solutions use each element, and split those counts."""
 
 from manyways.engine.bounds.lagrangian import lagrangian_relaxations
 from manyways.engine.core.family import Packer, Packing
@@ -6,7 +6,7 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.steps.insertion import admissible_part
 
-# With slack, the packings leave this much of the time to the steps that mend their splits.
+# With slack, the packings leave this much of the time to the steps that repair their splits.
 _SHARE_OF_TIME = 0.6
 
 
@@ -19,13 +19,13 @@ def pack(run: Run[Pool]) -> None:
 
 
 def pack_without_slack(run: Run[Pool]) -> None:
-    """Only then is there no multiplier to search for."""
+    """Pack if only optimal solutions are admissible, as one packing then needs no multiplier."""
     if run.space.limits.tight:
         pack(run)
 
 
 def bound_by_packings(run: Run[Pool], packer: Packer) -> list[Packing]:
-    """The packings worth splitting, those nearest to the limit first."""
+    """Hand in the Lagrangian bounds. Returns the packings to split, nearest the limit first."""
     family, packings = run.space.family, {}
     with run.clock.share(1.0 if family.limits.tight else _SHARE_OF_TIME):
         for turn, (packing, bound, scale) in enumerate(

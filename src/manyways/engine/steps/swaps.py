@@ -11,7 +11,7 @@ Further = Callable[[Run, Members, int, Depth], int | None]
 
 
 def request_above(run: Run, others: Members, depth: Depth, cutoff: float) -> OracleRequest:
-    """Asks for a solution that passes the floor by more than rounding."""
+    """Asks for a solution whose score passes the cutoff by more than rounding."""
     cutoff += max(run.noise(cutoff), run.space.granularity / 4)
     return OracleRequest(others, depth, cutoff=cutoff, optimal_only=run.space.lacks_best(others))
 

@@ -14,7 +14,7 @@ from manyways.engine.tools import highs
 
 # What HiGHS's bound may be off by, as a fraction of the largest possible gain.
 _DUAL_ERROR = 1e-9
-# Under a node limit, a search gives up after this many answers that were over the limit.
+# Under a node limit, a search gives up after this many answers that cost more than the limit.
 _REJECTIONS = 20
 _EMPTY = (highs.Status.kInfeasible, highs.Status.kUnboundedOrInfeasible)
 
@@ -99,5 +99,5 @@ class BinaryOracle:
         return columns
 
     def _exclude(self, columns: Any, taken: Any) -> None:
-        """Add the row that only this assignment of the elements breaks."""
+        """Add a no-good cut: the row that only this assignment of the elements breaks."""
         self._solver.addRow(-math.inf, taken.sum() - 1, len(columns), columns, 2.0 * taken - 1)

@@ -1,7 +1,8 @@
-"""The solution of greatest gain within a limit on cost, from an oracle that knows no limit.
+"""Lagrangian relaxation with branch and bound, for one solution of greatest gain within a budget.
 
-A multiplier moves the cost into the gain. At the best multiplier two solutions tie, one on either
-side of the limit (Ravi and Goemans). What gap they leave is closed by branching on an element.
+It needs only an oracle that knows no limit on cost. A Lagrange multiplier moves the cost into the
+gain. At the best multiplier two solutions tie, one on either side of the limit (Ravi and Goemans).
+The duality gap that they leave is closed by branching on an element in which they differ.
 """
 
 import heapq
@@ -13,25 +14,26 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from manyways.arrays import Floats, Ints
+from manyways.engine.bounds.lagrangian import Bracket, Tangent
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Found, Query, Subproblem
+from manyways.rounding import SUM_ERROR
 
-_ROUNDING = 1e-13
 _NEWTON_STEPS = 60
-# A deep search relaxes at most this many cells, and fewer where they have many elements.
-_DEEP_CELLS = 24
+# A deep search relaxes at most this many subproblems, and fewer where they have many elements.
+_DEEP_SUBPROBLEMS = 24
 _DEEP_WORK = 50_000
-# How far the second guess at the multiplier is from the first.
+# The second guess at the multiplier is this factor away from the first.
 _STRIDE = 1.25
 
 
-class Unlimited(Protocol):
+class UnconstrainedOracle(Protocol):
     """What `LinearFamily` offers."""
 
     cost: Floats
     clock: Clock
     same_size: bool
-    last_rate: float
+    last_multiplier: float
 
     def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None: ...
 
@@ -40,29 +42,25 @@ class Unlimited(Protocol):
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]: ...
 
 
-class _Point(NamedTuple):
-    solution: Ints
-    gain: float
-    cost: float
-
-
-class _Relaxed(NamedTuple):
+class _LagrangianBound(NamedTuple):
     dual_bound: float
-    over: _Point | None = None  # None when there is nothing to branch on
-    within: _Point | None = None
+    over: Tangent | None = None  # None when there is nothing to branch on
+    within: Tangent | None = None
 
 
 class BudgetedSearch:
-    """One query. The ceiling speaks of its limit, but the solution may cost up to `tolerated`."""
+    """One query. The dual bound is for its limit, but the solution may cost up to `tolerated`."""
 
-    def __init__(self, family: Unlimited, query: Query, tolerated: float = -math.inf) -> None:
+    def __init__(
+        self, family: UnconstrainedOracle, query: Query, tolerated: float = -math.inf
+    ) -> None:
         self._family, self._query = family, query
         self._tolerated = max(tolerated, query.limit)
-        self._best: _Point | None = None
+        self._best: Tangent | None = None
 
     def run(self) -> Found:
         query, order = self._query, count()
-        deep = min(_DEEP_CELLS, _DEEP_WORK // (len(query.gain) + 1))
+        deep = min(_DEEP_SUBPROBLEMS, _DEEP_WORK // (len(query.gain) + 1))
         subproblems = {Depth.QUICK: 0, Depth.DEEP: deep, Depth.EXACT: math.inf}[query.depth]
         root = self._relax(query.subproblem)
         queue = [(-root.dual_bound, next(order), query.subproblem, root)]
@@ -86,7 +84,7 @@ class BudgetedSearch:
     @cached_property
     def _noise(self) -> float:
         """Gains that differ by no more than this tie."""
-        return 0.0 if self._granularity else 4 * _ROUNDING * float(np.abs(self._query.gain).sum())
+        return 0.0 if self._granularity else 4 * SUM_ERROR * float(np.abs(self._query.gain).sum())
 
     @cached_property
     def _granularity(self) -> int:
@@ -97,7 +95,9 @@ class BudgetedSearch:
         steps = gain - gain[0] if self._family.same_size else gain
         return max(1, int(np.gcd.reduce(np.unique(steps).astype(np.int64))))
 
-    def _branches(self, subproblem: Subproblem, relaxed: _Relaxed) -> tuple[Subproblem, Subproblem]:
+    def _branches(
+        self, subproblem: Subproblem, relaxed: _LagrangianBound
+    ) -> tuple[Subproblem, Subproblem]:
         assert relaxed.over is not None
         assert relaxed.within is not None
         differing = np.setxor1d(relaxed.over.solution, relaxed.within.solution, assume_unique=True)
@@ -107,75 +107,75 @@ class BudgetedSearch:
             subproblem._replace(outside=np.append(subproblem.outside, element)),
         )
 
-    def _point(self, solution: Ints) -> _Point:
+    def _point(self, solution: Ints) -> Tangent:
         gain, cost = self._query.gain[solution].sum(), self._family.cost[solution].sum()
-        return _Point(solution, float(gain), float(cost))
+        return Tangent(float(gain), float(cost), solution)
 
-    def _offer(self, point: _Point) -> None:
+    def _offer(self, point: Tangent) -> None:
         best = self._best
         if point.cost <= self._tolerated and (best is None or point.gain > best.gain):
             self._best = point
 
-    def _relax(self, subproblem: Subproblem) -> _Relaxed:
+    def _relax(self, subproblem: Subproblem) -> _LagrangianBound:
         """Newton's method on the multiplier, from a guess that the last search left."""
         family, gain, limit = self._family, self._query.gain, self._query.limit
         highest = float(np.abs(gain).max(initial=0))
-        rate = family.last_rate * highest if limit < math.inf else 0.0
-        over = within = None
-        dual_bound = math.inf
+        multiplier = family.last_multiplier * highest if limit < math.inf else 0.0
+        bracket, dual_bound = Bracket(limit), math.inf
         for turn in range(_NEWTON_STEPS):
             family.clock.check()
-            solution = family.maximise(gain - rate * family.cost if rate else gain, subproblem)
-            if solution is None:
-                return _Relaxed(-math.inf)
+            merit = gain - multiplier * family.cost if multiplier else gain
+            if (solution := family.maximise(merit, subproblem)) is None:
+                return _LagrangianBound(-math.inf)
             point = self._point(solution)
-            dual_bound = min(dual_bound, self._dual_bound(point, rate))
-            if over and within and self._ties(point, within, rate):
+            dual_bound = min(dual_bound, self._dual_bound(point, multiplier))
+            if bracket.over and bracket.within and self._ties(point, bracket.within, multiplier):
                 break
-            over, within = (point, within) if point.cost > limit else (over, point)
-            if over is None:
-                if rate == 0:
+            bracket.add(point)
+            if bracket.over is None:
+                if multiplier == 0:
                     self._offer(point)
-                    return _Relaxed(point.gain)
-                rate = rate / _STRIDE if turn == 0 else 0.0
-            elif within is None and turn == 0 and rate:
-                rate *= _STRIDE
+                    return _LagrangianBound(point.gain)
+                multiplier = multiplier / _STRIDE if turn == 0 else 0.0
+            elif bracket.within is None and turn == 0 and multiplier:
+                multiplier *= _STRIDE
             else:
-                if within is None:
+                if bracket.within is None:
                     cheapest = family.cheapest(subproblem)
                     assert cheapest is not None
-                    within = self._point(cheapest)
-                    if within.cost > limit:
-                        return _Relaxed(-math.inf)
-                rate = max(0.0, (over.gain - within.gain) / (over.cost - within.cost))
+                    bracket.within = self._point(cheapest)
+                    if bracket.within.cost > limit:
+                        return _LagrangianBound(-math.inf)
+                multiplier = bracket.crossing()[0]
             if not self._may_beat(dual_bound):
-                return _Relaxed(dual_bound)
+                return _LagrangianBound(dual_bound)
+        over, within = bracket.over, bracket.within
         assert over is not None
         assert within is not None
         if highest and subproblem.is_root:
-            family.last_rate = rate / highest
+            family.last_multiplier = multiplier / highest
         self._offer(within)
-        pair = family.walk(over.solution, within.solution, gain - rate * family.cost, limit)
+        pair = family.walk(over.solution, within.solution, gain - multiplier * family.cost, limit)
         over, within = map(self._point, pair)
         self._offer(within)
         if self._may_beat(dual_bound):
             self._offer(over)
-        return _Relaxed(dual_bound, over, within)
+        return _LagrangianBound(dual_bound, over, within)
 
-    def _ties(self, point: _Point, within: _Point, rate: float) -> bool:
-        rise = (point.gain - within.gain) - rate * (point.cost - within.cost)
-        return rise <= self._rounding(point, rate)
+    def _ties(self, point: Tangent, within: Tangent, multiplier: float) -> bool:
+        rise = (point.gain - within.gain) - multiplier * (point.cost - within.cost)
+        return rise <= self._rounding(point, multiplier)
 
-    def _rounding(self, point: _Point, rate: float) -> float:
+    def _rounding(self, point: Tangent, multiplier: float) -> float:
         gain, cost = self._query.gain[point.solution], self._family.cost[point.solution]
-        return _ROUNDING * float(np.abs(gain).sum() + rate * np.abs(cost).sum())
+        return SUM_ERROR * float(np.abs(gain).sum() + multiplier * np.abs(cost).sum())
 
-    def _dual_bound(self, point: _Point, rate: float) -> float:
-        """What follows from the point being the best at this multiplier."""
-        if rate == 0:
+    def _dual_bound(self, point: Tangent, multiplier: float) -> float:
+        """The Lagrangian bound, given that the point is the best solution at this multiplier."""
+        if multiplier == 0:
             return point.gain
-        room = rate * (self._query.limit - point.cost)
-        room += self._rounding(point, rate) + _ROUNDING * abs(room)
+        room = multiplier * (self._query.limit - point.cost)
+        room += self._rounding(point, multiplier) + SUM_ERROR * abs(room)
         return point.gain + (
             room // self._granularity * self._granularity if self._granularity else room
         )

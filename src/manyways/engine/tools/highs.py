@@ -49,11 +49,9 @@ def maximiser(
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = columns.shape
     model.sense_ = highspy.ObjSense.kMaximize
-    model.col_cost_, model.col_lower_, model.col_upper_ = (
-        gain,
-        np.zeros(len(gain)) if lower is None else lower,
-        upper,
-    )
+    model.col_cost_ = gain
+    model.col_lower_ = np.zeros(len(gain)) if lower is None else lower
+    model.col_upper_ = upper
     model.row_lower_, model.row_upper_ = rows
     model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
     model.a_matrix_.value_ = columns.data.astype(np.float64)

@@ -21,14 +21,14 @@ from manyways.engine.core.family import (
     Query,
     Subproblem,
 )
-from manyways.engine.core.lawler import list_by_oracle
+from manyways.engine.core.ranking import list_by_oracle
 from manyways.engine.core.run import Plan
 from manyways.engine.plans import LIST_LAST
 from manyways.engine.tools.budgeted import BudgetedSearch
 
 # A listing gives up after oracle calls that look at this many elements in all.
 _LISTING_WORK = 3_000_000
-# Up to this many elements, a probe guesses the toll on cost, and raises it so many times at most.
+# Up to this many elements, a probe guesses the multiplier, and doubles it up to `_GUESSES` times.
 _GUESSED_MOST = 300
 _GUESSES = 4
 
@@ -50,29 +50,31 @@ class Counts(NamedTuple):
 
 
 class LinearFamily(Family):
-    """Subclasses give `maximise` and `maximise_among_optimal`, and `best_counts` and `walk` if they can."""
+    """Subclasses give the two `maximise` methods, and `best_counts` and `walk` if they can."""
 
     plan: Plan = LIST_LAST
     reweighable = True
     # The multiplier that the last search ended with, over the largest gain of an element.
-    last_rate = 0.0
-    # The toll that the next probe starts with, in units of `first_multiplier(1)`.
-    _toll = 0.5
+    last_multiplier = 0.0
+    # The multiplier that the next probe starts with, in units of `first_multiplier(1)`.
+    _probe_multiplier = 0.5
 
     @abstractmethod
     def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
-        """The cell's solution of greatest gain, whatever it costs; None if the cell is empty."""
+        """The subproblem's solution of greatest gain, whatever it costs; None if it has none."""
 
     @abstractmethod
     def maximise_among_optimal(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
-        """The same among the optimal solutions. If the cell has none: None, or any dearer one."""
+        """The same among the optimal solutions. Without one, it gives None or a dearer solution."""
 
     def best_counts(self, gains: Gains) -> Counts | None:
         """The counts of greatest gain, where the family can find them."""
         return None
 
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]:
-        """Given two solutions of greatest merit on either side of the limit, two closer ones."""
+        """Two best solutions under `merit` lie on either side of the limit; find two that lie
+        closer.
+        """
         return over, within
 
     def cheapest(self, subproblem: Subproblem) -> Ints | None:
@@ -87,22 +89,24 @@ class LinearFamily(Family):
         return Found(solution, float(query.gain[solution].sum()))
 
     def probe(self, query: Query, near: Ints) -> Ints | None:
-        """In a small family, many rough answers serve better than a few at the best multiplier."""
+        """In a small family, many rough answers at guessed multipliers serve better."""
         if query.limit <= self.limits.best or self.size > _GUESSED_MOST:
             return self.search(query).solution
-        toll, unit = self._toll, self.first_multiplier(1)
+        multiplier, unit = self._probe_multiplier, self.first_multiplier(1)
         for guess in range(_GUESSES):
-            solution = self.maximise(query.gain - toll * unit * self.cost, Subproblem())
+            solution = self.maximise(query.gain - multiplier * unit * self.cost, Subproblem())
             if solution is not None and self.cost_of(solution) <= query.limit:
-                self._toll = max(1e-6, self._toll * (1.15 if guess else 0.85))
+                self._probe_multiplier = max(
+                    1e-6, self._probe_multiplier * (1.15 if guess else 0.85)
+                )
                 return solution
-            toll *= 2
-        self._toll = min(1e6, 2 * self._toll)
+            multiplier *= 2
+        self._probe_multiplier = min(1e6, 2 * self._probe_multiplier)
         return None
 
     def listing(self, most: int) -> list[Ints] | None:
         calls = max(1, most // 1000) * _LISTING_WORK // (self.size + 300)
-        # Each element of the best solution takes a call, however few solutions there are.
+        # Lawler's method takes a call for each element of the best solution, even if it is alone.
         return None if calls <= len(self.best) else list_by_oracle(self, most, self.cheapest, calls)
 
     def packers(self) -> list[Packer]:
@@ -120,7 +124,8 @@ class LinearFamily(Family):
     def _pack_beside_best(self, k: int, multiplier: float) -> Packing | None:
         """The packing whose first solution is `best`.
 
-        Another optimal solution in its place is at most the radius further from each of the rest.
+        The first could also be another optimal solution. That is at most `_radius` further from
+        each of the other k - 1, by the triangle inequality, so the score is raised by as much.
         """
         found = self._counts(k, multiplier, [self.best])
         if found is None:
@@ -142,16 +147,16 @@ class LinearFamily(Family):
         first = self.diversity_weight * self.measure.marginal(k, used) - multiplier * self.cost
         step = self.measure.shared * self.diversity_weight
         found = self.best_counts(Gains(first, step, k - len(given), self.limits.tight))
-        return found and Counts(found.counts + used, lambda: self._mended(given + found.split()))
+        return found and Counts(found.counts + used, lambda: self._repaired(given + found.split()))
 
-    def _mended(self, solutions: list[Ints]) -> list[Ints]:
+    def _repaired(self, solutions: list[Ints]) -> list[Ints]:
         """Each solution over the limit gives way to the one furthest from all the others."""
         k, used = len(solutions), self.counts_of(solutions)
         for place, solution in enumerate(solutions[:] if k <= LARGE_K else []):
             if self.cost_of(solution) > self.limits.any:
                 used[solution] -= 1
                 gain = self.diversity_weight * self.measure.marginal(k, used)
-                mended = self.search(Query(gain, self.limits.any)).solution
-                solutions[place] = self.best if mended is None else mended
+                repaired = self.search(Query(gain, self.limits.any)).solution
+                solutions[place] = self.best if repaired is None else repaired
                 used[solutions[place]] += 1
         return solutions

@@ -1,4 +1,4 @@
-"""Solutions that cheap moves reach from the best one. They fill a set that time has cut short."""
+"""Breadth-first search by cheap moves from the best solution, to fill a set at a deadline."""
 
 from collections.abc import Callable, Iterator
 
@@ -7,8 +7,8 @@ import numpy as np
 from manyways.arrays import Ints
 from manyways.engine.core.family import Family
 
-# Moves leave the time to the search once they mostly fail: after so many solutions that are known
-# already, for each new one, or after so many elements in a row that do not fit.
+# The moves end once they mostly fail: when they have given `_REPEATS` known solutions for each new
+# one, or when `_MISFITS` elements in a row have given no admissible solution.
 _REPEATS, _MISFITS = 10, 30
 
 
@@ -17,7 +17,7 @@ def nearby(family: Family) -> Iterator[Ints]:
     marks = np.random.default_rng(0).integers(2**63, size=family.size)
 
     def key(solution: Ints) -> int:
-        # Two solutions that collide cost one of them, and no promise.
+        # A Zobrist hash. A collision only loses a solution, and breaks no promise.
         return int(np.bitwise_xor.reduce(marks[solution]))
 
     found, seen = [family.best], {key(family.best)}
@@ -25,8 +25,8 @@ def nearby(family: Family) -> Iterator[Ints]:
     for start in found:
         for solution in family.neighbours(start):
             family.clock.check()
-            if (own := key(solution)) not in seen:
-                seen.add(own)
+            if (fingerprint := key(solution)) not in seen:
+                seen.add(fingerprint)
                 found.append(solution)
                 yield solution
             elif (repeats := repeats + 1) > _REPEATS * len(found):

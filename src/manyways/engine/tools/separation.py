@@ -1,6 +1,6 @@
-"""Among the ways to split given counts into solutions, one whose closest pair is far apart.
+"""Local search among the ways to split given counts into solutions, to move the closest pair apart.
 
-Where two solutions differ, the difference falls into pieces that they can trade one at a time: the
+The symmetric difference of two solutions falls into pieces that they can trade one at a time: the
 stretches between the nodes that two paths share, the alternating components of two matchings, or
 the parts of two bases within a set that both span. A trade changes no count, and so not the sum of
 distances. Trades also move cost from solutions over the limit to those with room.
@@ -33,8 +33,10 @@ class Split(NamedTuple):
     room: Floats  # how much more each solution may cost
     diversity_weight: Floats
     cost: Floats
-    # Two of each element. Elements of a difference are in one piece if they share a port; a port
-    # that only one of them has joins its twin, the number that differs in the last bit.
+    # Two numbers for each element, such as the ends of an edge, that say how pieces hang together.
+    # Elements of a difference that share a port are in one piece. A port that only one element has
+    # is joined to its twin, the number that differs in the last bit: a path that passes a node
+    # alone links the arc by which it enters to the arc by which it leaves.
     ports: Ints
     same_size: bool
 
@@ -66,12 +68,10 @@ def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     best, limit = map(float, family.limits)
     # With `include_best`, an optimal solution must stay so.
     best = best if family.options.include_best else -np.inf
-    table, integral = (
-        Ragged(first, items.astype(np.int64)),
-        np.zeros((4, 2 * rows.shape[1] + k), np.int64),
-    )
+    table = Ragged(first, items.astype(np.int64))
+    work = np.zeros((4, 2 * rows.shape[1] + k), np.int64)
     visitor = ints(int(ports.max()) + 2)
-    pieces = Pieces(integral[0], integral[1], integral[2], visitor, np.zeros(k), integral[3])
+    pieces = Pieces(work[0], work[1], work[2], visitor, np.zeros(k), work[3])
     _trade_table(split, pieces, table, best, limit)
     return rows_of(table)
 

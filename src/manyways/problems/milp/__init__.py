@@ -1,1 +1,1 @@
-"""Mixed-integer linear models, with distances over their binary variables."""
+"""Mixed-integer linear models, whose solutions differ in integer variables or in quantities."""

@@ -2,25 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from manyways.arrays import Ints
-from manyways.engine.core.clock import Clock, Stopped
-from manyways.engine.core.options import Objective, Options
-from manyways.engine.report import conclude
+from manyways.engine.core.clock import Clock
+from manyways.engine.core.options import Objective, Options, require_number
 from manyways.engine.tools.highs import own_threads
 from manyways.errors import InputError
-from manyways.problems.milp.convert import model_of
-from manyways.problems.milp.family import ModelFamily
-from manyways.problems.milp.solution import ModelSolution
-from manyways.problems.milp.sums.solve import solve_sums
-from manyways.problems.milp.sums.terms import of_integers, of_quantities
-from manyways.problems.milp.unproven import gap_of, nothing_in_time, qualify
-from manyways.problems.milp.variables import Variables
-from manyways.results.metadata import Metadata, Shape
+from manyways.problems.milp.binary.family import ModelFamily
+from manyways.problems.milp.binary.plans import solve_binary
+from manyways.problems.milp.model.convert import model_of
+from manyways.problems.milp.model.variables import Variables
+from manyways.problems.milp.quantities.solve import solve_quantities
+from manyways.problems.milp.quantities.terms import of_integers, of_quantities
 from manyways.results.result import Result
-from manyways.results.solution import Solution
 
 
 def milp(
@@ -80,36 +74,22 @@ def milp(
     via Dispersion, Theorem 1.
     """
     options = Options.among(locals())
-    gap, clock = gap_of(mip_gap), Clock(options.time_limit)
-    own = model_of(model, integrality=integrality, bounds=bounds, constraints=constraints)
+    gap = 0.0 if mip_gap is None else float(require_number("mip_gap", mip_gap, 0, 1))
+    clock = Clock(options.time_limit)
+    model = model_of(model, integrality=integrality, bounds=bounds, constraints=constraints)
     if quantities is not None:
         if variables is not None:
             raise InputError("Give variables or quantities, not both: each defines the distance.")
-        return solve_sums(
-            own, of_quantities(own, quantities, diversity_weight), options, clock, gap
-        )
-    chosen = Variables(own, variables)
-    diversity_weights = chosen.diversity_weights(diversity_weight)
-    own = replace(own, input_warnings=(*own.input_warnings, *chosen.notes))
-    if not chosen.binary:
-        return solve_sums(
-            own, of_integers(own, chosen.columns, diversity_weights), options, clock, gap
-        )
+        counted = of_quantities(model, quantities, diversity_weight)
+    else:
+        chosen = Variables(model, variables)
+        weights = chosen.diversity_weights(diversity_weight)
+        model = replace(model, input_warnings=(*model.input_warnings, *chosen.notes))
+        if chosen.binary:
+            with own_threads():
+                return solve_binary(
+                    ModelFamily(model, chosen.columns, weights, options, clock, gap)
+                )
+        counted = of_integers(model, chosen.columns, weights)
     with own_threads():
-        try:
-            family = ModelFamily(own, chosen.columns, diversity_weights, options, clock, gap)
-        except Stopped:
-            raise nothing_in_time(own, clock) from None
-        run = family.solve()
-
-    def solution_of(ones: Ints) -> Solution:
-        values = family.completion(ones).values
-        if values is None or not own.admits(values):
-            raise AssertionError("manyways built values that break a row; please report this.")
-        return ModelSolution(own, chosen.columns[ones], values)
-
-    metadata = Metadata(
-        "milp", "solution", Shape.VARIABLES, options.objective, notes=own.input_warnings
-    )
-    wording = qualify(run, own, family.best_cost, family.floor)
-    return conclude(run, partial(map, solution_of), metadata, wording, own.maximize)
+        return solve_quantities(model, counted, options, clock, gap)

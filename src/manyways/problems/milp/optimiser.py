@@ -1,80 +1,76 @@
-"""The best values of a model within given bounds, with integers that really are integers.
+"""Solves a model under its own objective, with integer variables that really are integers.
 
 HiGHS takes 1e-9 for 0, which a coefficient of 1e9 turns into a free unit of something else. So each
-answer is rounded and its continuous part solved again; where that costs more, the search branches.
+answer is rounded and its continuous part solved again. Where that costs more, the search branches
+on the integer that was off.
 """
 
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-from manyways.arrays import Floats
+from manyways.arrays import Array, Floats, Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.tools import highs
-from manyways.errors import InputError, ManywaysError, NoSolutionError
+from manyways.errors import InputError, NoSolutionError
 from manyways.limits import TOLERANCE
-from manyways.problems.milp.early import Early, solve_until
-from manyways.problems.milp.model import FEASIBILITY, Model
+from manyways.problems.milp.model.arrays import FEASIBILITY, Model
+from manyways.problems.milp.solver import UNBOUNDED, Solver, SolveResult, StopRule, unsolved
 
-_UNBOUNDED = (highs.Status.kUnbounded, highs.Status.kUnboundedOrInfeasible)
-Box = tuple[Floats, Floats]
-
-
-class Best(NamedTuple):
-    """The best values that were found."""
-
-    values: Floats | None
-    floor: float = math.inf  # no better ones cost less; infinite once it is proven that none exist
+# For completing a solution, where the very best values of its other integers are not needed.
+CAPPED = StopRule(nodes=100)
+Box = tuple[Floats, Floats]  # the lower and upper bounds of all variables
 
 
 class Optimiser:
-    """Solves the model under its own objective."""
-
     def __init__(self, model: Model, clock: Clock) -> None:
         self._model, self._clock = model, clock
-        self._all = np.arange(len(model.cost), dtype=np.int32)
         # A power of two, which rounds nothing, lifts small costs clear of HiGHS's tolerances.
         exponent = int(np.frexp(np.abs(model.cost).max(initial=0))[1])
         self._scale = 1.0 if model.integral else 2.0 ** max(0, 14 - exponent)
         self._cost = model.cost * self._scale
-        self.iterations = 0
+        self._solvers: list[Solver] = []
+
+    @property
+    def iterations(self) -> int:
+        return sum(solver.iterations for solver in self._solvers)
 
     @cached_property
-    def mixed(self) -> Any:
-        """The HiGHS model with its integers."""
+    def mixed(self) -> Solver:
+        """The model with its integers."""
         return self._solver(self._cost)
 
     @cached_property
-    def _linear(self) -> Any:
-        solver = self._solver(self._cost)
-        solver.changeColsIntegrality(len(self._all), self._all, np.zeros(len(self._all), np.uint8))
-        solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    def _linear(self) -> Solver:
+        return self._solver(self._cost, relaxed=True, primal_feasibility_tolerance=1e-9)
+
+    def _solver(self, cost: Floats, **options: Any) -> Solver:
+        self._solvers.append(solver := Solver(self._model, self._clock, **options))
+        solver.highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
+        solver.set_objective(cost)
         return solver
 
-    def _solver(self, cost: Floats) -> Any:
-        solver = self._model.solver()
-        solver.changeObjectiveSense(highspy.ObjSense.kMinimize)
-        solver.changeColsCost(len(cost), self._all, cost)
-        return solver
+    def fixing(self, columns: Ints, values: Array) -> Box:
+        """The bounds under which `search` completes a solution that has these values."""
+        lower, upper = self._model.lower.copy(), self._model.upper.copy()
+        lower[columns] = upper[columns] = values
+        return lower, upper
 
-    def optimum(self) -> Floats:
-        """The values of a best solution, or an error that says why there is none."""
-        return self.incumbent(Early())[0]
-
-    def incumbent(self, early: Early) -> tuple[Floats, float]:
-        """The same from a solve that may end early, with the `floor` of a `Best`."""
+    def incumbent(self, stop_rule: StopRule) -> tuple[Floats, float]:
+        """The best values found and their `lower_bound`, or an error that says why none exist."""
         model = self._model
         box = model.lower, model.upper
         sound = all(
             ((low <= high) & (low < np.inf) & (high > -np.inf)).all()
             for low, high in (box, (model.row_lower, model.row_upper))
         )
-        if sound and (best := self.search(box, early)).values is not None:
-            return best.values, best.floor
-        # Presolve cannot always tell the two faults apart. Without an objective only one is left.
+        if sound and (best := self.search(box, stop_rule)).values is not None:
+            return best.values, best.lower_bound
+        # Presolve cannot always tell an infeasible model from an unbounded one. Without an
+        # objective, a model can only be infeasible.
         endless = np.isinf(np.where(model.cost > 0, *box)[model.cost != 0]).any()
         if sound and endless and self._run(self._solver(0 * model.cost), box) is not None:
             raise InputError(
@@ -85,14 +81,16 @@ class Optimiser:
             f"No values meet all rows and bounds of {model.title}: it is infeasible."
         )
 
-    def search(self, box: Box, early: Early, start: Floats | None = None) -> Best:
-        """The values of least cost in the box. Solves may end early; the first has the `start`."""
-        model, best, floor, pending = self._model, None, math.inf, [box]
+    def search(self, box: Box, stop_rule: StopRule, start: Floats | None = None) -> SolveResult:
+        """The values of least cost in the box. The first solve is given `start` as a solution."""
+        model, best, lower_bound, pending = self._model, None, math.inf, [box]
         while pending:
             lower, upper = box = pending.pop()
             free = model.integer & (lower < upper)
-            rough, below = self._run_mixed(box, early, start) if free.any() else Best(lower)
-            floor, start = min(floor, below), None
+            rough, below = (
+                self._run_mixed(box, stop_rule, start) if free.any() else SolveResult(lower)
+            )
+            lower_bound, start = min(lower_bound, below), None
             if rough is None:
                 continue
             values = self.polished(rough, box)
@@ -100,23 +98,21 @@ class Optimiser:
                 best = values
             if free.any() and not self._reaches(best, rough):
                 pending += self._branches(rough, box)
-        if best is not None and math.isfinite(floor):
+        if best is not None and math.isfinite(lower_bound):
             room = TOLERANCE * model.cost_scale(best)
             if model.integral:  # HiGHS's bound may be a rounding error above the integer.
-                floor, room = float(math.ceil(floor - room - 1e-6)), 0.0
-            if floor >= model.cost_at(best) - room:
-                floor = math.inf
-        return Best(best, floor)
+                lower_bound, room = float(math.ceil(lower_bound - room - 1e-6)), 0.0
+            if lower_bound >= model.cost_at(best) - room:
+                lower_bound = math.inf
+        return SolveResult(best, lower_bound)
 
     def _reaches(self, values: Floats | None, rough: Floats) -> bool:
         if values is None:
             return False
-        model = self._model
-        room = 0.5 if model.integral else TOLERANCE * model.cost_scale(values)
-        return bool(model.cost @ values <= model.cost @ rough + room)
+        return bool(self._model.cost @ values <= self._model.cost @ rough + self._model.tie(values))
 
     def polished(self, rough: Floats, box: Box) -> Floats | None:
-        """The best values that have these integers, rounded."""
+        """Round the integers, and solve for the best continuous values that go with them."""
         lower, upper = (np.where(self._model.integer, np.rint(rough), bound) for bound in box)
         if not (lower < upper).any():
             return lower + 0.0 if self._model.admits(lower) else None
@@ -144,30 +140,21 @@ class Optimiser:
                 boxes[-1][0][column], boxes[-1][1][column] = low, high
         return boxes
 
-    def _run(self, solver: Any, box: Box) -> Floats | None:
-        solver.changeColsBounds(len(self._all), self._all, *box)
-        highs.solve(solver, self._clock)
+    def _run(self, solver: Solver, box: Box) -> Floats | None:
+        solver.set_bounds(*box)
+        solver.solve()
         return self._answer(solver)
 
-    def _run_mixed(self, box: Box, early: Early, start: Floats | None) -> Best:
-        self.mixed.changeColsBounds(len(self._all), self._all, *box)
+    def _run_mixed(self, box: Box, stop_rule: StopRule, start: Floats | None) -> SolveResult:
+        solver = self.mixed
+        solver.set_bounds(*box)
         if start is not None:
-            self.mixed.setSolution(len(start), self._all, start)
-        ending = solve_until(self.mixed, self._model, self._scale, early, self._clock)
-        return Best(self._answer(self.mixed)) if ending is None else Best(*ending)
+            solver.highs.setSolution(len(start), solver.all_columns, start)
+        return solver.solve_until(stop_rule, self._scale) or SolveResult(self._answer(solver))
 
-    def _answer(self, solver: Any) -> Floats | None:
-        status = solver.getModelStatus()
-        self.iterations += max(0, solver.getInfo().simplex_iteration_count)
-        if status == highs.Status.kOptimal:
-            return np.array(solver.getSolution().col_value)
-        if status == highs.Status.kInfeasible or status in _UNBOUNDED:
+    def _answer(self, solver: Solver) -> Floats | None:
+        if (status := solver.status()) == highs.Status.kOptimal:
+            return solver.values()
+        if status == highs.Status.kInfeasible or status in UNBOUNDED:
             return None
         raise unsolved(self._model)
-
-
-def unsolved(model: Model) -> ManywaysError:
-    """The error for a solve that ended with neither an answer nor a proof."""
-    return ManywaysError(
-        f"HiGHS could not solve {model.title} reliably; bring its coefficients closer in size."
-    )

@@ -1,39 +1,36 @@
-"""A solution of a model, as users get it."""
+"""A solution of a model, as users get it, checked once more against the model's rows."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Floats, Ints
 from manyways.graph.columns.weights import Number
 from manyways.limits import require_exact
-from manyways.problems.milp.model import Model
+from manyways.problems.elements import Elements
+from manyways.problems.milp.model.arrays import Model
 from manyways.results.metadata import AmountMetadata
 from manyways.results.solution import Export, Solution
-
-
-class _Names(NamedTuple):
-    names: list[str]
-
-    def edges(self, elements: Ints) -> list[Any]:
-        return [self.names[column] for column in elements.tolist()]
-
-    def nodes(self, elements: Ints) -> list[Any]:
-        return []
 
 
 class ModelSolution(Solution):
     """Its edges are the distance variables that are not 0. `quantities` has each by name."""
 
     def __init__(
-        self, model: Model, ones: Ints, values: Floats, quantities: dict[str, Number] | None = None
+        self,
+        model: Model,
+        ones: Ints,
+        values: Floats | None,
+        quantities: dict[str, Number] | None = None,
     ) -> None:
-        weight = (-1 if model.maximize else 1) * model.cost_at(values) + 0.0
+        if values is None or not model.admits(values):
+            raise AssertionError("manyways built values that break a row; please report this.")
+        weight = model.weight_of(model.cost_at(values))
         if model.integral:
             require_exact(model.cost_scale(values), "The objective's terms")
         ones = np.sort(ones)
-        super().__init__(ones, int(weight) if model.integral else weight, ones, _Names(model.names))
+        super().__init__(ones, weight, ones, Elements(model.names))
         self._names, self._integer, self._values = model.names, model.integer, values
         self._source = model.source
         self.quantities = quantities or {}

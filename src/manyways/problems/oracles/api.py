@@ -2,20 +2,19 @@
 
 from typing import Any
 
+from manyways.arrays import flags
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options
-from manyways.engine.core.run import Run
-from manyways.engine.driver import drive, search
 from manyways.errors import InputError
-from manyways.problems.edges import open_by_cost
+from manyways.graph.columns.weights import require_diversity
 from manyways.problems.elements import ByElement, Elements
-from manyways.problems.oracles.claims import Claims, claims_of
-from manyways.problems.oracles.dialogue import Dialogue
-from manyways.problems.oracles.objects import Objects
-from manyways.problems.oracles.plan import MOST_LISTED, PLAN, QUICK_PLAN
+from manyways.problems.oracles.checked_oracle import CheckedOracle
+from manyways.problems.oracles.declaration import Declaration, declaration_of
+from manyways.problems.oracles.objects import ObjectSpace
+from manyways.problems.oracles.plans import search_with_restarts
 from manyways.problems.oracles.protocol import Oracle
-from manyways.problems.oracles.sets import AvoidingPool, ForcingPool, Sets, labels_of
-from manyways.problems.oracles.verdict import verdict
+from manyways.problems.oracles.result import result_of_run
+from manyways.problems.oracles.sets import AvoidingPool, ForcingPool, SetFamily, labels_of
 from manyways.results.result import Result
 
 
@@ -66,62 +65,29 @@ def diversify(
     via Dispersion, Theorem 1.
     """
     options = Options.among(locals())
-    claims = claims_of(oracle)
-    if options.exact and (claims.a is None or claims.b > 1 or not claims.best_is_optimal):
+    declared = declaration_of(oracle)
+    if options.exact and (declared.a is None or declared.b > 1 or not declared.best_is_optimal):
         raise InputError(
             "exact=True needs an oracle that misses no solution and keeps to the limit: declare "
             "best_is_optimal and factors (a, 1) if they hold, or leave exact out."
         )
-    space = _space(oracle, claims, diversity_weight, options)
-    run = _search(space, claims)
-    if options.exact and not (run.proven or run.stopped or claims.retractions):
-        raise InputError(
-            f"exact=True must list every solution of this oracle, and more than {MOST_LISTED:,} "
-            "are within the limit; tighten the limit, accept forced elements with the factors "
-            "(1, 1), or leave exact out."
-        )
-    return verdict(run, space)
+    space = _space(oracle, declared, diversity_weight, options)
+    return result_of_run(search_with_restarts(space), space)
 
 
 def _space(
-    oracle: Oracle[Any], claims: Claims, diversity_weight: Any, options: Options
-) -> Objects | AvoidingPool:
+    oracle: Oracle[Any], declared: Declaration, diversity_weight: Any, options: Options
+) -> ObjectSpace | AvoidingPool:
     clock = Clock(options.time_limit)
     if oracle.elements is None:
         if diversity_weight is not None:
             raise InputError(
                 "diversity_weight needs an oracle with elements; put the weights into distance()."
             )
-        return Objects(Dialogue(oracle, claims, options, clock))
+        return ObjectSpace(CheckedOracle(oracle, declared, options, clock))
     labels = labels_of(oracle.elements)
     named = Elements(labels)
     diversity_weights = named.weights(diversity_weight, "diversity_weight")
-    open_by_cost(
-        named.weights(None, "weight"), diversity_weights
-    )  # Refuses negative and infinite ones.
-    family = Sets(Dialogue(oracle, claims, options, clock), labels, diversity_weights)
-    return ForcingPool(family) if claims.forced else AvoidingPool(family)
-
-
-def _search(space: Objects | AvoidingPool, claims: Claims) -> Run:
-    """Search, and go on without any claim that the answers refute."""
-    plan = QUICK_PLAN if space.options.quick else PLAN
-    if isinstance(space, ForcingPool) and claims.exact:
-        run: Run = search(space.family, None, space)
-    else:
-        drive(run := Run(space), plan)
-    heeded = 0
-    while heeded < _retractions(run, claims):
-        heeded = len(claims.retractions)
-        run.retract()
-        space.complete &= claims.a is not None
-        if not run.stopped:
-            drive(run, plan)
-    return run
-
-
-def _retractions(run: Run, claims: Claims) -> int:
-    """How many claims are refuted, once the set is checked against the diameter."""
-    if claims.conditional:
-        claims.check_distance(float(run.space.scores(run.members, run.members).max()))
-    return len(claims.retractions)
+    require_diversity(diversity_weights, lambda: flags(len(labels)))
+    family = SetFamily(CheckedOracle(oracle, declared, options, clock), labels, diversity_weights)
+    return ForcingPool(family) if declared.forced else AvoidingPool(family)

@@ -1,4 +1,4 @@
-"""Solutions that are sets of the user's elements."""
+"""The family and the pools for an oracle whose solutions are sets of the user's elements."""
 
 import math
 from collections import Counter
@@ -10,15 +10,13 @@ import numpy as np
 
 from manyways.arrays import NOTHING, Floats, Ints, flags
 from manyways.engine.core.family import Depth, Family, Found, Query, Setting, Subproblem
-from manyways.engine.core.lawler import Ranking, list_by_oracle
 from manyways.engine.core.pool import Pool
+from manyways.engine.core.ranking import Ranking, list_by_oracle
 from manyways.engine.core.space import Answer, Members, OracleRequest, Space
-from manyways.engine.plans import LIST_LAST
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.weights import Weights
-from manyways.problems.oracles.asking import EFFORT, Asking
-from manyways.problems.oracles.dialogue import Dialogue, Weighed, already_chosen
-from manyways.problems.oracles.plan import QUICK_PLAN
+from manyways.problems.oracles.avoiding import EFFORT, AvoidingSpace
+from manyways.problems.oracles.checked_oracle import CheckedOracle, UserSolution, already_chosen
 
 # The calls after which a listing gives up, unless `exact` depends on it.
 _LISTING_CALLS = 500
@@ -44,30 +42,27 @@ def _require_distinct(labels: list[Any], owner: str) -> None:
     raise InputError(f"{owner} has {quoted(twice)} more than once; give each element once.")
 
 
-class Sets(Family):
+class SetFamily(Family):
     """Weights belong to whole solutions, so the elements cost nothing."""
 
-    plan = LIST_LAST
-    quick_plan = QUICK_PLAN
     effort = replace(EFFORT, starts=3)
 
-    def __init__(self, dialogue: Dialogue, labels: list[Any], diversity_weights: Weights) -> None:
-        self.dialogue, self.labels = dialogue, labels
+    def __init__(
+        self, checked: CheckedOracle, labels: list[Any], diversity_weights: Weights
+    ) -> None:
+        self.checked, self.labels = checked, labels
         self._positions = {label: position for position, label in enumerate(labels)}
-        self._known: dict[bytes, Weighed] = {}
-        # The score of the empty set, and the number of solutions, behind the gains in question.
+        self._known: dict[bytes, UserSolution] = {}
+        # For the gains that are being asked about: what the empty set would score, and against how
+        # many chosen solutions.
         self.offset, self.others = 0.0, 0.0
-        own = (
-            np.zeros(len(labels)),
-            diversity_weights.values,
-            diversity_weights.integral,
-            self._kept(dialogue.best),
-        )
-        super().__init__(Setting(*own, dialogue.limits, dialogue.options, dialogue.clock))
+        weights = np.zeros(len(labels)), diversity_weights.values, diversity_weights.integral
+        best = self._kept(checked.best)
+        super().__init__(Setting(*weights, best, checked.limits, checked.options, checked.clock))
 
     def positions(self, value: Any) -> Ints:
         """The user's solution as the engine has it."""
-        elements = self.dialogue.oracle.elements_of(value)
+        elements = self.checked.oracle.elements_of(value)
         if not isinstance(elements, Iterable) or (elements is value and iter(value) is value):
             raise InputError(
                 f"The solution {quoted(value)} is no collection of elements; return a list or a "
@@ -82,17 +77,17 @@ class Sets(Family):
             )
         return np.array(sorted(self._positions[label] for label in labels), dtype=np.int64)
 
-    def _kept(self, answer: Weighed) -> Ints:
+    def _kept(self, answer: UserSolution) -> Ints:
         solution = self.positions(answer.value)
         known = self._known.setdefault(solution.tobytes(), answer)
-        self.dialogue.require_same_weight(known, answer.weight)
+        self.checked.require_same_weight(known, answer.weight)
         return solution
 
-    def weighed(self, solution: Ints) -> Weighed:
+    def user_solution(self, solution: Ints) -> UserSolution:
         return self._known[solution.tobytes()]
 
     def cost_of(self, solution: Ints) -> float:
-        return self.weighed(solution).cost
+        return self.user_solution(solution).cost
 
     def _named(self, elements: Ints) -> Set[Any]:
         return frozenset(self.labels[element] for element in elements.tolist())
@@ -102,10 +97,10 @@ class Sets(Family):
     ) -> Ints | None:
         """The oracle's answer, checked."""
         taken = {solution.tobytes() for solution in chosen}
-        answer = self.dialogue.ask(
+        answer = self.checked.ask(
             limit,
             lambda value: self.positions(value).tobytes() in taken,
-            chosen=tuple(self.weighed(solution).value for solution in chosen),
+            chosen=tuple(self.user_solution(solution).value for solution in chosen),
             gain=dict(zip(self.labels, gain.tolist(), strict=True)),
             offset=self.offset,
             forced_in=self._named(subproblem.inside),
@@ -131,39 +126,39 @@ class Sets(Family):
 
     def search(self, query: Query) -> Found:
         solution = self.ask(query.gain, query.limit, query.subproblem, [])
-        claims = self.dialogue.claims
+        declared = self.checked.declared
         if solution is None:
-            return Found(None, claims.dual_bound(None, self.others))
+            return Found(None, declared.dual_bound(None, self.others))
         gain = float(query.gain[solution].sum())
-        if claims.a == 1:
+        if declared.a == 1:
             return Found(solution, gain)
         # The factor is on the summed distance. On the gain, which has any sign, it says nothing.
-        dual_bound = claims.dual_bound(self.offset + gain, self.others) - self.offset
+        dual_bound = declared.dual_bound(self.offset + gain, self.others) - self.offset
         return Found(solution, max(gain, dual_bound))
 
     def listing(self, most: int) -> list[Ints] | None:
-        claims, gain = self.dialogue.claims, np.zeros(self.size)
-        needed = self.options.exact and not claims.exact
+        declared, gain = self.checked.declared, np.zeros(self.size)
+        needed = self.options.exact and not declared.exact
         calls = most * (self.size + 1) + 1 if needed else _LISTING_CALLS
-        if claims.a is None or calls <= (self.size if claims.nested else len(self.best)):
+        if declared.a is None or calls <= (self.size if declared.nested else len(self.best)):
             return None
         return list_by_oracle(
             self, most, lambda subproblem: self.ask(gain, self.limits.any, subproblem, []), calls
         )
 
     def extensions(self, solution: Ints) -> Ints:
-        nested = self.dialogue.claims.nested
+        nested = self.checked.declared.nested
         return np.flatnonzero(~flags(self.size, solution)) if nested else NOTHING
 
 
-class AvoidingPool(Asking, Pool):
+class AvoidingPool(AvoidingSpace, Pool):
     """The sets of an oracle that avoids the chosen ones itself."""
 
-    family: Sets
+    family: SetFamily
 
-    def __init__(self, family: Sets) -> None:
+    def __init__(self, family: SetFamily) -> None:
         super().__init__(family)
-        self.dialogue, self.answers, self.effort = family.dialogue, {}, EFFORT
+        self.checked, self.answers, self.effort = family.checked, {}, EFFORT
 
     def ask(self, chosen: Members, limit: float) -> int | None:
         family, uses = self.family, self.counts(chosen)
@@ -173,20 +168,17 @@ class AvoidingPool(Asking, Pool):
         return None if solution is None else self.add(solution)
 
     @property
-    def _takes_any_gains(self) -> bool:
-        return isinstance(self, ForcingPool) and self.dialogue.claims.exact
+    def takes_any_gains(self) -> bool:  # type: ignore[override]
+        return isinstance(self, ForcingPool) and self.checked.declared.exact
 
     @property
     def probes(self) -> int:
-        return _LISTING_CALLS if self._takes_any_gains else self.effort.swaps
+        return _LISTING_CALLS if self.takes_any_gains else self.effort.swaps
 
     def probe(
         self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
-        """Only an exact oracle that accepts forced elements is asked about arbitrary gains."""
-        return (Pool if self._takes_any_gains else Space).probe(
-            self, request, leaver, shake, random
-        )
+        return (Pool if self.takes_any_gains else Space).probe(self, request, leaver, shake, random)
 
 
 class ForcingPool(AvoidingPool):
@@ -196,8 +188,8 @@ class ForcingPool(AvoidingPool):
         return Pool.list_all(self, most)
 
     def ranking(self, query: Query) -> Ranking:
-        # At the exact depth Lawler's method takes an answer's gain for the ceiling of its cell.
-        exact = self.dialogue.claims.exact
+        # At the exact depth Lawler's method takes an answer's gain for its subproblem's dual bound.
+        exact = self.checked.declared.exact
         return super().ranking(query if exact else query._replace(depth=Depth.DEEP))
 
     def furthest(self, request: OracleRequest) -> Answer:
@@ -216,4 +208,4 @@ class ForcingPool(AvoidingPool):
             self.audit(request, dual_bound)
         # An overshooting answer is no use where an optimal one is wanted.
         found = [member for member in found if self.costs[member] <= self.limit_of(request)]
-        return Answer(found, math.inf if self.dialogue.claims.a is None else dual_bound)
+        return Answer(found, math.inf if self.checked.declared.a is None else dual_bound)

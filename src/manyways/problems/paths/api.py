@@ -1,26 +1,21 @@
-"""`paths` and `routes`."""
+"""`paths` and `routes`. `plans.py` says which search a call takes."""
 
-import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
-from manyways.arrays import Ints
-from manyways.engine.core.clock import Clock
-from manyways.engine.core.options import Objective, Options, require_number
+from manyways.engine.core.options import Objective
+from manyways.engine.core.pool import Pool
+from manyways.engine.core.run import Run
 from manyways.engine.driver import search
 from manyways.engine.report import Wording, conclude
 from manyways.graph.columns.weights import WeightSpec
-from manyways.problems.paths.copies import near_copies
+from manyways.problems.paths.corridor.instance import Instance
 from manyways.problems.paths.family import Paths
-from manyways.problems.paths.instance import Instance, Query, Request
-from manyways.problems.paths.routes import Routes
-from manyways.problems.paths.routing.quick import Router, is_quickly_routed
-from manyways.problems.paths.routing.single_pair import Given, run_of
-from manyways.problems.paths.rules import ROUTE_DETOUR, ROUTE_STRETCH, RuledPool, Shapes
+from manyways.problems.paths.plans import choose_kernel, choose_plan
+from manyways.problems.paths.query import ROUTE_STRETCH, Query
+from manyways.problems.paths.routes.family import Routes
+from manyways.problems.paths.routes.near_copies import near_copies
 from manyways.results.result import Result
-from manyways.results.solution import Solution
 
 
 def paths(
@@ -77,13 +72,8 @@ def paths(
 
     Hanaka, Kobayashi, Kurita, Lee, Otachi: Computing Diverse Shortest Paths Efficiently, Theorem 2.
     """
-    options = Options.among(locals())
-    shapes, clock = (
-        Shapes(local_stretch=_factor("local_stretch", local_stretch)),
-        Clock(options.time_limit),
-    )
-    request = Request(graph, source, target, weight, diversity_weight, via, turn_cost)
-    return _solve(Paths(Instance(Query(request), options), options, clock, shapes), "path")
+    family = Paths(Instance(Query("paths", locals())))
+    return _conclude(family, search(family, choose_plan(family), family.new_pool()))
 
 
 def routes(
@@ -143,61 +133,24 @@ def routes(
     """
     if stretch is None and budget is None:
         stretch = ROUTE_STRETCH
-    options = Options.among(locals())
-    if max_share is not None:
-        max_share = require_number("max_share", max_share, 0, 1)
-    shapes = Shapes(
-        max_share, _factor("max_detour", max_detour), _factor("local_stretch", local_stretch)
-    )
-    clock = Clock(options.time_limit)
-    query = Query(Request(graph, source, target, weight, diversity_weight, via, turn_cost))
-    if quick and (result := _quickly(query, options, clock, locals())):
+    query = Query("routes", locals())
+    if (kernel := choose_kernel(query)) and (result := kernel.result()):
         return result
-    instance = Instance(query, options)
-    if max_detour is None:
-        best = float(instance.corridor.to_target[0])
-        widest = options.stretch or (instance.limits.any / best if best else math.inf)
-        shapes = shapes._replace(max_detour=max(ROUTE_DETOUR, widest))
-    return _solve(Routes(instance, options, clock, shapes), "route")
+    family = Routes(Instance(query))
+    run = search(family, choose_plan(family), family.new_pool())
+
+    def notes() -> Iterator[str]:  # Read once the routes stand in their final order.
+        chosen, weights = run.space.of(run.members), [run.space.costs[one] for one in run.members]
+        yield from near_copies(
+            query, chosen, weights, family.elements.length, -run.value, run.proven
+        )
+
+    return _conclude(family, run, notes())
 
 
-def _factor(name: str, value: Any) -> float:
-    return math.inf if value is None else require_number(name, value, 1)
-
-
-def _quickly(
-    query: Query, options: Options, clock: Clock, keywords: Mapping[str, Any]
-) -> Result | None:
-    """By the kernel for many pairs; None where that cannot serve, or finds no path."""
-    if not is_quickly_routed(query.network, options.k, keywords):
-        return None
-    router = Router(query.network, query.weights, query.diversity_weights, options.k, keywords)
-    sets = router.sets(np.array([query.source]), np.array([query.target]), clock)
-    if not sets.count[0]:
-        return None
-    family = Given(router, sets, options, clock)
-    run, limits = run_of(family), ["max_share"] * (keywords["max_share"] is not None)
-
-    def solutions_of(routes: list[Ints]) -> list[Solution]:
-        return [query.solution(family.edges[one], family.cost_of(one)) for one in routes]
-
-    wording = Wording(
-        None,
-        [*limits, "max_detour"],
-        after=near_copies(run, family.cost, query.diversity_weights is query.weights),
-    )
-    return conclude(run, solutions_of, query.metadata("routes", "route", options, True), wording)
-
-
-def _solve(family: Paths, noun: str) -> Result:
-    instance, rules = family.instance, family.rules
-    run = search(family, None, RuledPool(family, rules) if rules.keywords else None)
-    # Nothing admits a second path from a node to itself.
+def _conclude(family: Paths, run: Run[Pool], notes: Iterable[str] = ()) -> Result:
+    instance = family.instance
+    # No keyword admits a second path from a node to itself, so the note names no remedy.
     remedy = "" if instance.corridor.target == 0 else None
-    after = (
-        near_copies(run, instance.elements.length, instance.diversity_weights is instance.weights)
-        if noun == "route"
-        else ()
-    )
-    metadata = instance.metadata(f"{noun}s", noun, family.options, noun == "route")
-    return conclude(run, instance.solutions, metadata, Wording(remedy, rules.keywords, after=after))
+    wording = Wording(remedy, family.rules.keywords, after=notes)
+    return conclude(run, instance.solutions, instance.metadata(), wording)

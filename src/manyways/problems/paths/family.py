@@ -1,37 +1,54 @@
-"""Paths as a family of the engine, scored by their distance."""
+"""Paths in a corridor as a family of the engine, scored by their distance.
+
+The packing is a convex minimum cost flow, and the oracle a constrained shortest path search.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import partial
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Floats, Ints, ints
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Effort, Family, Found, Packing, Query, Setting
 from manyways.engine.core.lazy import lazy
 from manyways.engine.core.measure import DISTANCE
-from manyways.engine.core.options import Options
-from manyways.engine.core.run import Plan, Run
-from manyways.engine.plans import FINISH, PACK_THEN_LIST, QUICK_PACKING
-from manyways.engine.steps.choosing.listed import choose_from_many, take_all_if_few
-from manyways.engine.steps.improving import fill, fill_before_deadline, improve
+from manyways.engine.core.pool import Pool
+from manyways.engine.core.run import Run
+from manyways.engine.steps.choosing.listed import take_all_if_few
 from manyways.engine.tools.separation import separate
 from manyways.kernels.adjacency import Ragged, owners
 from manyways.kernels.flow import FlowGraph, flow_graph
-from manyways.problems.paths.depth_first import all_paths
-from manyways.problems.paths.deviations import Deviations
-from manyways.problems.paths.elements import Arcs
-from manyways.problems.paths.instance import Instance
-from manyways.problems.paths.packing import cheapest_flow, decompose, in_travel_order
-from manyways.problems.paths.rules import RouteRules, Shapes
-from manyways.problems.paths.shortest import pack_shortest, survey
-from manyways.problems.paths.single import SinglePath
-from manyways.problems.paths.trees import Costs
+from manyways.problems.paths.corridor.elements import ArcElements
+from manyways.problems.paths.corridor.instance import Instance
+from manyways.problems.paths.corridor.trees import ArcCosts
+from manyways.problems.paths.oracle.depth_first import all_paths
+from manyways.problems.paths.oracle.deviations import Deviations
+from manyways.problems.paths.oracle.search import PathOracle
+from manyways.problems.paths.packing import (
+    DagSurvey,
+    cheapest_flow,
+    decompose,
+    in_travel_order,
+    pack_shortest,
+    survey,
+)
+from manyways.problems.paths.rules import PoolWithRules, RouteRules
+from manyways.rounding import OPERATION_ERROR
 
 
-def _take_the_only(run: Run) -> None:
+def take_all_of_dag(run: Run[Any]) -> None:
+    """If no more than k shortest paths exist, they are the answer."""
+    if run.space.family.shortest_path_dag.paths <= run.k:
+        take_all_if_few(run)
+
+
+def pack_dag(run: Run[Any]) -> None:
+    pack_shortest(run, run.space.family.corridor, run.space.family.shortest_path_dag.depth)
+
+
+def take_the_only(run: Run) -> None:
     """A corridor of one arc has one path."""
     run.step("enumeration")
     run.take_all([0] if run.options.distinct else [0] * run.k)
@@ -41,38 +58,34 @@ class Paths(Family):
     """The simple paths of a corridor. A solution lists its elements in travel order."""
 
     packing_name = "minimum cost flow"
-    plan: Plan = PACK_THEN_LIST
-    quick_plan: Plan = QUICK_PACKING
     lists_quickly = True
+    # Set where the corridor is acyclic, all of its paths are shortest ones, the distance is their
+    # length, and no rule applies. No oracle is then needed.
+    shortest_path_dag: DagSurvey | None = None
 
-    def __init__(self, instance: Instance, options: Options, clock: Clock, shapes: Shapes) -> None:
-        self.instance, self.corridor = instance, instance.corridor
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.corridor, self.clock = instance, instance.corridor, instance.clock
         self.elements = elements = instance.elements
-        self.rules = RouteRules(instance, shapes)
-        self.clock, self.exact_oracle = clock, elements.exact
-        own = elements.cost, elements.diversity_weight, instance.diversity_weights.integral
-        plain = instance.all_shortest and instance.diversity_weights is instance.weights
-        plain &= self.measure == DISTANCE and type(elements) is Arcs and not self.rules.keywords
-        is_one_arc = self.corridor.tails.size == 1 and self.corridor.target != 0
-        if plain and instance.order is not None and self.corridor.target != 0:
-            best, count, depth = survey(self.corridor, instance.order)
-            super().__init__(Setting(*own, best, instance.limits, options, clock))
-            pack = partial(pack_shortest, self.corridor, depth)
-            few = [take_all_if_few] if count <= options.k else []
-            early = [] if options.time_limit is None else [fill_before_deadline]
-            self.plan = (*few, *early, pack, choose_from_many, improve, *FINISH)
-            self.quick_plan = (pack, fill)
-        elif is_one_arc and self.measure == DISTANCE and not self.rules.keywords:
-            super().__init__(Setting(*own, elements.of(ints(1)), instance.limits, options, clock))
-            self.plan = self.quick_plan = (_take_the_only,)
+        self.rules, self.exact_oracle = RouteRules(instance), elements.exact
+        plain = self.measure == DISTANCE and not self.rules.keywords and self.corridor.target != 0
+        self.is_one_arc = plain and self.corridor.tails.size == 1
+        plain &= instance.all_shortest and instance.overlap_is_length
+        if plain and type(elements) is ArcElements and instance.order is not None:
+            self.shortest_path_dag = survey(self.corridor, instance.order)
+            best = self.shortest_path_dag.path
         else:
-            best = elements.of(self.oracle.shortest)
-            super().__init__(Setting(*own, best, instance.limits, options, clock))
+            best = elements.of(ints(1) if self.is_one_arc else self.oracle.shortest)
+        weights = elements.cost, elements.diversity_weight, instance.diversity_weights.integral
+        super().__init__(Setting(*weights, best, instance.limits, instance.options, self.clock))
+        if self.shortest_path_dag is None and not self.is_one_arc:
             self.effort = self._effort()
 
+    def new_pool(self) -> Pool:
+        return PoolWithRules(self, self.rules) if self.rules.keywords else Pool(self)
+
     @lazy
-    def oracle(self) -> SinglePath:
-        return SinglePath(self.instance, self.clock, self.rules.shortcuts)
+    def oracle(self) -> PathOracle:
+        return PathOracle(self.instance, self.rules.stretch_check)
 
     def _effort(self) -> Effort:
         if self.instance.order is not None and self.limits.tight and self.exact_oracle:
@@ -96,7 +109,7 @@ class Paths(Family):
         if not length[counted].all():
             return math.inf
         rate = float((diversity_weight[counted] / length[counted]).max(initial=0))
-        return (self.options.k - 1) * rate * (1 + 1e-15)
+        return (self.options.k - 1) * rate * (1 + OPERATION_ERROR)
 
     def search(self, query: Query) -> Found:
         return self.oracle.search(query)
@@ -107,7 +120,7 @@ class Paths(Family):
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
         rules = self.rules
-        # A limit on what routes share asks for more difference than one detour gives.
+        # A path that deviates once mostly shares more with the original than `max_share` allows.
         if self.corridor.target != 0 and rules.max_share is None:
             for path in map(self.elements.of, self._deviations.of(self.elements.arcs(solution))):
                 is_sound = not rules.keywords or rules.followers(self.best, [path])[0]
@@ -146,10 +159,12 @@ class Paths(Family):
         loss = -gain * diversity_weight
         if self.least_multiplier:
             rest = (multiplier - self.least_multiplier) * corridor.to_target
-        elif instance.all_shortest and instance.diversity_weights is instance.weights:
+        elif instance.all_shortest and instance.overlap_is_length:
             rest = (multiplier - gain) * corridor.to_target
         else:
-            rest = self.oracle.tree(Costs(loss, corridor.length, multiplier), 0, signed=True).price
+            rest = self.oracle.tree(
+                ArcCosts(loss, corridor.length, multiplier), 0, signed=True
+            ).cost
         amount = self.flow(
             loss + multiplier * corridor.length if multiplier else loss, diversity_weight, rest, k
         )
@@ -158,9 +173,10 @@ class Paths(Family):
         return Packing(score, excess, lambda: self.split(amount, k))
 
     def flow(self, base: Floats, diversity_weight: Floats, rest: Floats, units: int) -> Ints:
-        """The best amounts on the arcs, when the first use of each costs `base`.
+        """The convex minimum cost flow, as an amount on each arc. An arc's first use costs `base`.
 
-        The arcs that stand for one road count apart, which can only raise the score.
+        Arcs that stand for one road count separately, which can only raise the score, so bounds
+        hold.
         """
         slope = self.measure.shared * diversity_weight
         return cheapest_flow(self.flow_graph, base, slope, rest, units, self.clock)

@@ -1,14 +1,29 @@
-"""k paths at once, as a flow in which each further use of an arc gains less."""
+"""k paths at once, as a convex minimum cost flow that is then decomposed into paths.
+
+Each further use of an arc gains less than the one before, so the best counts are those of a minimum
+cost flow (Hanaka and others, Computing Diverse Shortest Paths Efficiently, Theorem 2). Where all
+paths are shortest ones, one kernel sends the flow, splits it and moves close pairs apart.
+"""
+
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints, ints
+from manyways.arrays import Array, Floats, Ints, SmallInts, ints
 from manyways.engine.core.clock import Clock
-from manyways.kernels.adjacency import Ragged, ragged, rows_of
+from manyways.engine.core.pool import Pool
+from manyways.engine.core.run import Run
+from manyways.engine.tools.separation import MOST_SEPARATED, Pieces, Split, trade
+from manyways.kernels.adjacency import Adjacency, Ragged, fill_slots, ragged, rows_of
 from manyways.kernels.draws import below, next_draw
-from manyways.kernels.flow import Flow, FlowGraph, send
-from manyways.kernels.jit import fixed_call, helper, kernel, wide
-from manyways.problems.paths.corridor import Corridor
+from manyways.kernels.flow import Flow, FlowGraph, Scratch, send, send_units
+from manyways.kernels.heap import Heap
+from manyways.kernels.jit import fixed_call, fixed_kernel, flag, helper, kernel, wide
+from manyways.problems.paths.corridor.chains import Corridor
+
+# More paths than any set has; counts stop here.
+_MANY = 2**40
 
 
 def cheapest_flow(
@@ -16,9 +31,9 @@ def cheapest_flow(
 ) -> Ints:
     """The amount on each arc. `rest` is a consistent lower bound on each node's way to the sink."""
     potential = -np.where(rest < np.inf, rest, 0.0)
-    integral = np.zeros((2, base.size), np.int64)
-    integral[0] = units
-    flow = Flow(base, slope, integral[0], integral[1], potential)
+    integers = np.zeros((2, base.size), np.int64)
+    integers[0] = units
+    flow = Flow(base, slope, integers[0], integers[1], potential)
     send(graph, flow, units, clock.check)
     return flow.amount
 
@@ -70,7 +85,11 @@ def draw_path(
     items: Ints,
     count: int,
 ) -> tuple[int, int]:
-    """Write one path from `count` on, and return the new count and draw. No node has the mark."""
+    """Follow the flow at random, cutting out cycles, and write the path into `items` from `count`
+    on.
+
+    Returns the new count and the generator's state. No node may have the `mark` in `visited` yet.
+    """
     node, target = ends
     visited[node] = mark
     while node != target:
@@ -102,3 +121,111 @@ def _draw_arc(corridor: Corridor, amount: Ints, node: int, draw: int) -> int:
         left -= amount[slots.link[slot]]
         slot += 1
     return slots.link[slot]
+
+
+class DagSurvey(NamedTuple):
+    path: Ints  # the arcs of one path
+    paths: int  # how many there are
+    depth: int  # the most arcs that any has
+
+
+def survey(corridor: Corridor, order: Ints) -> DagSurvey:
+    """Count the paths of an acyclic corridor, by dynamic programming along this order of nodes."""
+    integers = np.zeros((4, order.size), np.int64)
+    steps, count, depth = _survey(corridor, order, integers)
+    return DagSurvey(integers[2, :steps], count, depth)
+
+
+@fixed_kernel
+def _survey(corridor: Corridor, order: Ints, integers: Ints) -> tuple[int, int, int]:
+    slots = corridor.leaving
+    depth = integers[0]
+    way_out = integers[1]
+    path = integers[2]
+    count = integers[3]
+    count[corridor.target] = 1
+    for place in range(len(order)):
+        node = order[place]
+        for slot in range(slots.first[node + 1] - 1, slots.first[node] - 1, -1):
+            head = slots.head[slot]
+            if count[head] > 0:
+                count[node] = min(count[node] + count[head], _MANY)
+                depth[node], way_out[node] = max(depth[node], depth[head] + 1), slots.link[slot]
+    node = steps = 0
+    while node != corridor.target:
+        path[steps] = way_out[node]
+        node, steps = corridor.heads[way_out[node]], steps + 1
+    return steps, count[0], depth[0]
+
+
+def pack_shortest(run: Run[Pool], corridor: Corridor, depth: int) -> None:
+    """The step `pack` for a graph of shortest paths, of which none has more than `depth` arcs."""
+    pool, k, arcs = run.space, run.k, corridor.tails.size
+    width, traders = 2 * arcs + k + 4, k if 2 < k <= MOST_SEPARATED else 0
+    flat = np.zeros((3, width), np.int32), np.zeros((15, width), np.int64), np.zeros((7, width))
+    # The kernel's arrays are rows of a few blocks, as allocating each would take longer than the
+    # flow on a small corridor. The tables are those of a `Split`.
+    tables = (
+        np.empty((traders, depth), np.int64),
+        np.zeros((arcs, traders), np.int8),
+        np.zeros((traders, traders)),
+        np.empty((arcs, 2), np.int64),
+    )
+    first, items = flat[1][14, : k + 1], np.empty(k * depth, np.int64)
+    sent, seed = 0, run.options.seed % 2**31
+    while sent < k:
+        run.clock.check()
+        sent, score = _pack(corridor, flat, tables, sent, seed, first, items)
+    run.step(pool.family.packing_name)
+    run.tighten(score)
+    members = pool.add_table(first, items, repeat(pool.limits.best))
+    run.starts += [[*{*members}] if run.options.distinct else members]
+    run.offer(run.starts[-1])
+
+
+@fixed_kernel
+def _pack(
+    corridor: Corridor,
+    flat: tuple[SmallInts, Ints, Floats],
+    tables: tuple[Ints, Array, Floats, Ints],
+    sent: int,
+    seed: int,
+    first: Ints,
+    items: Ints,
+) -> tuple[int, float]:
+    """Send more units, and say how many have gone. After the last, split and score the flow."""
+    (small, integers, floats), (rows, has, distance, ports) = flat, tables
+    tails, length = corridor.tails, corridor.length
+    paths, k, nodes = Ragged(first, items), len(first) - 1, len(corridor.to_target)
+    slots = Adjacency(small[0][: nodes + 1], small[1], small[2])
+    flow = Flow(floats[0], floats[1], integers[0], integers[1], floats[2])
+    scratch = Scratch(
+        floats[3], integers[2], integers[3], integers[4], Heap(floats[4], integers[5])
+    )
+    if sent == 0:
+        fill_slots(slots.first, slots.head, slots.link, tails, corridor.heads, flag(True))
+        for arc in range(len(tails)):
+            flow.base[arc], flow.slope[arc] = (1 - k) * length[arc], 2 * length[arc]
+            flow.capacity[arc] = k
+            ports[arc, 0], ports[arc, 1] = 2 * tails[arc] + 1, 2 * corridor.heads[arc]
+        for node in range(nodes):
+            flow.potential[node] = (k - 1) * corridor.to_target[node]
+            scratch.distance[node] = np.inf
+    graph = FlowGraph(slots, tails, wide(0), corridor.target)
+    sent += send_units(graph, flow, scratch, integers[6][: k - sent])[0]
+    score = 0.0
+    if sent == k:
+        for arc in range(len(tails)):
+            score += length[arc] * (flow.amount[arc] * (k - flow.amount[arc]))
+        draw_paths(corridor, flow.amount, integers[7], seed, paths)
+        if len(rows):
+            uneven = flag(False)
+            split = Split(
+                rows, integers[8], has, distance, floats[5], length, length, ports, uneven
+            )
+            pieces = Pieces(
+                integers[9], integers[10], integers[11], integers[12], floats[6], integers[13]
+            )
+            trade(split, pieces, paths, corridor.to_target[0], corridor.to_target[0])
+            line_up(tails, corridor.heads, integers[7], paths)
+    return sent, score

@@ -1,8 +1,8 @@
-"""`max_share`, `max_detour` and `local_stretch`, as conditions on a set of routes."""
+"""`max_share`, `max_detour` and `local_stretch`, as rules for sets that the engine's steps obey."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,49 +14,44 @@ from manyways.engine.core.space import Answer, Members, OracleRequest
 from manyways.engine.core.ties import factor_of, times
 from manyways.kernels.adjacency import ragged
 from manyways.limits import TOLERANCE
-from manyways.problems.paths.detours import Detours, detours_from
-from manyways.problems.paths.instance import Instance
-from manyways.problems.paths.mending import sound
-from manyways.problems.paths.shortcuts import shortcuts_in
+from manyways.problems.paths.corridor.instance import Instance
+from manyways.problems.paths.oracle.detours import DetourCheck, detour_check
+from manyways.problems.paths.oracle.local_stretch import local_stretch_check
+from manyways.problems.paths.oracle.repair import within_limits
+from manyways.problems.paths.query import RouteLimits
 
-ROUTE_STRETCH, ROUTE_DETOUR = 1.25, 2.0
-
-# Routes that break the rules which a search passes over before it gives up.
+# A search for one more route gives up after this many that break a rule.
 _MISFITS = 3
-# How often it renews its patience when it needs a route and has none.
+# If the set needs that route, the search takes up to this many times its usual oracle calls.
 _RETRIES = 5
-# The oracle calls that it spends on alternatives, times the size of the family.
+# In a large family it takes fewer: at most this number, divided by the number of elements.
 _RULED_WORK = 20_000
 # How often a search is repeated with more emphasis on the routes that its answer clashed with.
 _STEERINGS = 4
 
 
-class Shapes(NamedTuple):
-    """The three keywords, checked. Infinity stands for no limit."""
-
-    max_share: float | None = None
-    max_detour: float = math.inf
-    local_stretch: float = math.inf
-
-
 class RouteRules:
     """The limits are measured in length, whatever the diversity weight."""
 
-    def __init__(self, instance: Instance, shapes: Shapes) -> None:
-        if instance.limits.tight:  # Every piece of a shortest route is a shortest way.
-            shapes = Shapes(shapes.max_share)
-        self._instance, (self.max_share, self.max_detour, local_stretch) = instance, shapes
-        self.keywords = [
-            name
-            for name, own, free in zip(Shapes._fields, shapes, Shapes(), strict=True)
-            if own != free
-        ]
-        self.shortcuts = None
+    def __init__(self, instance: Instance) -> None:
+        limits = instance.route_limits
+        if instance.limits.tight:  # Every piece of a shortest route is a shortest path.
+            limits = RouteLimits(limits.max_share)
+        elif instance.problem == "routes":
+            best = float(instance.corridor.to_target[0])
+            stretch = instance.options.stretch or (instance.limits.any / best if best else math.inf)
+            limits = limits._replace(max_detour=instance.max_detour(stretch))
+        self._instance, (self.max_share, self.max_detour, local_stretch) = instance, limits
+        given = zip(limits._fields, limits, RouteLimits(), strict=True)
+        self.keywords = [name for name, value, unlimited in given if value != unlimited]
+        self.stretch_check = None
         if local_stretch < math.inf:
-            self.shortcuts = shortcuts_in(instance.corridor, local_stretch, instance.integral)
-        self._last: tuple[bytes | None, Detours] | None = None
+            self.stretch_check = local_stretch_check(
+                instance.corridor, local_stretch, instance.integral
+            )
+        self._last: tuple[bytes | None, DetourCheck] | None = None
         self.least_score = -math.inf  # of an allowed pair
-        if self.max_share is not None and instance.diversity_weights is instance.weights:
+        if self.max_share is not None and instance.overlap_is_length:
             longest = instance.limits.any if self.max_share else 0.0
             self.least_score = -self.max_share * longest * (1 + TOLERANCE)
 
@@ -64,24 +59,20 @@ class RouteRules:
         """The matrix of the pairs that share too much."""
         if self.max_share is None:
             return np.zeros((len(rows), len(columns)), dtype=np.bool_)
-        elements, share = (
-            self._instance.elements,
-            factor_of(self.max_share, self._instance.integral),
-        )
-        weights = (Overlaps(own, elements.cost).sizes for own in (rows, columns))
+        elements = self._instance.elements
+        share = factor_of(self.max_share, self._instance.integral)
+        weights = (Overlaps(routes, elements.cost).sizes for routes in (rows, columns))
         shorter = np.minimum.outer(*weights)
         return Overlaps(columns, elements.length).shared(rows) > times(share, shorter)
 
-    def detours(self, first: Ints | None) -> Detours:
+    def detours(self, first: Ints | None) -> DetourCheck:
         """The limit that the first route puts on others."""
         instance, first = self._instance, first if self.max_detour < math.inf else None
         key = None if first is None else first.tobytes()
         if self._last is None or self._last[0] != key:
-            arcs, integral = (
-                None if first is None else instance.elements.arcs(first),
-                instance.weights.integral,
-            )
-            self._last = key, detours_from(instance.corridor, arcs, self.max_detour, integral)
+            arcs = None if first is None else instance.elements.arcs(first)
+            integral = instance.weights.integral
+            self._last = key, detour_check(instance.corridor, arcs, self.max_detour, integral)
         return self._last[1]
 
     def followers(self, first: Ints, others: list[Ints]) -> Flags:
@@ -90,10 +81,10 @@ class RouteRules:
         paths = ragged(
             others if instance.elements.are_arcs else [*map(instance.elements.arcs, others)]
         )
-        return sound(instance.corridor, self.detours(first), self.shortcuts, paths)
+        return within_limits(instance.corridor, self.detours(first), self.stretch_check, paths)
 
 
-class RuledPool(Pool):
+class PoolWithRules(Pool):
     """Routes under the rules. These only remove sets, so bounds may ignore them."""
 
     has_set_rules = True
@@ -109,13 +100,13 @@ class RuledPool(Pool):
     def followers(self, first: int, others: Members) -> Flags:
         costs, known = self.costs, self._follows.setdefault(first, {})
         if new := [other for other in others if other not in known]:
-            own = np.array([costs[other] for other in new])
+            may_lead = self._may_lead(first, np.array([costs[other] for other in new]))
             sound = self._rules.followers(self.solutions[first], self.of(new))
-            known.update(zip(new, (sound & self._may_lead(first, own)).tolist(), strict=True))
+            known.update(zip(new, (sound & may_lead).tolist(), strict=True))
         return np.array([known[other] for other in others])
 
     def _may_lead(self, first: int, cost: Any) -> Any:
-        """Whether it is no longer than a route of this length, but for a tie."""
+        """Whether route `first` is no longer than a route of this cost, or ties with it."""
         least = self.costs[0]
         tie = (self.limits.best - least) / least if least else 0.0
         return self.costs[first] <= cost + cost * tie
@@ -142,7 +133,10 @@ class RuledPool(Pool):
         return members
 
     def seek(self, request: OracleRequest) -> Answer:
-        """Steer away from clashes. The ceiling is that of the plain wish."""
+        """Ask again with more emphasis on the routes that the answer clashed with.
+
+        The dual bound stays that of the request as it was given.
+        """
         seen, answer = len(self), self.furthest(request)
         emphasis = np.ones(len(request.others)) if request.emphasis is None else request.emphasis
         for _ in range(_STEERINGS if request.cutoff == -math.inf else 0):
@@ -158,14 +152,16 @@ class RuledPool(Pool):
             )
         return answer
 
-    def _leader(self, request: OracleRequest) -> Ints | None:
+    def _first_solution(self, request: OracleRequest) -> Ints | None:
         if request.optimal_only or not request.others:
             return None
         return self.solutions[min(request.others, key=self.costs.__getitem__)]
 
-    def _stamina(self, request: OracleRequest) -> SearchLimits:
-        """In a large family the next route is costly, and as likely as the last to break a rule."""
-        patience, passes = super()._stamina(request).patience, _MISFITS
+    def _search_limits(self, request: OracleRequest) -> SearchLimits:
+        """In a large family each further route is costly, and as likely as the last to break a
+        rule.
+        """
+        patience, passes = super()._search_limits(request).patience, _MISFITS
         calls = min(PATIENCE, _RULED_WORK // max(1, self.family.size))
         if request.depth != Depth.EXACT:
             patience, passes = min(patience, max(1, calls)), min(passes, calls // 2)

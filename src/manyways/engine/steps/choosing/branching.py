@@ -11,8 +11,9 @@ from manyways.engine.core.space import Members
 from manyways.engine.steps.choosing import clique
 from manyways.engine.steps.choosing.local import MATRIX_MOST, score_matrix
 from manyways.limits import TOLERANCE
+from manyways.rounding import OPERATION_ERROR, SUM_ERROR
 
-# The work between two looks at the clock.
+# The work between two looks at the clock. A unit of work is about one score that is read.
 _SLICE = 5_000_000
 
 
@@ -41,7 +42,7 @@ class _Search:
         self._candidates = np.array(candidates, dtype=np.int64)
         self._costs = np.array(run.space.costs)
         self._matrix: tuple[Ints, Floats] | None = None
-        self._toll = self._tie_toll()
+        self._cost_weight = self._tie_breaking_weight()
         if len(candidates) <= MATRIX_MOST:
             scores = self._scores(candidates, candidates)
             # Promising candidates first, so that the rest are soon cut off.
@@ -49,31 +50,34 @@ class _Search:
             self._candidates = self._candidates[order]
             self._matrix = self._candidates, scores[np.ix_(order, order)]
 
-    def _tie_toll(self) -> float:
-        """A charge on cost in each score, too small to do more than settle equal overlaps."""
+    def _tie_breaking_weight(self) -> float:
+        """A weight on cost in each score, so small that it only decides between equal overlaps."""
         run, highest = self._run, float(self._costs.max())
         if not run.space.overlap or self._closest or highest == 0:
             return 0.0
         unit = (
             run.space.granularity
             or TOLERANCE * abs(run.value)
-            or 1e-13 * abs(run.space.total([0, 0]))
+            or SUM_ERROR * abs(run.space.total([0, 0]))
         )
-        toll = 0.25 * unit / (pairs(run.k) * highest)
-        return toll if toll < math.inf else 0.0
+        weight = 0.25 * unit / (pairs(run.k) * highest)
+        return weight if weight < math.inf else 0.0
 
     def _scores(self, rows: Members, columns: Members) -> Floats:
         scores = score_matrix(self._run, rows, columns)
-        if self._toll:
-            scores -= self._toll * np.add.outer(self._costs[rows], self._costs[columns])
+        if self._cost_weight:
+            scores -= self._cost_weight * np.add.outer(self._costs[rows], self._costs[columns])
         return scores
 
     def _cutoff(self) -> float:
         run = self._run
         if len(run.members) < self._size:
             return -math.inf
-        value = run.value - self._toll * (self._size - 1) * self._costs[run.members].sum()
-        return float(value + min(1e-15 * abs(value) if self._toll else math.inf, run.noise(value)))
+        value = run.value - self._cost_weight * (self._size - 1) * self._costs[run.members].sum()
+        return float(
+            value
+            + min(OPERATION_ERROR * abs(value) if self._cost_weight else math.inf, run.noise(value))
+        )
 
     def sets_of(self, size: int, given: Members | None) -> bool:
         run, space, candidates = self._run, self._run.space, self._candidates
@@ -107,7 +111,7 @@ class _Search:
         run.clock.check()
         usable = gain > (self._cutoff() if self._closest else -np.inf)
         candidates, gain = candidates[usable], gain[usable]
-        if len(candidates) == 0 or (run.proven and not self._toll):
+        if len(candidates) == 0 or (run.proven and not self._cost_weight):
             return True
         join = np.minimum if self._closest else np.add
         if len(chosen) + 1 == self._size:
@@ -135,16 +139,16 @@ class _Search:
         row_of = ints(len(self._costs))
         row_of[names] = np.arange(len(names))
         tree = clique.new_tree(self._size - len(chosen), row_of[candidates], gain, value)
-        top, cutoff = np.nan_to_num(scores.max(axis=1), neginf=0.0), self._cutoff()
+        row_max, cutoff = np.nan_to_num(scores.max(axis=1), neginf=0.0), self._cutoff()
         while self._work > 0:
             run.clock.check()
             work = ints(1, int(min(self._work, _SLICE)))
             self._work -= int(work[0]) + 200
-            outcome = clique.advance(tree, scores, top, self._closest, cutoff, work)
+            outcome = clique.advance(tree, scores, row_max, self._closest, cutoff, work)
             self._work += int(work[0])
             if outcome == clique.IMPROVED:
                 run.offer([*chosen, *names[tree.chosen].tolist()])
                 cutoff = self._cutoff()
-            if outcome == clique.FINISHED or (run.proven and not self._toll):
+            if outcome == clique.FINISHED or (run.proven and not self._cost_weight):
                 return True
         return False

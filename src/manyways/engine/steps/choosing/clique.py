@@ -1,4 +1,7 @@
-"""Branch and bound for the best few rows of a matrix of pair scores."""
+"""Branch and bound for a heaviest clique of given size, in a matrix of pair scores.
+
+Under "min" the clique's least score counts, and otherwise the sum of its scores.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ class Tree(NamedTuple):
 
     candidates: Ints  # those that may still join, in a fixed order
     gain: Floats  # of each: its sum of scores with the chosen, or under "min" the least
-    hope: Floats  # of each: the most that it or a later candidate can add to the sum
+    optimistic_gain: Floats  # of each: the most that it or a later candidate can add to the sum
     width: Ints  # of candidates
     cursor: Ints  # the next candidate to try
     value: Floats  # of the chosen
@@ -28,7 +31,7 @@ def new_tree(size: int, candidates: Ints, gain: Floats, value: float) -> Tree:
         np.empty(shape, np.int64), np.empty(shape), np.empty(shape),
         ints(size), ints(size), np.zeros(size), ints(size), ints(1),
     )  # fmt: skip
-    tree.candidates[0], tree.gain[0], tree.hope[0] = candidates, gain, np.inf
+    tree.candidates[0], tree.gain[0], tree.optimistic_gain[0] = candidates, gain, np.inf
     tree.width[0], tree.value[0] = len(candidates), value
     return tree
 
@@ -38,11 +41,11 @@ FINISHED, PAUSED, IMPROVED = 0, 1, 2
 
 @kernel
 def advance(
-    tree: Tree, scores: Floats, top: Floats, closest: bool, cutoff: float, work: Ints
+    tree: Tree, scores: Floats, row_max: Floats, closest: bool, cutoff: float, work: Ints
 ) -> int:
     """Go on until `tree.chosen` beats `cutoff`, `work[0]` is used up, or nothing is left.
 
-    A score of minus infinity forbids a pair, or on the diagonal a repeat. `top` holds the greatest
+    A score of minus infinity forbids a pair, or on the diagonal a repeat. `row_max` has the top
     score of each row.
     """
     size, level = len(tree.chosen), tree.level[0]
@@ -50,7 +53,9 @@ def advance(
         place, left = tree.cursor[level], size - level
         value = tree.value[level]
         if place >= tree.width[level] or (
-            value <= cutoff if closest else value + left * tree.hope[level, place] <= cutoff
+            value <= cutoff
+            if closest
+            else value + left * tree.optimistic_gain[level, place] <= cutoff
         ):
             level -= 1
             continue
@@ -68,14 +73,20 @@ def advance(
         elif value > cutoff or not closest:
             work[0] -= tree.width[level] - place
             tree.value[level + 1] = value
-            if _descend(tree, scores, top, closest, cutoff, level, place):
+            if _descend(tree, scores, row_max, closest, cutoff, level, place):
                 level += 1
     return FINISHED
 
 
 @helper
 def _descend(
-    tree: Tree, scores: Floats, top: Floats, closest: bool, cutoff: float, level: int, place: int
+    tree: Tree,
+    scores: Floats,
+    row_max: Floats,
+    closest: bool,
+    cutoff: float,
+    level: int,
+    place: int,
 ) -> bool:
     """Fill in the next level, and say whether it has enough candidates."""
     newest, below, left = tree.chosen[level], level + 1, len(tree.chosen) - level - 1
@@ -89,11 +100,11 @@ def _descend(
             tree.gain[below, count] = gain
             repeatable |= scores[candidate, candidate] > (cutoff if closest else -np.inf)
             count += 1
-    hope = -np.inf
+    optimistic_gain = -np.inf
     for later in range(count - 1, -1, -1):
         # Each pair among those still to come is charged half to either end.
-        ahead = 0.5 * (left - 1) * top[tree.candidates[below, later]] if left > 1 else 0.0
-        hope = max(hope, tree.gain[below, later] + ahead)
-        tree.hope[below, later] = hope
+        ahead = 0.5 * (left - 1) * row_max[tree.candidates[below, later]] if left > 1 else 0.0
+        optimistic_gain = max(optimistic_gain, tree.gain[below, later] + ahead)
+        tree.optimistic_gain[below, later] = optimistic_gain
     tree.width[below], tree.cursor[below] = count, 0
     return count >= left or repeatable

@@ -1,4 +1,7 @@
-"""The exact finish: list every solution that could be in a better set, and choose among them."""
+"""The exact finish: list every solution that could be in a better set, and choose among them.
+
+As in reduced-cost fixing, the dual prices of the subgradient bound tell which solutions those are.
+"""
 
 import math
 
@@ -13,9 +16,10 @@ from manyways.engine.core.space import Members
 from manyways.engine.steps.choosing.branching import choose_exactly
 from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_by_local_search
 from manyways.engine.steps.choosing.program import best_multiset
+from manyways.rounding import PRUNING_ERROR
 
-# Among listed solutions, a step of the prices needs no oracle.
-_PRICE_STEPS = {True: 200, False: 30}
+# By whether all solutions are listed, which makes a subgradient step cheap.
+_SUBGRADIENT_STEPS = {True: 200, False: 30}
 _LISTING_MOST = 100_000
 # Branch and bound gets this much work before HiGHS takes over.
 _BRANCHING_FIRST = 50_000_000
@@ -25,14 +29,14 @@ def finish_exactly(run: Run[Pool]) -> None:
     """With `exact`, go on until the run's set is proven optimal.
 
     At any prices, a set beats the present one only if each of its solutions pays enough to make
-    up the price bound. Those solutions come first in the ranking by price.
+    up the dual bound. Those solutions come first in the ranking by price.
     """
     if not run.options.exact:
         return
     pool = run.space
     run.step("enumeration")
     pool.list_all(_LISTING_MOST)
-    prices = subgradient_bound(run, _PRICE_STEPS[pool.complete], Depth.DEEP)
+    prices = subgradient_bound(run, _SUBGRADIENT_STEPS[pool.complete], Depth.DEEP)
     limits = [pool.limits.any]
     if run.options.include_best and not pool.limits.tight:
         limits.append(pool.limits.best)
@@ -61,12 +65,12 @@ def finish_exactly(run: Run[Pool]) -> None:
 
 
 def _least_payments(run: Run, pool: Pool, prices: DualPrices) -> tuple[float, float]:
-    """What any later solution of a better set must pay, and what its first must."""
+    """The least that a solution of a better set pays at these prices: any member, and the first."""
     if not run.full or not math.isfinite(prices.bound(run.k)):
         return -math.inf, -math.inf
     target = run.value + (0 if pool.overlap else pool.granularity)
     target *= pairs(run.k) if run.options.objective == "min" else 1
-    room = prices.bound(run.k) - target + 1e-11 * prices.scale(run.k)
+    room = prices.bound(run.k) - target + PRUNING_ERROR * prices.scale(run.k)
     return prices.other - room, prices.first - room
 
 

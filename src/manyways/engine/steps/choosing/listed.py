@@ -8,8 +8,9 @@ from manyways.engine.steps.choosing.branching import choose_exactly
 from manyways.engine.steps.choosing.local import MATRIX_MOST, choose_by_local_search
 
 # The work that branch and bound gets by default: some hundredths of a second.
-_BRANCHING = 10_000_000
-# Its bounds are weak for larger k, so it is tried on ever fewer possible sets.
+_BRANCHING_WORK = 10_000_000
+# Branch and bound is skipped from this many possible sets on, by whether k is at most `_FEW`. Its
+# bounds are weak for larger k.
 _HOPELESS = {True: 10**12, False: 10**6}
 _FEW = 6
 
@@ -27,12 +28,12 @@ def choose_from_all(run: Run) -> None:
 
 
 def choose_first(run: Run) -> None:
-    """Before any other step, where listing is quick."""
+    """List and choose as a plan's first step, for a family whose listing is quick."""
     choose_if_listed(run, max(run.space.effort.listing, run.k))
 
 
 def choose_from_many(run: Run) -> None:
-    """Where listing is quick: also a few times k, which insertion is slow to draw from."""
+    """Where listing is quick: list up to 4k solutions, as insertion is slow among few."""
     choose_if_listed(run, max(run.space.effort.listing, 4 * run.k))
 
 
@@ -47,9 +48,9 @@ def choose_if_listed(run: Run, most: int) -> None:
     elif len(space) <= MATRIX_MOST:
         choose_by_local_search(run, starts=2)
         choices = len(space) + (0 if distinct else run.k - 1)
-        hopeful = run.k <= LARGE_K and math.comb(choices, run.k) < _HOPELESS[run.k <= _FEW]
-        if hopeful or space.has_set_rules:
-            settle_among_all(run, _BRANCHING)
+        promising = run.k <= LARGE_K and math.comb(choices, run.k) < _HOPELESS[run.k <= _FEW]
+        if promising or space.has_set_rules:
+            settle_among_all(run, _BRANCHING_WORK)
 
 
 def settle_among_all(run: Run, work: float = math.inf) -> None:

@@ -1,4 +1,4 @@
-"""A good set among given solutions, by local search."""
+"""A good set among the solutions of the pool: greedy construction, then best-improvement swaps."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from manyways.engine.core.family import LARGE_K
 from manyways.engine.core.measure import pairs
 from manyways.engine.core.run import Run
 from manyways.engine.core.space import Members
+from manyways.rounding import TOTAL_ERROR
 
 # The most solutions whose scores are held as one matrix.
 MATRIX_MOST = 4096
@@ -95,7 +96,7 @@ def _climb(merit: Floats, barred: Floats, members: Members, k: int, pinned: int)
         present = without[np.arange(len(members)), members]
         rises = (without - present[:, None])[pinned:]
         slot, newcomer = divmod(int(rises.argmax()), len(merit))
-        if not rises[slot, newcomer] > 1e-12 * abs(present[slot + pinned]):
+        if not rises[slot, newcomer] > TOTAL_ERROR * abs(present[slot + pinned]):
             break
         members[slot + pinned] = newcomer
     return members

@@ -1,4 +1,4 @@
-"""Swaps that part the closest pair, by an oracle that only knows sums."""
+"""Swaps for the max-min objective, by multiplicative weights on an oracle that only knows sums."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def further_from_each(run: Run, others: Members, leaver: int, depth: Depth) -> i
     for turn in range(_REWEIGHTINGS if len(others) > 1 else 1):
         emphasis = emphasis * _closeness(row) ** (1 / (turn + 1))
         emphasis /= emphasis.max()
-        # Whatever beats the closest pair everywhere also beats it on average.
+        # A solution whose least score is higher also passes that score in any weighted mean.
         request = request_above(run, others, depth, 0.0)._replace(
             emphasis=emphasis, cutoff=float(best_row.min() * emphasis.sum())
         )

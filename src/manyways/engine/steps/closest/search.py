@@ -1,7 +1,7 @@
-"""The step under "min": the oracle fills the pool, and a tabu search chooses from it.
+"""The step under "min" (max-min dispersion): the oracle fills the pool, and tabu search chooses.
 
 The solution furthest from its nearest neighbour need not be the best for any weighted sum of
-distances. So the oracle is also asked with gains that are shaken at random.
+distances. So the oracle is also asked with gains that are perturbed at random.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from manyways.engine.steps.swaps import swap
 # Where listing is quick, this many solutions are listed, with so many elements in all.
 _LISTED = 6000
 _LISTED_ELEMENTS = 600_000
-# The moves of the tabu search, and the scores that they may look at, in all.
+# The tabu search makes at most this many moves, and fewer if they would read more scores in all.
 _MOVES = 1000
 _SCORES = 30_000_000
 # The oracle and the tabu search take turns this often.
@@ -27,10 +27,10 @@ _ROUNDS = 20
 _TRIES = 3
 # With this many calls for each solution met, further ones would find little that is new.
 _SATURATED = 8
-# How hard the gains are shaken; one of these is drawn for each call.
+# How strongly the gains are perturbed; one of these is drawn for each call.
 _SHAKES = (0.03, 0.1, 0.3, 0.6, 1.0)
 # Branch and bound gets this much work, on at most so many solutions.
-_BRANCHING = 10_000_000
+_BRANCHING_WORK = 10_000_000
 _CANDIDATES = 1500
 
 
@@ -114,13 +114,16 @@ def _replace_one(run: Run, members: Members, random: np.random.Generator) -> Non
 
 
 def _settle(run: Run) -> None:
-    """Each member of a better set is optimal, or passes the value against one that is."""
+    """Branch and bound among the listed solutions that could be in a better set.
+
+    A better set has an optimal solution, and each other member scores above the value against that.
+    """
     space, everyone = run.space, list(range(len(run.space)))
     leads = [*filter(space.is_optimal, everyone)]
     if run.proven or not run.options.include_best or len(leads) > LARGE_K:
         return
-    hopeful = space.scores(leads, everyone).max(axis=0) > run.value
-    hopeful[leads] = True
-    candidates = np.flatnonzero(hopeful).tolist()
-    if len(candidates) <= _CANDIDATES and choose_exactly(run, candidates, _BRANCHING):
+    promising = space.scores(leads, everyone).max(axis=0) > run.value
+    promising[leads] = True
+    candidates = np.flatnonzero(promising).tolist()
+    if len(candidates) <= _CANDIDATES and choose_exactly(run, candidates, _BRANCHING_WORK):
         run.tried_every_set(of_all=len(space))

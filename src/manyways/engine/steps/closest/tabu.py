@@ -15,7 +15,7 @@ _CACHED = 4_000_000
 
 
 def threshold(run: Run) -> float:
-    """What every pair of a better set scores at least."""
+    """The least score that every pair of a better set must have."""
     return run.value + (run.space.granularity or 1e-9 * abs(run.value) or 1e-300)
 
 
@@ -48,13 +48,16 @@ class Tabu:
         return self._rows[member]
 
     def _shortfall(self, member: int) -> Floats:
-        """By pair with the member. One that may not stand together falls as short as any can."""
+        """How far each solution's score with the member is below the threshold.
+
+        A pair that may not stand together counts as four times the worst shortfall.
+        """
         row, least = self._row(member), threshold(self._run)
         worst = least - row.min(initial=least, where=row > -np.inf)
         return np.clip(least - row, 0, 4 * worst or 1.0)
 
     def search(self, start: Members, moves: int) -> Members:
-        """Offer the run each better set. Returns the other set that came nearest to being one."""
+        """Offer the run each better set. Returns the other set of least shortfall."""
         run, random, members = self._run, self._random, list(start)
         slots, free_at = np.arange(len(members)), np.zeros(self._size)
         short = np.array([*map(self._shortfall, members)])
@@ -63,28 +66,28 @@ class Tabu:
             run.clock.check()
             among = short[:, members]
             among[slots, slots] = 0
-            own = among.sum(axis=1)
-            if not own.any():
+            blame = among.sum(axis=1)
+            if not blame.any():
                 if not run.offer(list(members)) or run.proven:
                     break
                 short = np.array([*map(self._shortfall, members)])
                 nearest, least = list(members), np.inf
                 continue
-            if move > 1 and own.sum() < least and set(members) != set(run.members):
-                nearest, least = list(members), own.sum()
+            if move > 1 and blame.sum() < least and set(members) != set(run.members):
+                nearest, least = list(members), blame.sum()
             after = short.sum(axis=0) - short
             # A swap that completes a better set is never tabu.
-            after[(free_at > move) & (after + (own.sum() / 2 - own)[:, None] > 0)] = np.inf
+            after[(free_at > move) & (after + (blame.sum() / 2 - blame)[:, None] > 0)] = np.inf
             after[0] += self._barred[0]
             after[1:] += self._barred[1]
             after[slots, members] = np.inf
             if run.options.distinct:
                 after[:, members] = np.inf
-            change = after.min(axis=1) - own
+            change = after.min(axis=1) - blame
             if not (movable := np.flatnonzero(change < np.inf)).size:
                 break
             kick = move % _KICK == 0
-            blamed = movable[own[movable] > 0]
+            blamed = movable[blame[movable] > 0]
             if kick or not blamed.size:
                 slot = movable[random.integers(movable.size)]
             else:

@@ -1,45 +1,42 @@
-"""Disjoint paths as a family of the engine, for all that one flow does not settle."""
+"""Disjoint paths as a family of the engine, and its steps, for the cases that one flow does not
+settle.
+"""
 
 import math
 
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import NONE_EXISTS, Effort, Found, Query
 from manyways.engine.core.measure import OVERLAP, pairs
-from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
-from manyways.engine.core.run import Plan, Run
+from manyways.engine.core.run import Run
 from manyways.engine.core.space import OracleRequest
-from manyways.engine.steps.choosing.listed import choose_first, take_all_if_few
-from manyways.engine.steps.closest.search import improve_closest_pair
-from manyways.engine.steps.improving import fill, fill_before_deadline, improve
 from manyways.engine.steps.insertion import admissible_part
 from manyways.kernels.adjacency import rows_of
-from manyways.problems.paths.disjoint.failures import Failures
-from manyways.problems.paths.disjoint.flow import Sent, Splitter
-from manyways.problems.paths.disjoint.program import finish_by_program
-from manyways.problems.paths.disjoint.things import Things
-from manyways.problems.paths.elements import Arcs
+from manyways.problems.paths.corridor.elements import ArcElements
+from manyways.problems.paths.corridor.instance import Instance
+from manyways.problems.paths.disjoint.bottlenecks import Bottlenecks
+from manyways.problems.paths.disjoint.flow import FlowResult, NodeSplitFlow
+from manyways.problems.paths.disjoint.resources import Resources
 from manyways.problems.paths.family import Paths
-from manyways.problems.paths.instance import Instance
-from manyways.problems.paths.rules import Shapes
 
 
-class Exposed(Arcs):
-    """A path's elements are its arcs, which weigh, and then its things, which count."""
+class ResourceElements(ArcElements):
+    """A path's elements are its arcs, which carry the cost, and then its resources, which can
+    overlap.
+    """
 
     exact = are_arcs = False
 
-    def __init__(self, instance: Instance, things: Things) -> None:
+    def __init__(self, instance: Instance, resources: Resources) -> None:
         super().__init__(instance.corridor, instance.chains)
         ends, self.size = (instance.source, instance.target), len(self.cost)
-        self.matrix, self.things = things.on(instance.chains.edges, ends)
-        self.counts = things.diversity_weight(self.things)
-        # The things that a path has wholly on one arc, or half on each of two, and never again.
-        self.once = (self.things < things.first_group) & (not instance.network.rules.by_arcs)
-        self.cost = np.append(self.cost, np.zeros(len(self.things)))
+        self.matrix, self.resources = resources.on(instance.chains.edges, ends)
+        self.counts = resources.diversity_weight(self.resources)
+        # The resources that a simple path meets only once: on one arc, or half on each of two.
+        self.once = (self.resources < resources.first_group) & (not instance.network.rules.by_arcs)
+        self.cost = np.append(self.cost, np.zeros(len(self.resources)))
         self.diversity_weight = np.append(np.zeros(self.size), self.counts)
 
     def of(self, arcs: Ints) -> Ints:
@@ -49,18 +46,23 @@ class Exposed(Arcs):
         return path[path < self.size]
 
     def loss(self, gain: Floats) -> Floats:
-        """A risk group is charged on each of its arcs, so this only steers and bounds nothing."""
+        """A risk group is charged on each of its arcs, so this loss guides a search but bounds
+        nothing.
+        """
         return np.asarray(self.matrix @ -gain[self.size :], np.float64) + 0.0
 
 
-def bound_by_flow(run: Run[Pool], sent: Sent, integral: bool, groups: int = 0) -> None:
-    """A set shares the edges and nodes of some flow, and the `groups` that no path avoids."""
-    least = float(sent.sharing[0]) + groups * pairs(run.k)
+def _bound_by_flow(run: Run[Pool], groups: int = 0) -> None:
+    """Any set shares at least what the least flow does, and the `groups` that no path avoids."""
+    family = _family(run)
+    if (flow := family.bounding_flow) is None:
+        return
+    least = float(flow.sharing[0]) + groups * pairs(run.k)
     run.step("minimum cost flow")
     run.tighten(-least)
-    if sent.lightest[0]:
+    if flow.lightest[0]:
         share = pairs(run.k) if run.options.objective == "min" else 1
-        run.weigh(-least / max(share, 1), float(sent.weight.sum()), integral)
+        run.bound_cost(-least / max(share, 1), float(flow.weight.sum()), family.instance.integral)
 
 
 def _family(run: Run[Pool]) -> "Disjoint":
@@ -69,35 +71,39 @@ def _family(run: Run[Pool]) -> "Disjoint":
 
 
 def start_from_flow(run: Run[Pool]) -> None:
-    """The flow in the corridor. With turns it may count a road twice, and so is only a start."""
+    """Start from the flow in the corridor. It is also the bound, unless the graph has turns."""
     family, options = _family(run), run.options
-    corridor, own, instance = family.corridor, family.elements, family.instance
-    whole_on_arc = own.matrix.floor() @ (own.counts * (own.things < family.things.first_group))
+    corridor, elements, instance = family.corridor, family.elements, family.instance
+    entirely_on_arc = elements.matrix.floor() @ (
+        elements.counts * (elements.resources < family.resources.first_group)
+    )
     no_zones = flags(len(corridor.to_target))
-    splitter = Splitter(corridor, own.of_arc, whole_on_arc, family.things.by_nodes, no_zones)
+    flow = NodeSplitFlow(
+        corridor, elements.of_arc, entirely_on_arc, family.resources.by_nodes, no_zones
+    )
     ends = np.array([[0], [corridor.target]])
-    sent = splitter.least(ends, run.k, instance.integral, options.seed, run.clock)
-    family.flow_sent = family.flow_sent if instance.network.rules.by_arcs else sent
-    paths = run.space.add_admissible([*map(own.of, rows_of(sent.routes))])
+    flows = flow.least(ends, run.k, instance.integral, options.seed, run.clock)
+    family.bounding_flow = family.bounding_flow if instance.network.rules.by_arcs else flows
+    paths = run.space.add_admissible([*map(elements.of, rows_of(flows.routes))])
     run.starts.append(admissible_part(run.space, paths))
     run.offer(run.starts[-1])
-    if family.flow_sent is not None:
-        bound_by_flow(run, family.flow_sent, instance.integral)
+    _bound_by_flow(run)
 
 
 def bound_by_groups(run: Run[Pool]) -> None:
-    """A group that no path avoids is among those that the whole set has."""
+    """Add the unavoidable risk groups to the bound. They are among those that all members have."""
     family = _family(run)
-    own = family.elements
-    common = own.things[run.space.counts(run.members)[own.size :] == len(run.members)]
+    elements = family.elements
+    common = elements.resources[run.space.counts(run.members)[elements.size :] == len(run.members)]
     run.clock.check()
-    count = len(family.failures.blocking(common))
-    if count and family.flow_sent is not None:
-        bound_by_flow(run, family.flow_sent, family.instance.integral, count)
+    if count := len(family.bottlenecks.blocking(common)):
+        _bound_by_flow(run, count)
 
 
 def shorten(run: Run[Pool]) -> None:
-    """Swaps look at the sharing alone. The oracle gives the shortest path that shares least."""
+    """Lower the total weight, which swaps ignore: the oracle gives the shortest of the least
+    shared.
+    """
     for place in range(min(len(run.members), 20) if len(run.members) > 1 else 0):
         others = run.members[:place] + run.members[place + 1 :]
         request = OracleRequest(others, optimal_only=run.space.lacks_best(others))
@@ -108,34 +114,19 @@ def shorten(run: Run[Pool]) -> None:
 class Disjoint(Paths):
     """Sets are ranked by what they share, and then by their total weight."""
 
-    elements: Exposed
+    elements: ResourceElements
     measure, cost_breaks_ties = OVERLAP, True
-    plan: Plan = (
-        take_all_if_few,
-        fill_before_deadline,
-        start_from_flow,
-        improve,
-        improve_closest_pair,
-        bound_by_groups,
-        shorten,
-        finish_by_program,
-    )
-    quick_plan: Plan = (start_from_flow, fill)
 
-    def __init__(
-        self, instance: Instance, things: Things, options: Options, clock: Clock, sent: Sent | None
-    ) -> None:
-        """`sent` is the flow on the whole graph, if that is known."""
-        instance.elements = Exposed(instance, things)
-        super().__init__(instance, options, clock, Shapes())
-        self.things, self.failures, self.flow_sent = things, Failures(instance, things), sent
-        if self.corridor.target == 0:
-            self.plan = self.quick_plan = (choose_first,)
+    def __init__(self, instance: Instance, bounding_flow: FlowResult | None) -> None:
+        self.resources, self.bottlenecks = instance.resources, Bottlenecks(instance)
+        self.bounding_flow = bounding_flow
+        instance.elements = ResourceElements(instance, instance.resources)
+        super().__init__(instance)
 
     def _effort(self) -> Effort:
         return Effort(swaps=min(150, 4 * self.options.k), subgradient_steps=0, half=False)
 
     def search(self, query: Query) -> Found:
-        """All that is known of the best gain is that none is positive."""
+        """The oracle's loss is inexact here, so the only dual bound is that no gain is positive."""
         found = self.oracle.search(query._replace(cutoff=-math.inf))
         return NONE_EXISTS if found.dual_bound == -math.inf else Found(found.solution, 0.0)

@@ -1,7 +1,9 @@
-"""An integer program with a flow for each path: first the least sharing, then the least weight.
+"""A multicommodity flow program, one commodity for each path: least sharing first, then least
+weight.
 
-Only its dual bounds serve as evidence, and its paths are offered like any others. So it may admit
-too much: its flows may hold cycles, and may repeat each other until that is seen to happen.
+It is a relaxation: its flows may hold cycles, and may repeat each other until that is seen to
+happen. That is safe, since only its dual bounds serve as evidence, and its paths are checked like
+any others.
 """
 
 import math
@@ -14,10 +16,11 @@ from manyways.engine.core.measure import pairs
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.problems.paths.packing import decompose
+from manyways.rounding import TOTAL_ERROR
 
 # Without `exact`: the most columns, and the most nodes of branch and bound.
 _COLUMNS, _NODES = 12_000, 1_000
-# Blocks by their group of columns, and the lower and upper sides.
+# A group of rows: its blocks, keyed by their group of columns, and its lower and upper sides.
 _Rows = tuple[dict[int, Any], Any, Any]
 
 
@@ -42,9 +45,11 @@ def _size(run: Run[Pool], differ: bool) -> int:
 
 
 class _Program:
-    """The columns: each path's arcs, each path's things, the things' sharing, and the value.
+    """The groups of columns are each path's arcs, each path's resources, the sharing, and the
+    value.
 
-    Where paths must `differ`, also each path's order of nodes, and each pair's differing arcs.
+    Where paths must `differ`, two more hold each path's order of nodes (Miller, Tucker and Zemlin's
+    rows against cycles), and each pair's differing arcs.
     """
 
     def __init__(self, run: Run[Pool], differ: bool) -> None:
@@ -54,8 +59,8 @@ class _Program:
 
         self._run, self.repeated = run, False
         family: Any = run.space.family
-        self._family, graph, own, k = family, family.corridor, family.elements, run.k
-        nodes, arcs, things = len(graph.to_target), own.size, len(own.things)
+        self._family, graph, elements, k = family, family.corridor, family.elements, run.k
+        nodes, arcs, resources = len(graph.to_target), elements.size, len(elements.resources)
         kron, eye = sparse.kron, sparse.identity
         self._balance = _picks(graph.tails, nodes).T - _picks(graph.heads, nodes).T
         self._supply = np.zeros(nodes)
@@ -63,7 +68,7 @@ class _Program:
         limit = np.full(k, family.limits.any)
         limit[0] = family.limits.best if run.options.include_best else limit[0]
         scale = np.divide(1, limit, out=np.zeros(k), where=limit > 0)
-        use, thing = _use_rows(graph.tails, own)
+        use, resource = _use_rows(graph.tails, elements)
         one, other = (_picks(side, k) for side in np.triu_indices(k, 1))
         sets = pairs(k) if run.options.objective == "min" else 1
         if sets > 1:  # Each pair has its own sharing.
@@ -71,17 +76,17 @@ class _Program:
         else:  # The tangents of m(m - 1)/2.
             step = np.arange(1.0, k)
             count, share, most = np.outer(step, np.ones(k)), np.ones((k - 1, 1)), step.cumsum()
-        supply, each = np.tile(self._supply, k), eye(things)
+        supply, each = np.tile(self._supply, k), eye(resources)
         rows: list[_Rows] = [
             ({0: kron(eye(k), self._balance)}, supply, supply),
-            ({0: kron(sparse.diags(scale), graph.length[None])}, -math.inf, 1 + 1e-12),
-            ({0: kron(eye(k), use), 1: -kron(eye(k), thing)}, -math.inf, 0),
-            ({1: kron(count, each), 2: -kron(share, each)}, -math.inf, most.repeat(things)),
-            ({2: kron(eye(sets), own.counts[None]), 3: -np.ones((sets, 1))}, -math.inf, 0),
+            ({0: kron(sparse.diags(scale), graph.length[None])}, -math.inf, 1 + TOTAL_ERROR),
+            ({0: kron(eye(k), use), 1: -kron(eye(k), resource)}, -math.inf, 0),
+            ({1: kron(count, each), 2: -kron(share, each)}, -math.inf, most.repeat(resources)),
+            ({2: kron(eye(sets), elements.counts[None]), 3: -np.ones((sets, 1))}, -math.inf, 0),
         ]
         upper: list[Any] = [
-            (graph.length <= limit[:, None]).ravel(), np.ones(k * things),
-            np.full(sets * things, pairs(k)), [-run.value],
+            (graph.length <= limit[:, None]).ravel(), np.ones(k * resources),
+            np.full(sets * resources, pairs(k)), [-run.value],
         ]  # fmt: skip
         if differ:
             apart, each = eye(pairs(k) * arcs), eye(arcs)
@@ -113,19 +118,21 @@ class _Program:
             self._run.cap_value(math.floor(bound + 0.5))
 
     def lower_weight(self) -> None:
-        """Among the sets that share no more than the present one."""
+        """Minimise the total weight among the sets that share no more than the present one."""
         from manyways.engine.tools.highs import objective_scale
 
         run, family, value = self._run, self._family, self._run.value
         length, gain = np.tile(family.corridor.length, run.k), np.zeros(len(self._upper))
-        useful = length <= run.cost * (1 + 1e-12)
+        useful = length <= run.cost * (1 + TOTAL_ERROR)
         self._upper[: self._arcs] *= useful
         self._upper[self._value] = -value
         integral = family.instance.integral
         if (scale := objective_scale(run.cost, integral)) is not None:
             gain[: self._arcs] = -scale * length * useful
             if (bound := self._solve(gain)) < math.inf:
-                run.weigh(value, math.ceil(-bound - 0.5) if integral else -bound / scale, integral)
+                run.bound_cost(
+                    value, math.ceil(-bound - 0.5) if integral else -bound / scale, integral
+                )
 
     def _solve(self, gain: Floats) -> float:
         """Offer the best paths found, and return a bound on the gain."""
@@ -178,16 +185,19 @@ def _picks(places: Any, size: int) -> Any:
     return csr_matrix((np.ones(len(places)), (np.arange(len(places)), places)), (len(places), size))
 
 
-def _use_rows(tails: Any, own: Any) -> tuple[Any, Any]:
-    """Sums of arcs that a path has only with a thing, and the thing of each sum.
+def _use_rows(tails: Any, elements: Any) -> tuple[Any, Any]:
+    """The rows that tie arcs to resources: a matrix of sums of arcs, and the resource of each sum.
 
-    A path leaves a node of the corridor by one arc at most.
+    A path that uses an arc of a sum has that resource. It leaves a node of the corridor by one arc
+    at most, so arcs with a common tail can be in one sum.
     """
     from scipy.sparse import csr_matrix
 
-    entries, things = own.matrix.tocoo(), len(own.things)
-    once = own.once[entries.col]
-    keys = np.where(once, 0, tails[entries.row] + 1) * things + entries.col
+    entries, resources = elements.matrix.tocoo(), len(elements.resources)
+    once = elements.once[entries.col]
+    keys = np.where(once, 0, tails[entries.row] + 1) * resources + entries.col
     keys, row = np.unique(keys, return_inverse=True)
-    use = csr_matrix((np.where(once, entries.data, 1.0), (row, entries.row)), (len(keys), own.size))
-    return use, _picks(keys % max(things, 1), things)
+    use = csr_matrix(
+        (np.where(once, entries.data, 1.0), (row, entries.row)), (len(keys), elements.size)
+    )
+    return use, _picks(keys % max(resources, 1), resources)

@@ -1,4 +1,4 @@
-"""The risk groups that a column gives each edge."""
+"""Reads shared risk groups, such as ducts, from an edge column, and warns of misspellings."""
 
 import re
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged
 
 _NO_GROUP = {"-", "--", "na", "n/a", "#n/a", "nan", "none", "null", "<na>"}
-_WHOLE = re.compile(r"-?\d+\.0")
+_INTEGER = re.compile(r"-?\d+\.0")
 _ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^,]+))""")
 
 
@@ -29,7 +29,7 @@ def risks_in(network: Network, column: Any) -> Risks:
     """The groups of the column with this name, in any letter case if that leaves no choice."""
     if not isinstance(column, str):
         raise InputError(f"risks must be the name of an edge column, not {quoted(column)}.")
-    alike = [own for own in network.columns if own.casefold() == column.strip().casefold()]
+    alike = [name for name in network.columns if name.casefold() == column.strip().casefold()]
     if column not in network.columns and len(alike) != 1:
         choices = listed(network.columns, 30)
         remedy = f"its columns are {choices}" if choices else "it has no columns"
@@ -60,7 +60,7 @@ def _names(cell: Any) -> list[str]:
         cell = cell.decode(errors="backslashreplace")
     if isinstance(cell, str):
         parts = (part.strip() for part in _parts(cell.strip()))
-        return [part[:-2] if _WHOLE.fullmatch(part) else part for part in parts if part]
+        return [part[:-2] if _INTEGER.fullmatch(part) else part for part in parts if part]
     if isinstance(cell, Mapping):
         raise InputError(f"{quoted(cell)} is no risk group; give a name, or a list of names.")
     if isinstance(cell, set | frozenset):

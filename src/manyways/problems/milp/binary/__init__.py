@@ -1,0 +1,1 @@
+"""Solutions that differ in binary variables, as sets of the variables that are 1."""

@@ -1,0 +1,1 @@
+"""A model as plain arrays, and its readers for files, SciPy, highspy, Pyomo, PuLP and linopy."""

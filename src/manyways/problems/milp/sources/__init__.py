@@ -1,1 +1,0 @@
-"""Models of Pyomo, PuLP and linopy: a module for each, with `read` and `load`."""

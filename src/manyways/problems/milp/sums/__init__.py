@@ -1,1 +1,0 @@
-"""Solutions that differ by the absolute differences of linear sums: quantities, or integers."""

@@ -1,0 +1,1 @@
+"""Alternative routes of least overlap: penalised searches, local search and flow bounds."""
