@@ -30,10 +30,12 @@ nav:
       - matroids.md
       - oracles.md
       - formats.md
+      - openstreetmap.md
       - tables.md
       - gis.md
       - output.md
       - guarantees.md
+      - methods.md
       - limits.md
       - benchmarks.md
   - development.md
