@@ -39,10 +39,10 @@ def test_the_compiling_of_other_threads_counts(spend):
     clock, together = Clock(2), threading.Barrier(8, lambda: spend(10))
 
     def cold(_):
-        own = Clock(2)
+        timer = Clock(2)
         with event.trigger_event("numba:compiler_lock"):
             together.wait()
-        return own.elapsed
+        return timer.elapsed
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(cold, range(8))) == [0] * 8

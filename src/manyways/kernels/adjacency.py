@@ -1,4 +1,4 @@
-"""Arcs grouped by the node that they leave."""
+"""Compressed sparse rows: a graph's adjacency lists, and lists of integers of unequal length."""
 
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from manyways.kernels.jit import kernel
 
 
 class Adjacency(NamedTuple):
-    """Node v owns the slots first[v] to first[v + 1], in the order of their links."""
+    """Node v owns the slots first[v] to first[v + 1]: one for each link (edge or arc) at v."""
 
     first: SmallInts  # one per node, and one more
     head: SmallInts  # per slot: the node at the other end
@@ -30,7 +30,7 @@ def adjacency(nodes: int, tails: Ints, heads: Ints, both_ways: bool = False) -> 
 def fill_slots(
     first: SmallInts, ends: SmallInts, links: SmallInts, tails: Ints, heads: Ints, both_ways: bool
 ) -> None:
-    """Fill in the three arrays of an `Adjacency`. `first` comes as zeros."""
+    """Fill in the three arrays of an `Adjacency` by counting sort. `first` comes as zeros."""
     for link in range(len(tails)):
         first[tails[link]] += 1
         if both_ways:

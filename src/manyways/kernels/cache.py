@@ -1,8 +1,8 @@
-"""Machine code on disk, under a name that changes with anything that was compiled into it.
+"""Numba's disk cache, keyed on a hash of everything that was compiled into a kernel.
 
 Numba looks only at a kernel's own file, although the machine code also holds its callees, the
-values of constants and the order of the fields of named tuples. These are read here from the
-loaded objects and not from files, which an upgrade may have replaced since they were imported.
+values of constants and the order of the fields of named tuples. These are read here from the loaded
+objects and not from files, which an upgrade may have replaced since they were imported.
 """
 
 import dis
@@ -19,7 +19,7 @@ import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
-# Numba has its own code for these, and keys its cache on its version.
+# Numba implements these modules itself, and already keys its cache on its own version.
 _BUILT_IN = {"builtins", "math", "numba", "numpy"}
 _SCALARS = (type(None), type(...), int, float, complex, str, bytes, np.generic, np.dtype)
 
@@ -47,7 +47,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             renamed = FunctionType(code, function.__globals__, closure=function.__closure__)
             renamed.__qualname__ = f"{function.__name__}-{self._key}-{_hash(_layout(signature))}"
             self._files = FunctionCache(renamed)
-        except (UnknownDependency, RuntimeError):  # The second: no folder is writable.
+        except (UnknownDependency, RuntimeError):  # RuntimeError: no folder is writable.
             self._files = NullCache()
         return self._files.load_overload(signature, context)
 
@@ -75,7 +75,7 @@ def _hash(parts: Iterator[object]) -> str:
 
 
 def _layout(kind: Any) -> Iterator[object]:
-    """Of Numba's types, which compare equal whatever the order of a named tuple's fields."""
+    """The fields of a Numba type. Types compare equal whatever the order of a tuple's fields."""
     yield str(kind), getattr(kind, "fields", None)
     yield getattr(getattr(kind, "instance_class", None), "__module__", None)
     for member in kind if isinstance(kind, tuple) else getattr(kind, "types", ()):
@@ -83,7 +83,7 @@ def _layout(kind: Any) -> Iterator[object]:
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[object]:
-    """`names` are those in the code that uses the value, so they include a module's members."""
+    """What to hash of a value. `names`, from the code that uses it, picks a module's members."""
     if isinstance(value, _SCALARS):
         yield value
     elif isinstance(value, np.ndarray):
@@ -100,8 +100,10 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
         if value not in seen:
             seen.add(value)
             yield sorted(value.targetoptions.items()), value.locals
-            cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-            yield from _describe((function.__defaults__, cells), function.__code__.co_names, seen)
+            captured = tuple(variable.cell_contents for variable in function.__closure__ or ())
+            yield from _describe(
+                (function.__defaults__, captured), function.__code__.co_names, seen
+            )
             yield from _describe_code(function.__code__, function.__globals__, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
@@ -128,7 +130,8 @@ def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Ite
         try:
             yield name, [*_describe(scope[name], code.co_names, seen)]
         except UnknownDependency:
-            # A field may share its name with a global. Telling them apart is slow, so it is last.
+            # An attribute may share its name with a global, and is then no dependency. Only slow
+            # disassembly tells the two apart, so that is the last resort.
             steps = dis.get_instructions(code)
             if is_jitted(scope[name]) or any(
                 step.opname == "LOAD_GLOBAL" and step.argval == name for step in steps

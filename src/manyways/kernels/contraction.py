@@ -1,6 +1,8 @@
-"""Builds a contraction hierarchy: nodes leave one by one, and shortcuts keep the distances.
+"""Builds a contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
 
-Only distances are kept, not paths, so a shortcut is left out as soon as another way ties with it.
+Nodes are contracted (removed) one by one, and shortcuts between their neighbours preserve the
+distances. Only distances are kept, not paths, so a shortcut is left out as soon as a witness, a
+path that avoids the node, is equally short.
 """
 
 from typing import NamedTuple
@@ -12,18 +14,20 @@ from manyways.kernels.heap import Heap, pop, push
 from manyways.kernels.jit import helper, kernel, wide
 
 FINISHED, PAUSED, NO_SPACE, TOO_DENSE = range(4)
-# Positions in `Queue.counts`.
+# Positions in `Queue.counts`: the nodes rated so far and those in the heap; the list entries
+# allocated and those of uncontracted nodes; the entries scanned.
 RATED, WAITING, USED, LIVE, WORK = range(5)
+# Contracting a node looks at all pairs of its neighbours, so beyond this the graph is too dense.
 MOST_NEIGHBOURS = 400
 
 # Entries that one kernel call scans, roughly, before Python can see a Ctrl-C.
 _SLICE = 10_000_000
-# A search for another way gives up after this many nodes, which can only cost a needless shortcut.
+# A witness search gives up after this many nodes, which can only cost a needless shortcut.
 _MOST_SETTLED = 300
 
 
 class Lists(NamedTuple):
-    """Each node's neighbours, once each. When it leaves, its list stays as its arcs upwards."""
+    """Each node's neighbours, once each. A contracted node keeps its list, as its upward arcs."""
 
     start: Ints  # by node
     size: Ints
@@ -35,8 +39,8 @@ class Lists(NamedTuple):
 
 
 class Queue(NamedTuple):
-    heap: Heap  # by a rating that may be out of date
-    level: Ints
+    heap: Heap  # by a priority that may be out of date, and is updated lazily
+    level: Ints  # by node: one more than the highest level of a contracted neighbour
     counts: Ints
 
 
@@ -49,7 +53,7 @@ class Witness(NamedTuple):
 
 @kernel
 def contract(lists: Lists, queue: Queue, witness: Witness) -> int:
-    """Rate each node, and then take the one that rates lowest, until the slice of work is done."""
+    """Rate every node, then contract the lowest-rated ones, until this slice of work is done."""
     counts, heap = queue.counts, queue.heap
     pause_at = counts[WORK] + _SLICE
     while counts[WORK] < pause_at:
@@ -68,7 +72,7 @@ def contract(lists: Lists, queue: Queue, witness: Witness) -> int:
         if fresh or (counts[WAITING] > 0 and rating > heap.key[0]):
             counts[WAITING] = push(heap, counts[WAITING], rating, node)
         else:
-            _remove(lists, queue, witness.needed, node)
+            _contract_node(lists, queue, witness.needed, node)
     return PAUSED
 
 
@@ -82,7 +86,7 @@ def _space_needed(lists: Lists, node: int) -> int:
 
 @helper
 def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
-    """Fill in the shortcuts that the node's leaving needs, and weigh them against its own arcs."""
+    """Fill in the shortcuts that contracting the node needs, and weigh them against its arcs."""
     start, size, needed = lists.start[node], lists.size[node], witness.needed
     for one in range(size):
         first = one + 1 if lists.symmetric else 0
@@ -91,7 +95,9 @@ def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
             way = lists.length[start + one, 1] + lists.length[start + other, 0]
             needed[one, other] = way if other != one else np.inf
             furthest = max(furthest, way) if needed[one, other] < np.inf else furthest
-        reached = _search(lists, witness, wide(lists.other[start + one]), node, furthest, counts)
+        reached = _witness_search(
+            lists, witness, wide(lists.other[start + one]), node, furthest, counts
+        )
         for other in range(first, size):
             if witness.distance[lists.other[start + other]] <= needed[one, other]:
                 needed[one, other] = np.inf
@@ -99,21 +105,21 @@ def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
                 needed[other, one] = needed[one, other]
         for place in range(reached):
             witness.distance[witness.reached[place]] = np.inf
-    added = added_hops = own_hops = 0
+    added = added_hops = removed_hops = 0
     for one in range(size):
-        own_hops += lists.hops[start + one]
+        removed_hops += lists.hops[start + one]
         for other in range(one):
             if min(needed[one, other], needed[other, one]) < np.inf:
                 added += 1
                 added_hops += lists.hops[start + one] + lists.hops[start + other]
-    return 2 * added / max(size, 1) + added_hops / max(own_hops, 1)
+    return 2 * added / max(size, 1) + added_hops / max(removed_hops, 1)
 
 
 @helper
-def _search(
+def _witness_search(
     lists: Lists, witness: Witness, source: int, avoided: int, furthest: float, counts: Ints
 ) -> int:
-    """Dijkstra's search up to a distance. Returns the number of nodes reached."""
+    """The witness search: Dijkstra's, up to `furthest`. Returns the number of nodes reached."""
     distance, heap = witness.distance, witness.heap
     distance[source], witness.reached[0] = 0.0, source
     heap.key[0], heap.item[0] = 0.0, source
@@ -135,7 +141,7 @@ def _search(
 
 
 @helper
-def _remove(lists: Lists, queue: Queue, needed: Floats, node: int) -> None:
+def _contract_node(lists: Lists, queue: Queue, needed: Floats, node: int) -> None:
     start, size, counts = lists.start[node], lists.size[node], queue.counts
     counts[LIVE] -= 2 * size
     for one in range(size):

@@ -1,4 +1,4 @@
-"""Random draws in kernels, from a state that the caller keeps."""
+"""A linear congruential generator for kernels, whose state the caller keeps."""
 
 from manyways.kernels.jit import helper
 

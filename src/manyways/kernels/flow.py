@@ -1,4 +1,9 @@
-"""Minimum cost flow in which each further unit on an arc costs more, by shortest paths."""
+"""Convex minimum cost flow by successive shortest paths, with node potentials.
+
+Each further unit on an arc costs at least as much as the one before. `send` runs Dijkstra's search
+for each unit. `send_in_bulk` is the primal-dual variant: after each search it sends Dinic's
+blocking flows along the arcs of zero reduced cost.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -40,7 +45,7 @@ class Flow(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One entry a node."""
+    """The working arrays of Dijkstra's search, with one entry a node."""
 
     distance: Floats  # infinite between searches
     via: Ints  # the slot by which a search came
@@ -51,9 +56,9 @@ class Scratch(NamedTuple):
 
 def new_scratch(slots: Adjacency) -> Scratch:
     nodes = slots.first.size - 1
-    distance, whole = np.empty(nodes), np.zeros((3, nodes), np.int64)
+    distance, rows = np.empty(nodes), np.zeros((3, nodes), np.int64)
     distance[:] = np.inf
-    return Scratch(distance, whole[0], whole[1], whole[2], new_heap(slots.head.size + 1))
+    return Scratch(distance, rows[0], rows[1], rows[2], new_heap(slots.head.size + 1))
 
 
 def send(graph: FlowGraph, flow: Flow, units: int, pause: Callable[[], None]) -> int:
@@ -154,10 +159,84 @@ def _search(graph: FlowGraph, flow: Flow, scratch: Scratch, source: int) -> int:
 
 @helper
 def _look_ahead(graph: FlowGraph, flow: Flow, scratch: Scratch, node: int) -> None:
-    """Where a node's first arc goes to the sink, trying it at once spares the search all ties."""
+    """If the node's first arc enters the sink, relax it now: the search then skips all ties."""
     slot = wide(graph.slots.first[node])
     if graph.slots.head[slot] == graph.sink:
-        whole = scratch.distance[node] + max(0.0, reduced_cost(graph, flow, node, slot))
-        if whole < scratch.distance[graph.sink]:
-            scratch.distance[graph.sink] = whole
+        to_sink = scratch.distance[node] + max(0.0, reduced_cost(graph, flow, node, slot))
+        if to_sink < scratch.distance[graph.sink]:
+            scratch.distance[graph.sink] = to_sink
             scratch.via[graph.sink], scratch.came_from[graph.sink] = slot, node
+
+
+class _LevelGraph(NamedTuple):
+    """The state of a blocking flow, with one entry a node."""
+
+    depth: Ints  # 0 for a node that was not reached, or leads nowhere
+    slot: Ints  # the next to try
+    queue: Ints  # of the breadth-first search; afterwards the path of the depth-first one
+
+
+def send_in_bulk(
+    graph: FlowGraph, flow: Flow, units: int, pause: Callable[[], None], while_it_pays: bool = False
+) -> int:
+    """As `send`, with one search for all the paths that are equally cheap.
+
+    `while_it_pays` stops once two searches in a row send under 4 units each. The first three must
+    also send 2% of the rest, since each search widens the zero-cost region that later ones cross.
+    """
+    levels = _LevelGraph(*(ints(len(flow.potential)) for _ in range(3)))
+    sent = searches = poor_searches = 0
+    while sent < units and poor_searches < 2 and send(graph, flow, 1, pause):
+        before, sent, searches = sent, sent + 1, searches + 1
+        while sent < units and (more := _blocking_flow(graph, flow, levels, units - sent)):
+            sent += more
+            pause()
+        enough = max(4, (units - sent) // 50 if searches <= 3 else 0)
+        poor_searches = poor_searches + 1 if while_it_pays and sent - before < enough else 0
+    return sent
+
+
+@kernel
+def _blocking_flow(graph: FlowGraph, flow: Flow, levels: _LevelGraph, most: int) -> int:
+    """Send units along zero-cost paths that go deeper with each arc, and say how many."""
+    if not _build_levels(graph, flow, levels):
+        return 0
+    depth, slots, queue = levels.depth, graph.slots, levels.queue
+    sent = top = wide(0)
+    queue[0] = graph.source
+    while top >= 0 and sent < most:
+        node = queue[top]
+        slot = levels.slot[node]
+        if node == graph.sink:
+            for step in range(top):
+                move_unit(graph, flow, queue[step], levels.slot[queue[step]])
+            sent, top = sent + 1, 0
+        elif slot == slots.first[node + 1]:
+            depth[node] = 0
+            top -= 1
+        elif depth[slots.head[slot]] > depth[node] and reduced_cost(graph, flow, node, slot) <= 0:
+            top += 1
+            queue[top] = slots.head[slot]
+        else:
+            levels.slot[node] += 1
+    return sent
+
+
+@helper
+def _build_levels(graph: FlowGraph, flow: Flow, levels: _LevelGraph) -> bool:
+    """Breadth-first search. The sink counts as deepest, so that paths of all lengths are used."""
+    depth, slots, queue = levels.depth, graph.slots, levels.queue
+    for node in range(len(depth)):
+        depth[node], levels.slot[node] = 0, slots.first[node]
+    depth[graph.source], queue[0] = 1, graph.source
+    done, size = wide(0), wide(1)
+    while done < size:
+        node = queue[done]
+        done += 1
+        for slot in range(slots.first[node], slots.first[node + 1]):
+            head = slots.head[slot]
+            if depth[head] == 0 and reduced_cost(graph, flow, node, wide(slot)) <= 0:
+                depth[head] = len(depth) if head == graph.sink else depth[node] + 1
+                queue[size] = head
+                size += head != graph.sink
+    return depth[graph.sink] > 0

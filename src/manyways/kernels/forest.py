@@ -1,4 +1,4 @@
-"""Orders in which to visit the nodes: breadth first, depth first, or as one growing region."""
+"""Orders of the nodes: breadth-first forests, depth-first preorder, maximum adjacency order."""
 
 from typing import NamedTuple
 
@@ -12,15 +12,15 @@ from manyways.kernels.jit import kernel, wide
 
 class Forest(NamedTuple):
     order: Ints  # the nodes, each after its parent
-    turn: Ints  # by node: its place in that order
-    parent: Ints  # a root is its own
-    up: Ints  # the link to the parent; -1 for a root
+    turn: Ints  # by node: its position in `order`
+    parent: Ints  # by node; a root is its own parent
+    up: Ints  # by node: the link to the parent; -1 for a root
 
 
 def rooted_forest(nodes: int, tails: Ints, heads: Ints, roots: Ints = NOTHING) -> Forest:
-    """A tree for each component, rooted at the first of `roots` in it, or at its lowest node."""
+    """A breadth-first tree for each component, from its first of `roots`, else its lowest node."""
     forest = Forest(ints(nodes), ints(nodes, -1), ints(nodes), ints(nodes, -1))
-    _grow(adjacency(nodes, tails, heads, both_ways=True), roots, forest)
+    _breadth_first(adjacency(nodes, tails, heads, both_ways=True), roots, forest)
     return forest
 
 
@@ -29,12 +29,12 @@ def depth_first_order(nodes: int, parents: Ints, children: Ints) -> Ints:
     stack, order = ints(nodes), ints(nodes)
     roots = np.flatnonzero(~flags(nodes, children))
     stack[: len(roots)] = roots
-    _descend(adjacency(nodes, parents, children), stack, len(roots), order)
+    _depth_first(adjacency(nodes, parents, children), stack, len(roots), order)
     return order
 
 
 @kernel
-def _descend(slots: Adjacency, stack: Ints, size: int, order: Ints) -> None:
+def _depth_first(slots: Adjacency, stack: Ints, size: int, order: Ints) -> None:
     for place in range(len(order)):
         size -= 1
         node = order[place] = stack[size]
@@ -43,12 +43,11 @@ def _descend(slots: Adjacency, stack: Ints, size: int, order: Ints) -> None:
             size += 1
 
 
-def compact_order(nodes: int, tails: Ints, heads: Ints) -> Ints:
-    """From the node with most links on: each with most links to those before it, latest first."""
+def maximum_adjacency_order(nodes: int, tails: Ints, heads: Ints) -> Ints:
+    """Next comes the node with most links to the earlier ones; on a tie, the one touched last."""
     slots, order = adjacency(nodes, tails, heads, both_ways=True), ints(nodes)
-    _attach(
-        slots, new_heap(len(slots.head) + 1), ints(nodes), int(np.diff(slots.first).argmax()), order
-    )
+    busiest = int(np.diff(slots.first).argmax())
+    _attach(slots, new_heap(len(slots.head) + 1), ints(nodes), busiest, order)
     return order
 
 
@@ -71,7 +70,7 @@ def _attach(slots: Adjacency, heap: Heap, links: Ints, start: int, order: Ints) 
 
 
 @kernel
-def _grow(slots: Adjacency, roots: Ints, forest: Forest) -> None:
+def _breadth_first(slots: Adjacency, roots: Ints, forest: Forest) -> None:
     order, turn = forest.order, forest.turn
     size = done = 0
     for place in range(len(roots) + len(order)):

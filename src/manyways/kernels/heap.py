@@ -1,4 +1,4 @@
-"""A four-way heap of (key, item) pairs. An item whose key falls is pushed again."""
+"""A 4-ary min-heap of (key, item) pairs. It has no decrease-key: push the item again."""
 
 from typing import NamedTuple
 

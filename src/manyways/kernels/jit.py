@@ -1,4 +1,4 @@
-"""How kernels are compiled, and how long that takes.
+"""The decorators that compile kernels with Numba, and a record of the time that compiling takes.
 
 Kernels allocate nothing: Python hands them every array. That lets them run without Numba's
 reference counting, which otherwise costs two atomic operations for each array in each helper call.
@@ -21,8 +21,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Numba compiles a helper anew for each constant and each width of integer that it is called with.
+# These casts give integers, and True and False, one type each.
 wide = cast(Callable[[Any], int], np.int64)
-flag = cast(Callable[[Any], bool], np.bool_)  # and for True and for False
+flag = cast(Callable[[Any], bool], np.bool_)
 
 # Tests turn the check on, to see that no `fixed_kernel` is ever called with a second set of types.
 checking_types = False
@@ -96,23 +97,23 @@ _thread = _Thread()
 
 
 def compiler_time() -> CompilerTime:
-    """That of the calling thread. Other threads go on with their work while it compiles."""
+    """The calling thread's record. Other threads go on with their work while one compiles."""
     return _thread.compiler_time
 
 
 class _CompilerWatch(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        own = compiler_time()
-        if own.depth == 0:
-            own.since = time.monotonic()
-        own.depth += 1
+        record = compiler_time()
+        if record.depth == 0:
+            record.since = time.monotonic()
+        record.depth += 1
 
     def on_end(self, _: object) -> None:
-        own = compiler_time()
-        if own.depth == 1:
-            own.seconds += time.monotonic() - own.since
+        record = compiler_time()
+        if record.depth == 1:
+            record.seconds += time.monotonic() - record.since
         # The thread may have taken the lock before this module was imported.
-        own.depth = max(0, own.depth - 1)
+        record.depth = max(0, record.depth - 1)
 
 
 event.register("numba:compiler_lock", _CompilerWatch())

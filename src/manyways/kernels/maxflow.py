@@ -1,6 +1,7 @@
-"""Maximum flow between two growing sets of nodes (Dinic), in searches that stay local.
+"""Dinic's maximum flow between a set of sources and a set of sinks, both of which may grow.
 
-The arc that limits a path is left with exactly zero, so floats need no tolerance to end a loop.
+Searches start at a few given nodes and stop at the first level that reaches the other side, so they
+stay local. The arc that limits a path is left with exactly zero, so floats need no tolerance.
 """
 
 from typing import NamedTuple
@@ -11,68 +12,74 @@ from manyways.arrays import Floats, Ints, ints
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.jit import helper, kernel, wide
 
+# The values of `FlowNet.side`.
 OPEN, SOURCE, SINK = range(3)
-# Positions in `Net.counts`.
+# Positions in `FlowNet.counts`.
 REACHED, LOGGED, WORK = range(3)
 
 
-class Net(NamedTuple):
-    """Link i is the arcs 2i, from its tail, and 2i + 1. Flow is conserved at open nodes."""
+class FlowNet(NamedTuple):
+    """A residual network. Link i is the arcs 2i, from its tail, and 2i + 1, back to it.
+
+    Flow is conserved at the open nodes, which are neither sources nor sinks.
+    """
 
     slots: Adjacency
     arc: Ints  # by slot
-    room: Floats  # by arc: the residual capacity
-    side: Ints  # by node
-    depth: Ints  # 0 between searches
+    residual: Floats  # by arc: the capacity that is left
+    side: Ints  # by node: OPEN, SOURCE or SINK
+    depth: Ints  # by node: its level; 0 between searches
     slot: Ints  # by node: the next to try
     reached: Ints  # the nodes of the last search
     path: Ints
-    log_arc: Ints  # the changes to `room`, while there is space, so that they can be undone
-    log_room: Floats
+    log_arc: Ints  # the changes to `residual`, while there is space, for `undo`
+    log_residual: Floats
     counts: Ints
 
 
-def new_net(nodes: int, tails: Ints, heads: Ints, forth: Floats, back: Floats, log: int = 0) -> Net:
-    """A net without flow, on links that are no loops."""
+def new_flow_net(
+    nodes: int, tails: Ints, heads: Ints, forth: Floats, back: Floats, log: int = 0
+) -> FlowNet:
+    """Without flow, on links that are no loops. `log` changes can be undone."""
     slots = adjacency(nodes, tails, heads, both_ways=True)
     arc = 2 * slots.link.astype(np.int64) + (slots.head == tails[slots.link])
     side, depth, slot, reached, path = np.zeros((5, nodes), np.int64)
-    room = np.column_stack([forth, back]).ravel()
-    return Net(
-        slots, arc, room, side, depth, slot, reached, path, ints(log), np.zeros(log), ints(3)
+    residual = np.column_stack([forth, back]).ravel()
+    return FlowNet(
+        slots, arc, residual, side, depth, slot, reached, path, ints(log), np.zeros(log), ints(3)
     )
 
 
 @kernel
-def push(net: Net, origins: Ints, goal: int, enough: float) -> float:
-    """One phase between the origins and the side `goal`, or until more than `enough` has gone.
+def dinic_phase(net: FlowNet, starts: Ints, goal: int, enough: float) -> float:
+    """Send a blocking flow between `starts` and the side `goal`, or just more than `enough`.
 
-    Returns what it sent. If that is 0, `reached` holds all that the origins can reach.
+    Returns the amount. If that is 0, `reached` holds all nodes that `starts` can reach.
     """
     sent = 0.0
-    if _lay_out(net, origins, goal):
-        for origin in origins:
+    if _build_levels(net, starts, goal):
+        for start in starts:
             if sent <= enough:
-                sent += _send(net, origin, goal, enough - sent)
+                sent += _blocking_flow(net, start, goal, enough - sent)
     for place in range(net.counts[REACHED]):
         net.depth[net.reached[place]] = 0
     return sent
 
 
 @helper
-def _lay_out(net: Net, origins: Ints, goal: int) -> bool:
-    """Breadth first, up to the first layer that touches the goal."""
-    slots, depth, against = net.slots, net.depth, int(goal == SOURCE)
-    size, done, last = len(origins), 0, len(depth) + 1
-    for place, origin in enumerate(origins):
-        net.reached[place], depth[origin], net.slot[origin] = origin, 1, slots.first[origin]
+def _build_levels(net: FlowNet, starts: Ints, goal: int) -> bool:
+    """Breadth-first search, up to the first level that touches the goal. Says if one does."""
+    slots, depth, backwards = net.slots, net.depth, int(goal == SOURCE)
+    size, done, last = len(starts), 0, len(depth) + 1
+    for place, start in enumerate(starts):
+        net.reached[place], depth[start], net.slot[start] = start, 1, slots.first[start]
     while done < size and depth[net.reached[done]] <= last:
         node = net.reached[done]
         done += 1
         net.counts[WORK] += 1 + slots.first[node + 1] - slots.first[node]
         for slot in range(slots.first[node], slots.first[node + 1]):
             head = slots.head[slot]
-            if net.room[net.arc[slot] ^ against] > 0:
+            if net.residual[net.arc[slot] ^ backwards] > 0:
                 if net.side[head] == goal:
                     last = depth[node]
                 elif net.side[head] == OPEN and depth[head] == 0:
@@ -84,20 +91,20 @@ def _lay_out(net: Net, origins: Ints, goal: int) -> bool:
 
 
 @helper
-def _send(net: Net, origin: int, goal: int, enough: float) -> float:
-    slots, path, against = net.slots, net.path, int(goal == SOURCE)
+def _blocking_flow(net: FlowNet, start: int, goal: int, enough: float) -> float:
+    slots, path, backwards = net.slots, net.path, int(goal == SOURCE)
     sent, top = 0.0, wide(0)
-    path[0] = origin
+    path[0] = start
     while top >= 0 and sent <= enough:
         node = path[top]
         slot = net.slot[node]
         if slot == slots.first[node + 1]:
             net.depth[node] = -1
             top -= 1
-        elif net.room[net.arc[slot] ^ against] <= 0:
+        elif net.residual[net.arc[slot] ^ backwards] <= 0:
             net.slot[node] += 1
         elif net.side[slots.head[slot]] == goal:
-            sent += _fill_path(net, top + 1, against)
+            sent += _augment(net, top + 1, backwards)
             top = 0
         elif net.depth[slots.head[slot]] > net.depth[node]:
             top += 1
@@ -108,25 +115,23 @@ def _send(net: Net, origin: int, goal: int, enough: float) -> float:
 
 
 @helper
-def _fill_path(net: Net, length: int, against: int) -> float:
+def _augment(net: FlowNet, length: int, backwards: int) -> float:
     amount = np.inf
     for step in range(length):
-        amount = min(amount, net.room[net.arc[net.slot[net.path[step]]] ^ against])
+        amount = min(amount, net.residual[net.arc[net.slot[net.path[step]]] ^ backwards])
     for end in range(2 * length):
-        arc, logged = (
-            net.arc[net.slot[net.path[end >> 1]]] ^ against ^ (end & 1),
-            net.counts[LOGGED],
-        )
+        arc = net.arc[net.slot[net.path[end >> 1]]] ^ backwards ^ (end & 1)
+        logged = net.counts[LOGGED]
         if logged < len(net.log_arc):
-            net.log_arc[logged], net.log_room[logged] = arc, net.room[arc]
+            net.log_arc[logged], net.log_residual[logged] = arc, net.residual[arc]
             net.counts[LOGGED] += 1
-        net.room[arc] += amount if end & 1 else -amount
+        net.residual[arc] += amount if end & 1 else -amount
     return amount
 
 
 @helper
-def undo(net: Net, logged: int) -> None:
+def undo(net: FlowNet, logged: int) -> None:
     """Go back to when the log had this many entries. It must never have been full."""
     for entry in range(net.counts[LOGGED] - 1, logged - 1, -1):
-        net.room[net.log_arc[entry]] = net.log_room[entry]
+        net.residual[net.log_arc[entry]] = net.log_residual[entry]
     net.counts[LOGGED] = logged

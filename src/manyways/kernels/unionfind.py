@@ -1,4 +1,4 @@
-"""Disjoint sets as an array of parents, in which a root is its own parent."""
+"""Union-find with path halving: an array of parents, in which a root is its own parent."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A graph and its weights, for the families whose solutions are plain sets of edges."""
+"""The checked graph and weights of a call, for families whose solutions are sets of edges."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -71,13 +71,13 @@ class Edges:
     def _keep(self, kept: Ints) -> None:
         self.network = self.network.with_edges(kept)
         self.weights, self.diversity_weights = (
-            replace(own, values=own.values[kept], describe=self.network.describe_edge, hidden=None)
-            for own in (self.weights, self.diversity_weights)
+            replace(old, values=old.values[kept], describe=self.network.describe_edge, hidden=None)
+            for old in (self.weights, self.diversity_weights)
         )
 
-    def open_by_cost(self) -> Flags:
-        """The edges that an infinite cost does not close."""
-        return open_by_cost(self.weights, self.diversity_weights)
+    def open_by_cost(self, maximize: bool = False) -> Flags:
+        """The edges that no infinite cost closes, or with `maximize` no score of minus infinity."""
+        return open_by_cost(self.weights, self.diversity_weights, maximize)
 
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         """These edges as users get them, in the input's order."""
@@ -102,10 +102,13 @@ class Edges:
         )
 
 
-def open_by_cost(weights: Weights, diversity_weights: Weights) -> Flags:
-    """The elements that an infinite cost does not close, once both weights are checked."""
-    closed = weights.values == np.inf
-    if weights.lowest == -np.inf:
+def open_by_cost(weights: Weights, diversity_weights: Weights, maximize: bool = False) -> Flags:
+    """Check both weights, and mark the elements that an infinitely bad weight does not close."""
+    closed = weights.values == (-np.inf if maximize else np.inf)
+    if maximize:
+        remedy = "give a finite score, or minus infinity to forbid it."
+        weights.refuse(weights.values == np.inf, remedy)
+    elif weights.lowest == -np.inf:
         weights.refuse(weights.values == -np.inf, "give a finite cost, or infinity to close it.")
     require_diversity(diversity_weights, lambda: closed)
     return ~closed
@@ -120,7 +123,7 @@ def _is_symmetric(network: Network, *columns: Weights) -> bool:
 
 
 class EdgeNaming(NamedTuple):
-    """The nodes of a solution are those that its edges touch, or with `spanning` all."""
+    """Labels a solution's edges, and its nodes: those that it touches, or with `spanning` all."""
 
     network: Network
     spanning: bool = False

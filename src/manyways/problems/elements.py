@@ -1,4 +1,4 @@
-"""Elements that are not edges: their labels, and weights given by label or by position."""
+"""A ground set that is no graph: its labels, and weights given by label or by position."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias

@@ -15,8 +15,8 @@ from scipy.optimize import linprog
 import manyways as mw
 from manyways.engine.core.clock import Stopped
 from manyways.problems.arborescences import family
-from manyways.problems.arborescences.digraph import Digraph
-from manyways.problems.arborescences.packing import best_counts
+from manyways.problems.arborescences.edmonds import Digraph
+from manyways.problems.arborescences.intersection import best_counts
 from manyways.problems.arborescences.split import split_counts
 from tests.support import draw
 from tests.support.checker import check
@@ -43,14 +43,20 @@ def query(rng, only=None):
     """A graph, its arborescences from node 0, k, diversity weights, and keywords."""
     tiny = draw.multigraph(rng, True, 6, 13, draw.PALETTES + draw.SIGNED)
     universe, size = all_arborescences(tiny), len(tiny.edges)
-    spread = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
+    diversity_weight = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
     best = Problem(universe, tiny.weights, [], {}).least
-    return tiny, universe, rng.randint(1, 4), spread, draw.keyword_mix(rng, best, only=only)
+    return (
+        tiny,
+        universe,
+        rng.randint(1, 4),
+        diversity_weight,
+        draw.keyword_mix(rng, best, only=only),
+    )
 
 
-def solve_and_check(tiny, universe, k, spread, keywords):
-    result = mw.arborescences(tiny.graph(), 0, k, diversity_weight=spread, **keywords)
-    return check(result, universe, k, tiny.weights, spread, keywords)
+def solve_and_check(tiny, universe, k, diversity_weight, keywords):
+    result = mw.arborescences(tiny.graph(), 0, k, diversity_weight=diversity_weight, **keywords)
+    return check(result, universe, k, tiny.weights, diversity_weight, keywords)
 
 
 @given(draw.cases(query), st.booleans())
@@ -121,12 +127,15 @@ def test_counts_agree_with_a_linear_program_and_split(seed):
 def test_the_cheapest_agree_with_a_linear_program(seed):
     rng = random.Random(seed)
     tiny, k = cyclic_graph(rng, ([1], [0, 1], [-1, 0, 0, 2])), rng.randint(2, 12)
-    spread = [rng.randrange(4) for _ in tiny.edges]
+    diversity_weight = [rng.randrange(4) for _ in tiny.edges]
     tenths = [cost / 10 for cost in tiny.weights]
-    gains = np.outer(spread, k - 1 - 2 * np.arange(k)) - 10_000 * np.array(tiny.weights)[:, None]
+    gains = (
+        np.outer(diversity_weight, k - 1 - 2 * np.arange(k))
+        - 10_000 * np.array(tiny.weights)[:, None]
+    )
     optimum = best_by_linear_program(tiny, gains)
     for weight, unit in ((tiny.weights, 1), (tenths, 10)):
-        keywords = {"weight": weight, "diversity_weight": spread, "distinct": False}
+        keywords = {"weight": weight, "diversity_weight": diversity_weight, "distinct": False}
         result = mw.arborescences(tiny.graph(), 0, k, **keywords)
         assert result.optimal
         assert result.diversity - 10_000 * k * round(unit * result.best_weight) == round(optimum)

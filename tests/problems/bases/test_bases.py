@@ -75,12 +75,12 @@ def fractions(rng, size):
     return linear(rng, size, lambda _, matrix: (matrix * scales).tolist())
 
 
-def own(rng, size):
+def by_function(rng, size):
     test = rng.choice([uniform, partition, graphic, transversal, linear])(rng, size)[1]
     return mw.Matroid(size, test), test
 
 
-KINDS = [uniform, partition, graphic, transversal, linear, floats, fractions, own]
+KINDS = [uniform, partition, graphic, transversal, linear, floats, fractions, by_function]
 
 
 def query(rng, kinds=KINDS, only=None):
@@ -93,9 +93,9 @@ def query(rng, kinds=KINDS, only=None):
     return matroid, every, rng.randint(1, 4), weights, draw.diversity_weights(rng, size), keywords
 
 
-def solve_and_check(matroid, every, k, weights, spread, keywords):
-    result = mw.bases(matroid, k, weight=weights, diversity_weight=spread, **keywords)
-    return check(result, every, k, weights, spread, keywords)
+def solve_and_check(matroid, every, k, weights, diversity_weight, keywords):
+    result = mw.bases(matroid, k, weight=weights, diversity_weight=diversity_weight, **keywords)
+    return check(result, every, k, weights, diversity_weight, keywords)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -133,14 +133,16 @@ def test_the_generic_union_equals_the_one_for_graphs(seed):
     rng = random.Random(seed)
     graph = nx.gnm_random_graph(20, rng.randint(25, 70), seed)
     incidence = nx.incidence_matrix(graph, oriented=True)
-    spread, k = rng.choices(range(1, 9), k=len(graph.edges)), rng.randint(2, 7)
+    diversity_weight, k = rng.choices(range(1, 9), k=len(graph.edges)), rng.randint(2, 7)
     matroids = [
         mw.Matroid.graphic(graph),
         mw.Matroid.linear(incidence),
         mw.Matroid.linear(incidence.astype(int)),
         mw.Matroid(len(graph.edges), acyclic(list(graph.edges))),
     ]
-    results = [mw.bases(one, k, diversity_weight=spread, distinct=False) for one in matroids]
+    results = [
+        mw.bases(one, k, diversity_weight=diversity_weight, distinct=False) for one in matroids
+    ]
     assert {(result.value, result.optimal) for result in results} == {(results[0].value, True)}
 
 
@@ -220,7 +222,7 @@ def test_no_function_causes_another_error_or_a_dependent_solution(seed):
     rng = random.Random(seed)
     for _ in range(100):
         size = rng.randint(3, 8)
-        test = own(rng, size)[1]
+        test = by_function(rng, size)[1]
         flipped = {frozenset(rng.sample(range(size), rng.randint(1, 3))) for _ in range(4)}
         matroid = mw.Matroid(size, lambda s, test=test, flipped=flipped: test(s) != (s in flipped))
         keywords = draw.keyword_mix(rng) | {"weight": draw.values(rng, size)}

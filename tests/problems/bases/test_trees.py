@@ -26,14 +26,14 @@ def query(rng, only=None):
     tiny = draw.multigraph(rng, directed=False, most_nodes=6, most_edges=9, palettes=palettes)
     trees = spanning_forests(tiny)
     size = len(tiny.edges)
-    spread = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
+    diversity_weight = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
     best = Problem(trees, tiny.weights, [], {}).least
-    return tiny, trees, rng.randint(1, 4), spread, draw.keyword_mix(rng, best, only=only)
+    return tiny, trees, rng.randint(1, 4), diversity_weight, draw.keyword_mix(rng, best, only=only)
 
 
-def solve_and_check(tiny, trees, k, spread, keywords):
-    result = mw.spanning_trees(tiny.graph(), k, diversity_weight=spread, **keywords)
-    return check(result, trees, k, tiny.weights, spread, keywords)
+def solve_and_check(tiny, trees, k, diversity_weight, keywords):
+    result = mw.spanning_trees(tiny.graph(), k, diversity_weight=diversity_weight, **keywords)
+    return check(result, trees, k, tiny.weights, diversity_weight, keywords)
 
 
 @given(draw.cases(query), st.booleans())
@@ -58,16 +58,16 @@ def test_the_default_effort_is_nearly_always_optimal():
 
 @given(draw.cases(query, only=("stretch", "budget", "distinct", "include_best")), st.data())
 def test_an_overshoot_keeps_its_factors(case, data):
-    tiny, trees, k, spread, keywords = case
+    tiny, trees, k, diversity_weight, keywords = case
     overshoot = data.draw(st.sampled_from([0.1, 0.5, 1]))
     with unlisted():
         result = mw.spanning_trees(
-            tiny.graph(), k, diversity_weight=spread, overshoot=overshoot, **keywords
+            tiny.graph(), k, diversity_weight=diversity_weight, overshoot=overshoot, **keywords
         )
-    strict = Problem(trees, tiny.weights, spread, keywords)
+    strict = Problem(trees, tiny.weights, diversity_weight, keywords)
     limit = strict._limit(keywords)
     tolerated = Problem(
-        trees, tiny.weights, spread, {"budget": limit + exact(overshoot) * abs(limit)}
+        trees, tiny.weights, diversity_weight, {"budget": limit + exact(overshoot) * abs(limit)}
     ).admissible
     chosen = [frozenset(tree.edge_ids.tolist()) for tree in result]
     assert set(chosen) <= set(tolerated)
@@ -82,11 +82,11 @@ def test_an_overshoot_keeps_its_factors(case, data):
     assert result.gap == 0 or result.value < result.bound
 
 
-def best_by_linear_program(tiny, k, spread):
+def best_by_linear_program(tiny, k, diversity_weight):
     """k spanning trees have at most k (|S| - 1) uses within each set S of nodes."""
     sets = [s for n in range(2, tiny.nodes + 1) for s in combinations(range(tiny.nodes), n)]
     rows = np.array([[u in s and v in s for u, v in tiny.edges] for s in sets]).repeat(k, axis=1)
-    gains = np.outer(spread, k - 1 - 2 * np.arange(k)).ravel()
+    gains = np.outer(diversity_weight, k - 1 - 2 * np.arange(k)).ravel()
     room = [k * (len(s) - 1) for s in sets]
     upper = np.repeat([int(u != v) for u, v in tiny.edges], k)
     bounds = np.column_stack([0 * upper, upper])
@@ -97,10 +97,10 @@ def best_by_linear_program(tiny, k, spread):
 def test_many_trees_reach_the_linear_program(seed):
     rng = random.Random(seed)
     tiny = draw.multigraph(rng, directed=False, most_nodes=9, most_edges=24, palettes=[[1]])
-    k, spread = rng.randint(2, 12), draw.diversity_weights(rng, len(tiny.edges))
-    result = mw.spanning_trees(tiny.graph(), k, diversity_weight=spread, distinct=False)
+    k, diversity_weight = rng.randint(2, 12), draw.diversity_weights(rng, len(tiny.edges))
+    result = mw.spanning_trees(tiny.graph(), k, diversity_weight=diversity_weight, distinct=False)
     assert result.optimal
-    assert result.diversity == pytest.approx(best_by_linear_program(tiny, k, spread))
+    assert result.diversity == pytest.approx(best_by_linear_program(tiny, k, diversity_weight))
     assert all(nx.is_tree(nx.MultiGraph(edge[:2] for edge in tree.edges)) for tree in result)
 
 

@@ -36,27 +36,36 @@ def query(rng, only=None):
         tiny = Tiny(edges[-1][1] + 1, edges, [*tiny.weights, tiny.weights[0]], tiny.directed)
     ends = tuple(rng.sample(range(tiny.nodes), 2)) if between else ()
     count = len(tiny.edges)
-    spread = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
+    diversity_weight = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
     best = Problem(all_cuts(tiny, *ends), tiny.weights, [], {}).least
     keywords = {} if best == math.inf else draw.keyword_mix(rng, best, only=only)
-    return tiny, ends, rng.randint(1, 4), spread, keywords
+    return tiny, ends, rng.randint(1, 4), diversity_weight, keywords
 
 
-def solve_and_check(tiny, ends, k, spread, keywords):
+def solve_and_check(tiny, ends, k, diversity_weight, keywords):
     cuts = all_cuts(tiny, *ends)
     if all(math.inf in [tiny.weights[edge] for edge in cut] for cut in cuts):
         with pytest.raises(mw.NoSolutionError, match="infinite capacity"):
             mw.min_cuts(tiny.graph(), k, *ends)
         return None
-    result = mw.min_cuts(tiny.graph(), k, *ends, diversity_weight=spread, **keywords)
+    result = mw.min_cuts(tiny.graph(), k, *ends, diversity_weight=diversity_weight, **keywords)
     for cut in result:
         side = set(cut.nodes)
         assert leaving(tiny, side) == tuple(cut.edge_ids)
         assert side & {*ends} == {*ends[:1]}
         assert ends or 0 < 2 * len(side) <= tiny.nodes
-    hard = any(weight == 0 < own for weight, own in zip(tiny.weights, spread, strict=True))
+    hard = any(
+        weight == 0 < diversity
+        for weight, diversity in zip(tiny.weights, diversity_weight, strict=True)
+    )
     return check(
-        result, cuts, k, tiny.weights, spread, keywords, promise_optimal=False if hard else None
+        result,
+        cuts,
+        k,
+        tiny.weights,
+        diversity_weight,
+        keywords,
+        promise_optimal=False if hard else None,
     )
 
 

@@ -17,9 +17,12 @@ from tests.support.graphs import all_cuts
 
 @given(draw.cases(query))
 def test_the_bound_is_true_where_it_comes_first(case):
-    plan = (family.bound_by_metric, *family._WITH_SLACK)
+    def bound_first(cuts):
+        plan = family.choose_plan(cuts)
+        return (family.bound_by_metric, *plan) if family.bound_by_metric in plan else plan
+
     never_listed = patch.object(family.Cuts, "listing", return_value=None)
-    with unlisted(), never_listed, patch.object(family, "_WITH_SLACK", plan):
+    with unlisted(), never_listed, patch.object(api, "choose_plan", bound_first):
         solve_and_check(*case)
 
 
@@ -32,11 +35,11 @@ def test_moves_reach_only_cuts_within_the_limit(case):
     prepare = api.Reduction.prepare
 
     def checked(reduction, ends):
-        own, expand = prepare(reduction, ends)
-        for cut in islice(nearby(own), 50):
+        reduced, expand = prepare(reduction, ends)
+        for cut in islice(nearby(reduced), 50):
             assert tuple(expand(cut)) in cuts
-            assert own.cost_of(cut) <= own.limits.any
-        return own, expand
+            assert reduced.cost_of(cut) <= reduced.limits.any
+        return reduced, expand
 
     with patch.object(api.Reduction, "prepare", checked):
         mw.min_cuts(tiny.graph(), 1, *ends, **keywords)

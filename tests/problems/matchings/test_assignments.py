@@ -29,22 +29,31 @@ def query(rng):
     plans = all_matchings(pairs, min(height, width))
     least = Problem(plans, costs, [], {}, maximize).least
     best = None if least == INF else -least if maximize else least
-    spread = draw.diversity_weights(rng, len(costs))
+    diversity_weight = draw.diversity_weights(rng, len(costs))
     keywords = draw.keyword_mix(rng, best, maximize)
-    return (height, width), costs, plans, best, rng.randint(1, 4), maximize, spread, keywords
+    return (
+        (height, width),
+        costs,
+        plans,
+        best,
+        rng.randint(1, 4),
+        maximize,
+        diversity_weight,
+        keywords,
+    )
 
 
 @given(draw.cases(query), st.booleans())
 def test_agrees_with_enumeration(case, oracle_only):
-    shape, costs, plans, best, k, maximize, spread, keywords = case
-    matrix, weights = np.reshape(costs, shape), np.reshape(spread, shape)
+    shape, costs, plans, best, k, maximize, diversity_weight, keywords = case
+    matrix, weights = np.reshape(costs, shape), np.reshape(diversity_weight, shape)
     if best is None:
         with pytest.raises(mw.NoSolutionError, match="can take"):
             mw.assignments(matrix, k, maximize)
         return
     with unlisted(oracle_only):
         result = mw.assignments(matrix, k, maximize, diversity_weight=weights, **keywords)
-    check(result, plans, k, costs, spread, keywords, maximize=maximize)
+    check(result, plans, k, costs, diversity_weight, keywords, maximize=maximize)
     assert all(one.edges == [divmod(e, shape[1]) for e in one.edge_ids.tolist()] for one in result)
 
 

@@ -8,7 +8,7 @@ import pytest
 import rustworkx as rx
 
 from manyways.problems.matchings.blossom import search
-from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.graph import MatchingGraph
 
 
 def weighted_graph(rng):
@@ -25,7 +25,7 @@ def test_the_weight_is_that_of_rustworkx(seed):
     for _ in range(100):
         nodes, edges = weighted_graph(rng)
         tails, heads, weights = zip(*edges, strict=True)
-        shape = Shape(nodes, np.array(tails), np.array(heads), None)
+        shape = MatchingGraph(nodes, np.array(tails), np.array(heads), None)
         found = search.heaviest_of_any_size(shape, np.array(weights, dtype=object), lambda: None)
         graph = rx.PyGraph()
         graph.extend_from_weighted_edge_list(edges)
@@ -35,7 +35,7 @@ def test_the_weight_is_that_of_rustworkx(seed):
 
 
 def test_the_search_pauses_between_trees():
-    shape, pauses = Shape(9, np.arange(9), (np.arange(9) + 1) % 9, None), []
+    shape, pauses = MatchingGraph(9, np.arange(9), (np.arange(9) + 1) % 9, None), []
     with patch.object(search, "_SLICE", 0):
         found = search.heaviest_of_any_size(shape, np.ones(9, object), lambda: pauses.append(1))
     assert len(found) == 4

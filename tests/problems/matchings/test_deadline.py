@@ -39,10 +39,10 @@ def test_a_search_with_time_to_spare_agrees_with_enumeration(case):
 def test_the_bounds_hold_on_graphs_with_odd_cycles(seed):
     rng = random.Random(seed)
     tiny = draw.multigraph(rng, False, 7, 10, [[1], [1, 2, 3], [0.3, 0.7, 1.1]])
-    spread = draw.diversity_weights(rng, len(tiny.edges))
+    diversity_weight = draw.diversity_weights(rng, len(tiny.edges))
     keywords = {"stretch": rng.choice([1.2, 1.5, 3]), "include_best": bool(seed % 2)}
     with unlisted():
-        solve_and_check(tiny, None, rng.randint(2, 4), spread, keywords)
+        solve_and_check(tiny, None, rng.randint(2, 4), diversity_weight, keywords)
 
 
 @pytest.mark.parametrize("heavy", [1e13, 1e17, 1e20])
@@ -50,8 +50,10 @@ def test_a_heavy_edge_of_all_matchings_does_not_drown_the_first_bound(heavy):
     edges = [(0, 1), (1, 2), (0, 2), (4, 5), (1, 4), (0, 3), (2, 4), (3, 4), (3, 5), (6, 7), (6, 5)]
     tiny, keywords = Tiny(8, edges, [1] * len(edges), False), {"stretch": 2, "time_limit": 1000}
     light = [2.25, 1.5, 3.5, 3.5, 2.25, 1.5, 2.25, 3.5, 3.5, 2.25, 1.5]
-    spread = [heavy if edge == (6, 7) else own for edge, own in zip(edges, light, strict=True)]
-    result = mw.matchings(tiny.graph(), 2, 4, diversity_weight=spread, **keywords)
+    diversity_weight = [
+        heavy if edge == (6, 7) else weight for edge, weight in zip(edges, light, strict=True)
+    ]
+    result = mw.matchings(tiny.graph(), 2, 4, diversity_weight=diversity_weight, **keywords)
     assert check(result, all_matchings(edges, 4), 2, tiny.weights, light, keywords, maximize=True)
 
 

@@ -35,16 +35,16 @@ def query(rng, only=None):
     tiny = rng.choice([general, bipartite(rng)])
     size = rng.choice([None, None, *{len(one) for one in all_matchings(tiny.edges)}])
     count = len(tiny.edges)
-    spread = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
+    diversity_weight = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
     best = -Problem(all_matchings(tiny.edges, size), tiny.weights, [], {}, maximize=True).least
-    return tiny, size, rng.randint(1, 4), spread, draw.keyword_mix(rng, best, True, only)
+    return tiny, size, rng.randint(1, 4), diversity_weight, draw.keyword_mix(rng, best, True, only)
 
 
-def solve_and_check(tiny, size, k, spread, keywords):
-    result = mw.matchings(tiny.graph(), k, size, diversity_weight=spread, **keywords)
+def solve_and_check(tiny, size, k, diversity_weight, keywords):
+    result = mw.matchings(tiny.graph(), k, size, diversity_weight=diversity_weight, **keywords)
     two_sided = nx.is_bipartite(nx.Graph((u, v) for u, v in tiny.edges if u != v))
     return check(
-        result, all_matchings(tiny.edges, size), k, tiny.weights, spread, keywords,
+        result, all_matchings(tiny.edges, size), k, tiny.weights, diversity_weight, keywords,
         maximize=True, promise_optimal=None if two_sided else False,
     )  # fmt: skip
 
@@ -78,16 +78,16 @@ def test_the_default_effort_is_nearly_always_optimal():
 def test_many_bipartite_matchings_reach_the_linear_program(seed):
     rng = random.Random(seed)
     tiny = bipartite(rng, 9, 40, [[1], [1, 2], [0, 1, 2, 3]])
-    k, spread = rng.randint(2, 15), draw.diversity_weights(rng, len(tiny.edges))
+    k, diversity_weight = rng.randint(2, 15), draw.diversity_weights(rng, len(tiny.edges))
     largest = mw.matchings(tiny.graph(), 1, weight=1).best_weight
     size = rng.choice([None, largest, rng.randint(0, largest)])
-    result = mw.matchings(tiny.graph(), k, size, diversity_weight=spread, distinct=False)
+    result = mw.matchings(tiny.graph(), k, size, diversity_weight=diversity_weight, distinct=False)
     touches = np.array([[node in edge for edge in tiny.edges] for node in range(tiny.nodes)])
     sums = {k * result.best_weight: tiny.weights}.items()
-    sums = [*sums, *[(k * (size or 0), [1] * len(spread))] * (size is not None)]
+    sums = [*sums, *[(k * (size or 0), [1] * len(diversity_weight))] * (size is not None)]
     upper = np.repeat([int(u != v) for u, v in tiny.edges], k)
     best = linprog(
-        -np.outer(spread, k - 1 - 2 * np.arange(k)).ravel(),
+        -np.outer(diversity_weight, k - 1 - 2 * np.arange(k)).ravel(),
         touches.repeat(k, axis=1), [k] * tiny.nodes,
         [np.repeat(row, k) for _, row in sums], [total for total, _ in sums],
         np.column_stack([0 * upper, upper]),

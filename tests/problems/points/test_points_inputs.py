@@ -21,9 +21,9 @@ def best(distance, size, k, combine=sum):
     return max(combine(distance(*pair) for pair in combinations(rows, 2)) for rows in sets)
 
 
-def units(seed, spread=1.0):
+def units(seed, noise=1.0):
     chance = np.random.default_rng(seed)
-    vectors = (chance.normal(size=200) + spread * chance.normal(size=(9, 200))).astype(np.float32)
+    vectors = (chance.normal(size=200) + noise * chance.normal(size=(9, 200))).astype(np.float32)
     vectors[8] = vectors[0]
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import manyways as mw
-from manyways.problems.points import lazy, metrics, search
-from manyways.problems.points.bits import BIT_METRICS, Packed
+from manyways.problems.points import farthest, metrics, search
+from manyways.problems.points.bits import BIT_METRICS, BitDistances
 from tests.problems.points.test_points import OBJECTIVES, instances, without_choice
 from tests.support.engine import stopping_after
 
@@ -111,7 +111,7 @@ def test_packed_distances_are_scipys(name, width):
     bits[2, 0], rows = True, np.arange(12)
     for form in (bits, np.asfortranarray(bits), bits.astype(np.int8), bits.astype(float)):
         distances = metrics.distances_of(form, name, 2)
-        assert isinstance(distances, Packed)
+        assert isinstance(distances, BitDistances)
         assert distances.between(rows, rows) == pytest.approx(squareform(pdist(bits, name)))
 
 
@@ -134,7 +134,7 @@ def test_rdkit_vectors_are_read():
 def test_the_lazy_pick_is_the_farthest():
     random = np.random.default_rng(0)
     bits = random.random((300, 90)) < 0.3
-    picker = lazy._Picker(metrics.distances_of(bits, "jaccard", 2), 50)
+    picker = farthest._Picker(metrics.distances_of(bits, "jaccard", 2), 50)
     picker.add(0)
     for turn in range(40):
         if turn >= 20:

@@ -1,1 +1,1 @@
-"""Spanning arborescences from a root."""
+"""Spanning arborescences: sets of arcs with exactly one path from a root to each node."""

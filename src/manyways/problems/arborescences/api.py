@@ -1,4 +1,4 @@
-"""`arborescences`."""
+"""`arborescences`: check the input, find a cheapest arborescence, reduce the graph, and search."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -6,22 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from manyways.arrays import NOTHING, Floats, Ints, flags
+from manyways.arrays import NOTHING, Ints, flags
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Setting
 from manyways.engine.core.options import Limits, Objective, Options
 from manyways.engine.core.ties import tie_scale
 from manyways.engine.driver import search
+from manyways.engine.plans import standard_plan
 from manyways.engine.report import Wording, conclude
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.weights import WeightSpec
 from manyways.graph.network import Network
 from manyways.limits import TOLERANCE, require_output
-from manyways.problems.arborescences.digraph import Digraph
-from manyways.problems.arborescences.edmonds import cheapest_arborescence
-from manyways.problems.arborescences.face import face_of
+from manyways.problems.arborescences.edmonds import Digraph
+from manyways.problems.arborescences.face import optimal_face, reduced_graph
 from manyways.problems.arborescences.family import Arborescences
-from manyways.problems.arborescences.reduction import reduced
 from manyways.problems.edges import EdgeNaming, Edges
 from manyways.results.result import Result
 from manyways.results.solution import Solution
@@ -85,48 +84,35 @@ def arborescences(
             "read_graph(..., directed=True) or --directed, or give each edge both directions with "
             "NetworkX's to_directed()."
         )
-    whole = Digraph(network.num_nodes, network.node(root, "root"), network.tails, network.heads)
+    given = Digraph(network.num_nodes, network.node(root, "root"), network.tails, network.heads)
     is_open = edges.open_by_cost()
-    usable = np.flatnonzero(is_open & whole.proper())
-    digraph = whole.with_arcs(usable)
+    usable = np.flatnonzero(is_open & given.proper())
+    digraph = given.with_arcs(usable)
     _require_reach(network, digraph, some_closed=not is_open.all())
     require_output(options.k, digraph.nodes - 1, "arborescences")
     return _solve(edges, digraph, usable, options, clock)
 
 
 def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: Clock) -> Result:
-    cost, whole = edges.weights.values[usable], edges.weights.integral
-
-    def cheapest(cost: Floats) -> Ints:
-        found = cheapest_arborescence(graph, cost)
-        assert found is not None
-        return found.arcs
-
+    cost, integral = edges.weights.values[usable], edges.weights.integral
     started = clock.elapsed
-    first = cheapest_arborescence(graph, cost)
-    assert first is not None
+    first = graph.cheapest(cost)
     best, seconds = first.arcs, clock.elapsed - started
-    least, scale = float(cost[best].sum()), tie_scale(cost, best, whole, cheapest)
-    limits = options.limits(least, whole, scale)
+    least = float(cost[best].sum())
+    scale = tie_scale(cost, best, integral, lambda cost: graph.cheapest(cost).arcs)
+    limits = options.limits(least, integral, scale)
     all_tie = len(cost) == 0 or cost.min() == cost.max()
     if all_tie:
         limits = Limits(limits.best, limits.best)
-    # A share for each arc and set, so that ties cannot add up to more than the tolerance.
-    tolerance = 0.0 if whole else TOLERANCE / 4 * scale / graph.nodes
-    face, diversity_weights = face_of(graph, cost, tolerance, first), edges.diversity_weights
+    # Each arc and each set of nodes gets a share, so that ties cannot add up to over TOLERANCE.
+    tolerance = 0.0 if integral else TOLERANCE / 4 * scale / graph.nodes
+    face = optimal_face(graph, cost, first, tolerance)
     smaller, kept, forced = graph, np.arange(len(cost)), NOTHING
     if clock.remaining > _RUNS_TO_REDUCE * seconds:
-        smaller, kept, forced = reduced(graph, face, limits, least)
-        face = face_of(smaller, cost[kept], tolerance)
-    setting = Setting(
-        cost,
-        diversity_weights.values[usable],
-        diversity_weights.integral,
-        best,
-        limits,
-        options,
-        clock,
-    )
+        smaller, kept, forced = reduced_graph(graph, face, limits, least)
+        face = optimal_face(smaller, cost[kept], smaller.cheapest(cost[kept]), tolerance)
+    diversity = edges.diversity_weights.values[usable], edges.diversity_weights.integral
+    setting = Setting(cost, *diversity, best, limits, options, clock)
     setting = setting.reduced(kept, forced)._replace(best=np.sort(face.best))
     family = Arborescences(setting, smaller, face, seconds * len(kept) / max(1, len(cost)))
     naming = EdgeNaming(edges.network, spanning=True)
@@ -137,11 +123,10 @@ def _solve(edges: Edges, graph: Digraph, usable: Ints, options: Options, clock: 
             raise AssertionError("manyways built no arborescence; please report this.")
         return edges.solution(usable[arcs], naming)
 
-    wording = Wording("" if all_tie else None)
-    metadata = edges.metadata(
-        "arborescences", "arborescence", options, marks=[(graph.root, "root")]
-    )
-    return conclude(search(family), partial(map, solution_of), metadata, wording)
+    marks = [(graph.root, "root")]
+    metadata = edges.metadata("arborescences", "arborescence", options, marks=marks)
+    run = search(family, standard_plan(options))
+    return conclude(run, partial(map, solution_of), metadata, Wording("" if all_tie else None))
 
 
 def _require_reach(network: Network, graph: Digraph, some_closed: bool) -> None:

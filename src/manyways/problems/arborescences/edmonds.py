@@ -1,7 +1,7 @@
-"""Edmonds's algorithm, with Tarjan's mergeable heaps: O(m log n).
+"""A cheapest arborescence by Edmonds's algorithm, with Tarjan's mergeable heaps: O(m log n).
 
-Each set of nodes takes its cheapest entering arc, and a cycle of such arcs becomes a new set. Sets
-are numbered from the single nodes upwards, so a set comes before those that hold it.
+Each set of nodes takes its cheapest entering arc, and a cycle of these arcs is contracted into a
+new set. Sets are numbered from the single nodes upwards, so a set comes before all that contain it.
 """
 
 from typing import NamedTuple
@@ -9,9 +9,53 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints, flags, ints
+from manyways.graph.reshape import reached
 from manyways.kernels.jit import helper, kernel, wide
 from manyways.kernels.unionfind import find
-from manyways.problems.arborescences.digraph import Digraph
+
+
+class Digraph(NamedTuple):
+    """A rooted multigraph. Solvers need the root to reach all, and every arc to be `proper`."""
+
+    nodes: int
+    root: int
+    tails: Ints
+    heads: Ints
+
+    def with_arcs(self, arcs: Ints | Flags) -> "Digraph":
+        return self._replace(tails=self.tails[arcs], heads=self.heads[arcs])
+
+    def proper(self) -> Flags:
+        """The arcs that are no loops and do not enter the root."""
+        return (self.tails != self.heads) & (self.heads != self.root)
+
+    def reached(self) -> Ints:
+        """The nodes that the root reaches, nearest first."""
+        return reached(self.nodes, self.tails, self.heads, self.root)
+
+    def cheapest(
+        self, cost: Floats, allowed: Flags | None = None, level: Ints | None = None
+    ) -> "Cheapest":
+        """`cheapest_arborescence`, where one is known to exist."""
+        found = cheapest_arborescence(self, cost, allowed, level)
+        assert found is not None
+        return found
+
+    def tops(self, arcs: Ints) -> Ints:
+        """The root of each node's tree in a branching: no cycle, at most one arc into a node."""
+        top = np.arange(self.nodes)
+        top[self.heads[arcs]] = self.tails[arcs]
+        for _ in range(self.nodes.bit_length()):
+            top = top[top]
+        return top
+
+    def is_arborescence(self, arcs: Ints) -> bool:
+        return len(arcs) == self.nodes - 1 and bool((self.tops(arcs) == self.root).all())
+
+    def contracted(self, arcs: Ints) -> "Digraph":
+        """The head of each of these arcs merged into its tail. All arcs keep their numbers."""
+        tops, node = np.unique(self.tops(arcs), return_inverse=True)
+        return Digraph(len(tops), int(node[self.root]), node[self.tails], node[self.heads])
 
 
 class Cheapest(NamedTuple):
@@ -23,7 +67,7 @@ class Cheapest(NamedTuple):
 
 
 class _Heaps(NamedTuple):
-    """Skew heaps of arcs. A key holds the level as its real part and the cost as the other."""
+    """Skew heaps of arcs. A key is a pair in one complex number: level + cost * 1j."""
 
     key: Array
     pending: Array  # still to be added to the keys below an arc
@@ -36,14 +80,14 @@ class _Sets(NamedTuple):
     entering: Ints
     dual: Floats
     outer: Ints
-    leader: Ints  # disjoint sets, whose roots are the outermost ones
+    leader: Ints  # union-find, whose roots are the outermost sets
     visitor: Ints  # the node whose walk came here, or -1
 
 
 def cheapest_arborescence(
     graph: Digraph, cost: Floats, allowed: Flags | None = None, level: Ints | None = None
 ) -> Cheapest | None:
-    """The one of least total level, and then cost; None if the allowed arcs hold none."""
+    """The arborescence of least total level, then cost; None if the allowed arcs hold none."""
     size, most = len(cost), 2 * graph.nodes
     key = np.empty(size, np.complex128)
     key.real, key.imag = 0 if level is None else level, cost
@@ -90,7 +134,7 @@ def _take_cheapest(graph: Digraph, heaps: _Heaps, sets: _Sets, here: int) -> boo
         if enters:
             sets.entering[here], sets.dual[here] = arc, heaps.key[arc].imag
             heaps.pending[arc] -= heaps.key[arc]
-        _hand_down(heaps, arc)
+        _push_down(heaps, arc)
         sets.heap[here] = _merge(heaps, heaps.left[arc], heaps.right[arc])
         if enters:
             return True
@@ -98,7 +142,7 @@ def _take_cheapest(graph: Digraph, heaps: _Heaps, sets: _Sets, here: int) -> boo
 
 
 @helper
-def _hand_down(heaps: _Heaps, arc: int) -> None:
+def _push_down(heaps: _Heaps, arc: int) -> None:
     for child in (heaps.left[arc], heaps.right[arc]):
         if child >= 0:
             heaps.key[child] += heaps.pending[arc]
@@ -112,10 +156,10 @@ def _merge(heaps: _Heaps, one: int, other: int) -> int:
         return max(one, other)
     top = last = wide(-1)
     while one >= 0:
-        own, rival = heaps.key[one], heaps.key[other]
-        if rival.real < own.real or (rival.real == own.real and rival.imag < own.imag):
+        key, rival = heaps.key[one], heaps.key[other]
+        if rival.real < key.real or (rival.real == key.real and rival.imag < key.imag):
             one, other = other, one
-        _hand_down(heaps, one)
+        _push_down(heaps, one)
         if last < 0:
             top = one
         else:
@@ -128,7 +172,7 @@ def _merge(heaps: _Heaps, one: int, other: int) -> int:
 
 @kernel
 def _expand(graph: Digraph, sets: _Sets, entered: Flags) -> None:
-    """Mark the sets that lose their own arc to that of a set around them."""
+    """Undo the contractions: mark each set whose arc gives way to that of a set around it."""
     entered[graph.root] = True
     for outer in range(len(entered) - 1, -1, -1):
         if not entered[outer]:

@@ -1,4 +1,4 @@
-"""Arborescences as a family of the engine."""
+"""Arborescences as a family: Edmonds's algorithm is the oracle, matroid intersection packs."""
 
 import math
 from collections.abc import Iterator
@@ -11,15 +11,15 @@ from manyways.engine.core.measure import pairs
 from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
 from manyways.engine.tools.separation import separate
-from manyways.problems.arborescences.digraph import Digraph
-from manyways.problems.arborescences.edmonds import cheapest_arborescence
+from manyways.graph.reshape import components
+from manyways.problems.arborescences.edmonds import Digraph, cheapest_arborescence
 from manyways.problems.arborescences.face import Face
-from manyways.problems.arborescences.packing import best_counts
+from manyways.problems.arborescences.intersection import best_counts
 from manyways.problems.arborescences.split import split_counts
 
 # A limit that binds takes a dozen packings, so they are left out beyond this many arcs times k.
 _MOST_PACKED = 100_000
-# A time limit cuts them short, and so allows this many times as much.
+# A time limit can cut the packings short, so it allows this many times that size.
 _WITH_DEADLINE = 5
 
 
@@ -34,15 +34,14 @@ class Arborescences(LinearFamily):
         size, k = self.size, self.options.k
         most = _MOST_PACKED * (1 if self.options.time_limit is None else _WITH_DEADLINE)
         self._packs = self.limits.tight or self.limits.any == math.inf or size * k <= most
-        # The packing is as good as any prices, but for the rounding that small instances feel.
-        priced = size <= 200 or not self._packs
+        # A packing bounds as well as subgradient steps, but for a rounding that only small graphs
+        # feel. Small graphs also afford deep swaps, and the search for the very best multiplier.
+        small, gap = size <= 500, 1e-3 * pairs(k) * float(self.diversity_weight[self.best].sum())
         self.effort = Effort(
             swaps=max(min(2 * k, 150), min(150, 500_000 // (size + 1))),
-            deep_swaps=min(k, 10) if size <= 500 and not self.limits.tight else 0,
-            enough=0.0
-            if size <= 500
-            else 1e-3 * pairs(k) * float(self.diversity_weight[self.best].sum()),
-            subgradient_steps=10 if priced else 0,
+            deep_swaps=min(k, 10) if small and not self.limits.tight else 0,
+            enough=0.0 if small else gap,
+            subgradient_steps=10 if size <= 200 or not self._packs else 0,
         )
 
     def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None:
@@ -57,7 +56,7 @@ class Arborescences(LinearFamily):
         return found and found.arcs
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
-        """Nodes take other parents. Those nearer to the root close no cycle, so they go first."""
+        """Give nodes other parents, first those nearer to the root, which close no cycle."""
         graph = self.graph
         entering, turn = ints(graph.nodes), ints(graph.nodes)
         entering[graph.heads[solution]] = solution
@@ -94,7 +93,8 @@ class Arborescences(LinearFamily):
         tight = np.flatnonzero(self.face.tight)
         with self.clock.share(0.5):
             return self._exact_counts(gains, tight, self.face.ends[tight])
-        # Time runs short. With ends of their own the arcs may form cycles: a quick bound, no split.
+        # Time runs short. Giving each arc two ends of its own drops the constraint against cycles,
+        # which leaves a quick bound, but no counts that can be split.
         return Counts(self._intersect(gains, tight, np.arange(2 * len(tight)).reshape(-1, 2)), list)
 
     def _exact_counts(self, gains: Gains, arcs: Ints, ends: Ints) -> Counts:
@@ -108,8 +108,9 @@ class Arborescences(LinearFamily):
         return counts
 
     def _split(self, counts: Ints, k: int) -> list[Ints]:
-        graph = self.graph
+        graph, used = self.graph, counts > 0
         found = split_counts(graph, counts, k, self.random, self.clock.check)
         # A cycle stays in one strong component, so two solutions can trade all arcs into one.
-        piece = graph.with_arcs(counts > 0).strong_components()[graph.heads]
+        component = components(graph.nodes, graph.tails[used], graph.heads[used], strong=True)
+        piece = component[graph.heads]
         return separate(self, found, 2 * piece[:, None].repeat(2, 1))

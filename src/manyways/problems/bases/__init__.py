@@ -1,1 +1,1 @@
-"""Spanning trees, and the bases of any matroid."""
+"""Spanning trees, and the bases of any matroid, by the greedy algorithm and matroid union."""

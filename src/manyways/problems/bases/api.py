@@ -1,6 +1,6 @@
-"""`bases`."""
+"""`bases`: check the matroid and its weights, and hand them to the solver in `family.py`."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,18 +13,17 @@ from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.weights import Weights
 from manyways.graph.graph import network_of
 from manyways.limits import require_exact
+from manyways.problems.bases.family import BasesInput, require_overshoot, solve
+from manyways.problems.bases.generic import Generic
 from manyways.problems.bases.graphic import Graphic
 from manyways.problems.bases.independence_test import IndependenceTest
 from manyways.problems.bases.matroid import Matroid
-from manyways.problems.bases.solve import Problem, require_overshoot, solve
 from manyways.problems.bases.structure import Structure
-from manyways.problems.bases.union import Generic
 from manyways.problems.edges import Edges, open_by_cost
 from manyways.problems.elements import ByElement, Elements
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Solution
-from manyways.words import counted
 
 
 def bases(
@@ -86,32 +85,25 @@ def bases(
     weights = named.weights(weight, "weight")
     diversity_weights = named.weights(diversity_weight, "diversity_weight")
     metadata = Metadata("bases", "solution", Shape.ELEMENTS, options.objective)
+    test = None if matroid._function is None else IndependenceTest(named.labels, matroid._function)
 
-    def run(
-        structure: Structure, confirm: Callable[[Ints], None], notes: Iterable[str] = ()
-    ) -> Result:
-        def solution_of(base: Ints) -> Solution:
-            confirm(base := np.sort(base))
-            if weights.integral:
-                require_exact(np.abs(weights.values[base]).sum(), "The weights of a solution")
-            return Solution(base, weights.total(base), base, named)
-
-        problem = _problem(structure, weights, diversity_weights, solution_of, metadata)
-        return solve(problem._replace(notes=notes), options, overshoot, clock)
-
-    if matroid._function is None:
-        assert matroid._structure is not None
-        return run(matroid._structure, lambda _: None)
-    test = IndependenceTest(matroid._labels, matroid._function)
-
-    def audited() -> Iterator[str]:
-        test.audit()
-        yield f"is_independent was called {counted(test.calls, 'time')}."
+    def solution_of(base: Ints) -> Solution:
+        base = np.sort(base)
+        if test:
+            test.confirm(base)
+        if weights.integral:
+            require_exact(np.abs(weights.values[base]).sum(), "The weights of a solution")
+        return Solution(base, weights.total(base), base, named)
 
     try:
-        return run(Generic.of(test.empty_set(), len(matroid._labels)), test.confirm, audited())
+        structure = Generic.of(test.empty_set(), len(named.labels)) if test else matroid._structure
+        assert structure is not None
+        problem = _problem(structure, weights, diversity_weights, solution_of, metadata)
+        return solve(
+            problem._replace(notes=test.audit() if test else ()), options, overshoot, clock
+        )
     finally:
-        matroid.calls += test.calls
+        matroid.calls += test.calls if test else 0
 
 
 def _problem(
@@ -120,7 +112,7 @@ def _problem(
     diversity_weights: Weights,
     solution_of: Callable[[Ints], Solution],
     metadata: Metadata,
-) -> Problem:
+) -> BasesInput:
     is_open = open_by_cost(weights, diversity_weights)
     if not is_open.all():
         base = structure.greedy((~is_open).argsort(kind="stable"))
@@ -131,10 +123,11 @@ def _problem(
                 f"{weights.describe(int(needed[0]))}, for example."
             )
     usable = np.flatnonzero(is_open)
-    return Problem(structure, usable, weights, diversity_weights, solution_of, metadata, "bases")
+    return BasesInput(structure, usable, weights, diversity_weights, solution_of, metadata, "bases")
 
 
-def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -> Problem:
+def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -> BasesInput:
+    """The input for a graphic matroid. A mapping may name an edge by its ends in either order."""
     read = partial(Edges, graph, undirected_for="Spanning forests")
     specs = [weight, diversity_weight]
     for place, keyword in enumerate(("weight", "diversity_weight")):

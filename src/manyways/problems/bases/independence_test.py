@@ -1,4 +1,4 @@
-"""The user's test of independence: asked as seldom as possible, and not trusted blindly.
+"""A matroid from the user's independence oracle: asked seldom, and checked against the axioms.
 
 Sets are Python integers, with one bit an element.
 """
@@ -12,10 +12,13 @@ import numpy as np
 
 from manyways.arrays import Flags, Ints, flags
 from manyways.errors import InputError, listed, quoted
-from manyways.problems.bases.independent import Independent
+from manyways.problems.bases.generic import IndependentSet
+from manyways.words import counted
 
-# Answers are inferred from this many recent ones of either kind.
+# A subset of an independent set is independent, and a superset of a dependent one dependent. So
+# many recent answers of either kind are searched for that.
 _RECENT = 64
+# The cache of answers is cleared at this size.
 _MEMORY_BYTES = 100_000_000
 # How many sets of each kind are tried around a base that is returned.
 _SPOT_CHECKS = 4
@@ -32,12 +35,12 @@ def _elements(bits: int) -> list[int]:
     return np.flatnonzero(np.unpackbits(packed, bitorder="little").view(np.bool_)).tolist()
 
 
-def _joined(elements: Sequence[int]) -> int:
+def _bits_of(elements: Sequence[int]) -> int:
     return sum(1 << element for element in elements)
 
 
 class IndependenceTest:
-    """The answers of one run."""
+    """The user's function, with the answers that it has given in one run."""
 
     def __init__(self, labels: Sequence[Any], function: Callable[[frozenset[Any]], Any]) -> None:
         self._labels, self._function, self.calls = labels, function, 0
@@ -45,23 +48,17 @@ class IndependenceTest:
         self._independent: deque[int] = deque(maxlen=_RECENT)
         self._dependent: deque[int] = deque(maxlen=_RECENT)
 
-    def empty_set(self) -> "Asked":
+    def empty_set(self) -> "TestedSet":
         if not self._ask(0):
             raise self._violation("it calls the empty set dependent")
-        return Asked(self)
+        return TestedSet(self)
 
     def independent(self, bits: int) -> bool:
         if (answer := self._answers.get(bits)) is not None:
             return answer
-        if self._superset(bits) is not None:
+        if any(known & bits == bits for known in self._independent):
             return True
-        return self._subset(bits) is None and self._ask(bits)
-
-    def _superset(self, bits: int) -> int | None:
-        return next((known for known in self._independent if known & bits == bits), None)
-
-    def _subset(self, bits: int) -> int | None:
-        return next((known for known in self._dependent if known & bits == known), None)
+        return not any(known & bits == known for known in self._dependent) and self._ask(bits)
 
     def _ask(self, bits: int) -> bool:
         self.calls += 1
@@ -89,17 +86,17 @@ class IndependenceTest:
         for known, answer in self._answers.items():
             if not answer and known & bits == known:
                 raise self._not_hereditary(known, bits)
-        for place in _some(len(members)):
-            for part in (bits ^ 1 << members[place], _joined(members[: place + 1])):
-                if not self._really(part):
+        for place in _spot_check_places(len(members)):
+            for part in (bits ^ 1 << members[place], _bits_of(members[: place + 1])):
+                if not self._ask_once(part):
                     raise self._not_hereditary(part, bits)
         others = np.flatnonzero(~inside).tolist()
-        for place in _some(len(others)):
-            if self._really(larger := bits | 1 << others[place]):
+        for place in _spot_check_places(len(others)):
+            if self._ask_once(larger := bits | 1 << others[place]):
                 raise self.broken(larger, f"is independent, while a base has size {len(base)}")
 
-    def audit(self) -> None:
-        """Look through the answers for a failed exchange, without a further call."""
+    def audit(self) -> Iterator[str]:
+        """Search the answers for a breach of the exchange axiom, and then yield the result's note."""
         yes = sorted((s for s, answer in self._answers.items() if answer), key=int.bit_count)
         no = (s for s, answer in self._answers.items() if not answer)
         removals = ((bits, element) for bits in no for element in _elements(bits))
@@ -116,23 +113,24 @@ class IndependenceTest:
                     f"{self._shown(small)} and {self._shown(large)} are independent, but the first "
                     "cannot take any element of the second"
                 )
+        yield f"is_independent was called {counted(self.calls, 'time')}."
 
-    def _really(self, bits: int) -> bool:
+    def _ask_once(self, bits: int) -> bool:
         return self._answers[bits] if bits in self._answers else self._ask(bits)
 
     def broken(self, bits: int, fault: str) -> InputError:
         """The error for this set, with a plainer witness if the answers hold one."""
         yes = [known for known, answer in self._answers.items() if answer and known & bits == bits]
-        if yes and not self._really(bits):
+        if yes and not self._ask_once(bits):
             return self._not_hereditary(bits, yes[0])
         for known, answer in self._answers.items():
             if not answer and known & bits == known and self._answers.get(bits):
                 return self._not_hereditary(known, bits)
         return self._violation(f"{self._shown(bits)} {fault}")
 
-    def _not_hereditary(self, part: int, whole: int) -> InputError:
+    def _not_hereditary(self, part: int, superset: int) -> InputError:
         return self._violation(
-            f"it calls {self._shown(whole)} independent, and its subset {self._shown(part)} "
+            f"it calls {self._shown(superset)} independent, and its subset {self._shown(part)} "
             "dependent"
         )
 
@@ -146,14 +144,14 @@ class IndependenceTest:
         return "{" + listed((self._labels[element] for element in _elements(bits)), 40) + "}"
 
 
-def _some(count: int) -> range:
+def _spot_check_places(count: int) -> range:
     return range(0, count, max(1, -(-count // _SPOT_CHECKS)))
 
 
-class Asked(Independent):
+class TestedSet(IndependentSet):
     """A set that the oracle holds to be independent."""
 
-    dearness = 500
+    work_per_element = 500
 
     def __init__(self, oracle: IndependenceTest, bits: int = 0) -> None:
         self._oracle, self._bits = oracle, bits
@@ -184,23 +182,23 @@ class Asked(Independent):
             yield from self._bisect(_elements(self._bits & _bits(among)), element)
 
     def _bisect(self, members: list[int], element: int) -> Iterator[int]:
-        """Those on the element's circuit, given that there is one."""
+        """The members that lie on the element's circuit, given that at least one does."""
         if len(members) == 1:
             yield members[0]
             return
         left, right = members[: len(members) // 2], members[len(members) // 2 :]
-        if self._makes_room(_joined(left), element):
+        if self._makes_room(_bits_of(left), element):
             yield from self._bisect(left, element)
-            if not self._makes_room(_joined(right), element):
+            if not self._makes_room(_bits_of(right), element):
                 return
         yield from self._bisect(right, element)
 
     def greedy(self, order: list[int], most: int) -> list[int]:
-        """The longer elements keep fitting, the more are tried in one call."""
+        """Galloping: the longer elements keep fitting, the more are tried in one call."""
         bits, places, place, streak = self._bits, list[int](), 0, 0
         while place < len(order) and len(places) < most:
             run = order[place : place + min(max(1, streak // 2), most - len(places))]
-            if self._oracle.independent(grown := bits | _joined(run)):
+            if self._oracle.independent(grown := bits | _bits_of(run)):
                 places += range(place, place + len(run))
                 bits, place, streak = grown, place + len(run), streak + len(run)
             else:
@@ -208,4 +206,4 @@ class Asked(Independent):
         return places
 
     def broken(self, elements: Ints, fault: str) -> Exception:
-        return self._oracle.broken(_joined(elements.tolist()), fault)
+        return self._oracle.broken(_bits_of(elements.tolist()), fault)

@@ -12,11 +12,11 @@ from manyways.engine.core.options import require_integer
 from manyways.errors import InputError, quoted
 from manyways.graph.graph import Graph
 from manyways.limits import MAX_EDGES
-from manyways.problems.bases.matrix import read_columns
+from manyways.problems.bases.generic import Generic
+from manyways.problems.bases.linear import read_columns
 from manyways.problems.bases.partition import Partition
 from manyways.problems.bases.structure import Structure
-from manyways.problems.bases.transversal import Matched
-from manyways.problems.bases.union import Generic
+from manyways.problems.bases.transversal import MatchedSet
 from manyways.problems.edges import Edges
 from manyways.words import counted
 
@@ -107,13 +107,13 @@ class Matroid:
         """
         labels, values = _by_element(slots, "slots")
         number: dict[Any, int] = {}
-        for label, own in zip(labels, values, strict=True):
-            if isinstance(own, str | bytes) or not isinstance(own, Iterable):
+        for label, choices in zip(labels, values, strict=True):
+            if isinstance(choices, str | bytes) or not isinstance(choices, Iterable):
                 raise InputError(
-                    f"slots has {quoted(own)} for {quoted(label)}; give a list of slots."
+                    f"slots has {quoted(choices)} for {quoted(label)}; give a list of slots."
                 )
-        lists = [_numbered(_in_order(own), number, "slots") for own in values]
-        return cls._ready(labels, Generic.of(Matched(lists), len(labels)))
+        lists = [_numbered(_in_order(choices), number, "slots") for choices in values]
+        return cls._ready(labels, Generic.of(MatchedSet(lists), len(labels)))
 
     @classmethod
     def linear(cls, matrix: Any, tolerance: float | None = None) -> "Matroid":
@@ -133,7 +133,7 @@ class Matroid:
 
 
 def _in_order(values: Any) -> list[Any]:
-    """A set is sorted, since its own order differs from one process to the next."""
+    """A set is sorted, since its order of iteration differs from one process to the next."""
     if isinstance(values, set | frozenset):
         try:
             return sorted(values)

@@ -1,4 +1,4 @@
-"""The matroid that takes at most so many elements from each group. With one group it is uniform."""
+"""The partition matroid: at most a capacity of elements from each group. One group is uniform."""
 
 from collections.abc import Callable
 
@@ -7,8 +7,7 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.kernels.draws import below, next_draw
 from manyways.kernels.jit import helper, kernel, wide
-from manyways.problems.bases.structure import Packed, Structure
-from manyways.problems.bases.uses import Uses, grant, next_use
+from manyways.problems.bases.structure import Structure, UseQueue, grant, next_use
 
 # The uses that one kernel call tries before Python gets a look at the clock.
 _SLICE = 500_000
@@ -26,7 +25,7 @@ class Partition(Structure):
         taken = ints(self.rank)
         return taken[: _take(self.group, self.capacity.copy(), order, taken)]
 
-    def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
+    def pack(self, uses: UseQueue, pause: Callable[[], None]) -> tuple[list[Ints], Ints]:
         k, room = uses.units, self.capacity * uses.units
         while room.any():
             _grant_uses(self.group, room, uses)
@@ -34,13 +33,14 @@ class Partition(Structure):
         used = np.flatnonzero(uses.counts)
         used = used[np.lexsort((uses.first[used], -uses.counts[used], self.group[used]))]
         counts = uses.counts[used]
-        # The uses fill rows of k, and each base gets one use of each row.
+        # The uses fill rows of k, and each base gets one use of each row. A piece ends wherever a
+        # row ends together with an element's uses.
         piece = ints(self.size)
         piece[used] = np.cumsum((counts.cumsum() - counts) % k == 0)
         random = np.random.default_rng(uses.state)
         table = np.empty((k, self.rank), np.int64)
         _deal(used, counts, np.arange(k), random.integers(2**31, size=1), table)
-        return Packed(list(table), piece)
+        return list(table), piece
 
     def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
         inside, group = flags(self.size, best), self.group
@@ -69,7 +69,7 @@ def _take(group: Ints, room: Ints, order: Ints, taken: Ints) -> int:
 
 
 @kernel
-def _grant_uses(group: Ints, room: Ints, uses: Uses) -> None:
+def _grant_uses(group: Ints, room: Ints, uses: UseQueue) -> None:
     for _ in range(_SLICE):
         element = next_use(uses)
         if element < 0:
@@ -81,7 +81,7 @@ def _grant_uses(group: Ints, room: Ints, uses: Uses) -> None:
 
 @kernel
 def _deal(used: Ints, counts: Ints, turn: Ints, draw: Ints, table: Ints) -> None:
-    """Deal each row in a random turn, so that the bases differ and share the cost evenly."""
+    """Deal each row to the bases in a random order, so that they differ and cost about alike."""
     k, row, place = len(turn), 0, wide(0)
     for index in range(len(used)):
         # The bases that get the element at the end of one row must not get it in the next.
@@ -95,6 +95,7 @@ def _deal(used: Ints, counts: Ints, turn: Ints, draw: Ints, table: Ints) -> None
 
 @helper
 def _next_in_turn(turn: Ints, place: int, end: int, draw: Ints) -> int:
+    """One step of a Fisher-Yates shuffle of `turn`, which draws from `place` up to `end`."""
     draw[0] = next_draw(draw[0])
     other = place + below(draw[0], end - place)
     turn[place], turn[other] = turn[other], turn[place]

@@ -1,43 +1,120 @@
-"""What the solver needs to know about a matroid whose elements are numbered from 0."""
+"""The interface of a matroid, and the order in which matroid union tries the uses of elements.
+
+Each time that one of the k bases has an element is a *use* of it. Gains fall with each use, so only
+an element's next use is queued. After a refusal none follows: a matroid would refuse those too.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from manyways.arrays import Flags, Floats, Ints
-from manyways.problems.bases.uses import Uses
+from manyways.arrays import Flags, Floats, Ints, ints
+from manyways.engine.tools.linear import Gains
+from manyways.kernels.draws import below, next_draw
+from manyways.kernels.heap import Heap, new_heap, pop, push
+from manyways.kernels.jit import helper, kernel, wide
+
+# Positions in `UseQueue.state`: the sizes of `heap`, of the loaded part of `by_level` and of
+# `tied`.
+_WAITING, _LOADED, _TIED, _DRAW = range(4)
 
 
-def own_fault(fault: str) -> AssertionError:
+class UseQueue(NamedTuple):
+    """Lower levels come first, then greater gains (see `Gains`), and ties in a random order."""
+
+    first: Floats
+    step: Floats
+    units: int
+    level: Ints
+    by_level: Ints  # the elements, in order of level
+    counts: Ints  # the uses granted
+    heap: Heap
+    tied: Ints  # the uses that have left the heap and not been handed out
+    state: Ints
+
+
+def new_use_queue(gains: Gains, level: Ints, seed: int) -> UseQueue:
+    size, state = len(level), ints(4)
+    state[_DRAW] = seed % 2**31
+    order = level.argsort(kind="stable")
+    return UseQueue(
+        gains.first, gains.step, gains.units, level, order, ints(size), new_heap(size + 1),
+        ints(size), state,
+    )  # fmt: skip
+
+
+@kernel
+def next_use(uses: UseQueue) -> int:
+    """The element to try next, or -1 when none is left."""
+    state = uses.state
+    if state[_TIED] == 0:
+        if state[_WAITING] == 0:
+            _load_level(uses)
+        if state[_WAITING] == 0:
+            return -1
+        key = uses.heap.key[0]
+        while state[_WAITING] > 0 and uses.heap.key[0] == key:
+            uses.tied[state[_TIED]] = uses.heap.item[0]
+            state[_TIED] += 1
+            state[_WAITING] = pop(uses.heap, state[_WAITING])
+    state[_DRAW] = next_draw(state[_DRAW])
+    place = below(state[_DRAW], state[_TIED])
+    element = uses.tied[place]
+    state[_TIED] -= 1
+    uses.tied[place] = uses.tied[state[_TIED]]
+    return element
+
+
+@kernel
+def grant(uses: UseQueue, element: int) -> None:
+    """Count the use that `next_use` gave, and queue the element's next."""
+    uses.counts[element] += 1
+    if uses.counts[element] < uses.units:
+        _queue(uses, element)
+
+
+@helper
+def _load_level(uses: UseQueue) -> None:
+    start = place = wide(uses.state[_LOADED])
+    order = uses.by_level
+    while place < len(order) and uses.level[order[place]] == uses.level[order[start]]:
+        _queue(uses, order[place])
+        place += 1
+    uses.state[_LOADED] = place
+
+
+@helper
+def _queue(uses: UseQueue, element: int) -> None:
+    loss = uses.step[element] * uses.counts[element] - uses.first[element]
+    uses.state[_WAITING] = push(uses.heap, uses.state[_WAITING], loss, element)
+
+
+def internal_error(fault: str) -> AssertionError:
     return AssertionError(f"manyways built a set that {fault}; please report this.")
 
 
-class Packed(NamedTuple):
-    """Bases that have each element as often as it was granted."""
-
-    bases: list[Ints]
-    # By element. Two of the bases stay bases when they trade all that they have of one piece.
-    piece: Ints
-
-
 class Structure(ABC):
-    """One kind of matroid."""
+    """One kind of matroid, on elements that are numbered from 0."""
 
     size: int
-    # The work that `greedy` spends on an element, against a graph's. It scales the effort down.
-    dearness = 1
+    # The work that `greedy` spends on an element, relative to a graph's. It scales the effort down.
+    work_per_element = 1
 
     @abstractmethod
     def greedy(self, order: Ints) -> Ints:
-        """Those of the elements that are independent of the ones before them, in their order."""
+        """The greedy algorithm: the elements that are independent of those before them, in order."""
 
     @abstractmethod
-    def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
-        """Grant each use that still fits into `uses.units` independent sets: matroid union."""
+    def pack(self, uses: UseQueue, pause: Callable[[], None]) -> tuple[list[Ints], Ints]:
+        """Matroid union: grant each use that still fits into `uses.units` independent sets.
+
+        Returns the bases, and a *piece* number by element. Two of the bases stay bases when they
+        trade all that they have of one piece.
+        """
 
     @abstractmethod
     def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
-        """Elements on which all bases within `slack` of `best` agree with it; maybe not all such.
+        """Marks elements, maybe not all, on which every base within `slack` agrees with `best`.
 
         `best` is a cheapest base, in order of cost.
         """
@@ -48,4 +125,4 @@ class Structure(ABC):
 
     def broken(self, elements: Ints, fault: str) -> Exception:
         """The error for a set that no matroid would have led to."""
-        return own_fault(fault)
+        return internal_error(fault)

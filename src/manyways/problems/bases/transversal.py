@@ -1,21 +1,21 @@
-"""Sets of elements that can each be given a slot of their own."""
+"""The transversal matroid: sets that can be matched to distinct slots, by augmenting paths."""
 
 from collections.abc import Iterator
 from copy import copy
 from typing import Self
 
 from manyways.arrays import Flags
-from manyways.problems.bases.independent import Independent
+from manyways.problems.bases.generic import IndependentSet
 
 
-class Matched(Independent):
-    """`slots` lists for each element those that it can fill."""
+class MatchedSet(IndependentSet):
+    """An independent set with its matching. `slots` lists those that each element can fill."""
 
-    dearness = 200
+    work_per_element = 200
 
     def __init__(self, slots: list[list[int]]) -> None:
         self._slots = slots
-        self._holder: dict[int, int] = {}  # by slot
+        self._holder: dict[int, int] = {}  # by slot: the member that fills it
         self._stuck: set[int] = set()  # slots from which no alternating path leads to a free one
 
     def copy(self) -> Self:

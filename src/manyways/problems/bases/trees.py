@@ -1,4 +1,4 @@
-"""`spanning_trees`."""
+"""`spanning_trees`: the bases of a connected graph's graphic matroid."""
 
 from functools import partial
 from typing import Any
@@ -11,8 +11,8 @@ from manyways.engine.core.options import Objective, Options
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.weights import WeightSpec
 from manyways.graph.network import Network
+from manyways.problems.bases.family import BasesInput, require_overshoot, solve
 from manyways.problems.bases.graphic import Graphic
-from manyways.problems.bases.solve import Problem, require_overshoot, solve
 from manyways.problems.edges import EdgeNaming, Edges
 from manyways.results.result import Result
 
@@ -68,7 +68,7 @@ def spanning_trees(
     network, usable = edges.network, np.flatnonzero(edges.open_by_cost())
     structure = Graphic(network.num_nodes, network.tails, network.heads)
     _require_connected(network, structure.components(usable), len(usable) < network.num_edges)
-    problem = Problem(
+    problem = BasesInput(
         structure, usable, edges.weights, edges.diversity_weights,
         partial(edges.solution, naming=EdgeNaming(network, spanning=True)),
         edges.metadata("spanning_trees", "spanning tree", options), "trees",

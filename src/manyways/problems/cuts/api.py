@@ -1,23 +1,28 @@
-"""`min_cuts`."""
+"""`min_cuts`: find one minimum cut, merge nodes that no admissible cut separates, and search."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from manyways.arrays import Ints
+from manyways.arrays import Floats, Ints
 from manyways.engine.core.clock import Clock
-from manyways.engine.core.options import Objective, Options
+from manyways.engine.core.family import Setting
+from manyways.engine.core.options import Limits, Objective, Options
 from manyways.engine.driver import search
 from manyways.engine.report import Wording, conclude
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.defaults import capacity_warning, direction_warning
 from manyways.graph.columns.weights import WeightSpec, require_diversity
 from manyways.graph.network import Network
+from manyways.kernels.adjacency import Ragged, adjacency, gathered
 from manyways.kernels.unionfind import lowest_connected
+from manyways.problems.cuts.classes import SmallCuts, small_cuts
+from manyways.problems.cuts.closure import MinimumCuts
+from manyways.problems.cuts.family import Cuts, choose_plan
+from manyways.problems.cuts.quotient import Quotient, inseparable, lightest_side, maximum_flow
 from manyways.problems.cuts.sides import Sides
-from manyways.problems.cuts.solve import Reduction
 from manyways.problems.edges import Edges
 from manyways.results.metadata import Shape
 from manyways.results.result import Result
@@ -25,6 +30,8 @@ from manyways.results.solution import Solution
 
 # About what it takes to check one cut between two nodes, which is a pass over the graph.
 _SECONDS_A_CUT, _SECONDS_AN_EDGE = 3e-4, 3e-8
+# A family, and the function that turns one of its solutions into edges of the graph.
+Prepared = tuple[Cuts | SmallCuts, Callable[[Ints], Ints]]
 
 
 def min_cuts(
@@ -92,14 +99,15 @@ def min_cuts(
         clock.reserve(options.k * (_SECONDS_A_CUT + _SECONDS_AN_EDGE * network.num_edges), 0.4)
 
     def solution_of(cut: Ints) -> Solution:
-        if not sides.is_cut(own := expand(cut)):
+        if not sides.is_cut(crossing := expand(cut)):
             raise AssertionError("manyways built a set that is no cut; please report this.")
-        return edges.solution(own, sides)
+        return edges.solution(crossing, sides)
 
     notes = [] if len(family.best) else [_why_empty(network, source, target)]
     marks = zip(ends, ("from", "to"), strict=True) if ends else ()
     metadata = edges.metadata("min_cuts", "cut", options, Shape.CUT, marks)
-    return conclude(search(family), partial(map, solution_of), metadata, Wording(before=notes))
+    run = search(family, choose_plan(family))
+    return conclude(run, partial(map, solution_of), metadata, Wording(before=notes))
 
 
 def _ends(network: Network, source: Hashable, target: Hashable) -> tuple[int, int] | None:
@@ -121,3 +129,79 @@ def _why_empty(network: Network, source: Hashable, target: Hashable) -> str:
         f"The minimum cut is empty, since {network.name} is disconnected: it has {pieces:,} "
         "pieces. Keep only the largest component."
     )
+
+
+class Reduction:
+    """Builds the family for one call. An infinite capacity becomes one that is over any limit."""
+
+    def __init__(self, edges: Edges, options: Options, clock: Clock) -> None:
+        self._edges, self._options, self._clock = edges, options, clock
+        self._infinite = edges.weights.values == np.inf
+        self._heaviest = 2 * float(edges.weights.values[~self._infinite].sum())
+
+    def prepare(self, ends: tuple[int, int] | None) -> Prepared:
+        edges, network, infinite = self._edges, self._edges.network, self._infinite
+        graph = Quotient(
+            network.num_nodes, network.tails, network.heads,
+            np.where(infinite, 2 * self._heaviest + 1, edges.weights.values),
+            np.where(infinite, 0.0, edges.diversity_weights.values), network.directed, ends,
+            np.arange(network.num_edges),
+        ).merged(np.arange(network.num_nodes))  # fmt: skip
+        return self._global(graph) if ends is None else self._between(graph)
+
+    def _limits(self, least: float) -> Limits:
+        if least > self._heaviest:
+            raise NoSolutionError(
+                f"Every cut of {self._edges.network.name} has an edge of infinite capacity."
+            )
+        limits = self._options.limits(least, self._edges.weights.integral)
+        return limits._replace(any=min(limits.any, max(limits.best, self._heaviest)))
+
+    def _between(self, graph: Quotient) -> Prepared:
+        flow = maximum_flow(graph)
+        least = float(graph.capacity[graph.leaving(flow.side)].sum())
+        limits = self._limits(least)
+        graph = graph.merged(inseparable(graph, flow, limits.any - least))
+        graph = graph if graph.directed else graph.glued()
+        if limits.tight and graph.capacity.min(initial=np.inf) > limits.any - least:
+            graph = MinimumCuts(graph, limits.any - least).with_short_chains(self._options.k)
+        return self._general(graph, graph.leaving(maximum_flow(graph).side), limits)
+
+    def _global(self, graph: Quotient) -> Prepared:
+        if (small := self._small(graph)) is not None:
+            return small
+        best = graph.leaving(lightest_side(graph))
+        limits = self._limits(float(graph.capacity[best].sum()))
+        best_edges = np.isin(graph.bundle, best)
+        graph = graph.without_heavy(limits.any).glued()
+        best = np.unique(graph.bundle[best_edges])
+        return self._small(graph) or self._general(graph, best, limits)
+
+    def _small(self, graph: Quotient) -> Prepared | None:
+        classes = small_cuts(graph, self._edges.weights.integral)
+        if classes is None:
+            return None
+        bundles, cost = classes.bundles, graph.capacity[classes.bundles]
+        limits = self._limits(float(cost[classes.best].sum()))
+        if not limits.tight:
+            return None
+        setting = self._setting(cost, graph.diversity_weight[bundles], classes.best, limits)
+        expand = _expander(graph)
+        return SmallCuts(setting, classes.group), lambda cut: expand(bundles[cut])
+
+    def _general(self, graph: Quotient, best: Ints, limits: Limits) -> Prepared:
+        # A bundle over the limit is in no cut, and must not count in a bound.
+        diversity = np.where(graph.capacity > limits.any, 0.0, graph.diversity_weight)
+        return Cuts(self._setting(graph.capacity, diversity, best, limits), graph), _expander(graph)
+
+    def _setting(self, cost: Floats, diversity: Floats, best: Ints, limits: Limits) -> Setting:
+        integral = self._edges.diversity_weights.integral
+        return Setting(cost, diversity, integral, best, limits, self._options, self._clock)
+
+
+def _expander(graph: Quotient) -> Callable[[Ints], Ints]:
+    """Gives the sorted edges of a set of bundles."""
+    edges = np.flatnonzero(graph.bundle >= 0)
+    first, _, link = adjacency(graph.size, graph.bundle[edges], edges)
+    members = Ragged(first.astype(np.int64), edges[link])
+    return lambda cut: np.sort(gathered(members, cut).items)

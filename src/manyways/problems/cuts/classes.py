@@ -1,7 +1,8 @@
-"""Minimum cuts of one or two edges, of which there may be too many to list (Tractable, Theorem 8).
+"""Minimum cuts of one or two edges, chosen greedily without listing them, as they may be many.
 
 The edges fall into classes: the bridges, any one of which is a cut, and the sets of edges that lie
-on the same cycles, any two of which are.
+on the same cycles, any two of which are. Hanaka et al., On Tractable Problems of Diversity
+Optimization, Theorem 8.
 """
 
 import heapq
@@ -14,25 +15,25 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.family import NONE_EXISTS, Effort, Family, Found, Packing, Query, Setting
-from manyways.engine.plans import PACK_THEN_LIST
 from manyways.graph.network import rank_in_group
 from manyways.kernels.forest import rooted_forest
 from manyways.limits import TOLERANCE
 from manyways.problems.cuts.quotient import Quotient
 from manyways.problems.cuts.sides import cycle_marks
 
+# The number of the class of bridges, which lie on no cycle.
 _BRIDGES = 0
 # How often a repeated pair tries to trade an edge with another pair.
 _TRADES = 30
 
 
-class Classes(NamedTuple):
+class CutClasses(NamedTuple):
     bundles: Ints  # those that are in a minimum cut
     group: Ints  # the class of each
     best: Ints  # one cut, by positions in `bundles`
 
 
-def small_cuts(quotient: Quotient, integral: bool) -> Classes | None:
+def small_cuts(quotient: Quotient, integral: bool) -> CutClasses | None:
     """The minimum cuts of a connected graph, if none can have more than two bundles."""
     capacity, tie = quotient.capacity, 1 if integral else 1 + TOLERANCE / 2
     least = capacity.min(initial=np.inf)
@@ -50,17 +51,17 @@ def small_cuts(quotient: Quotient, integral: bool) -> Classes | None:
     paired &= 2 * least <= lightest * tie
     bundles = np.flatnonzero(paired | (bridge & (capacity <= lightest * tie)))
     group = group[bundles]
-    return Classes(bundles, group, np.flatnonzero(group == group[0])[: _width(group[0])])
+    return CutClasses(bundles, group, np.flatnonzero(group == group[0])[: _width(group[0])])
 
 
 def _width(group: int) -> int:
+    """How many edges of this class make a cut."""
     return 1 if group == _BRIDGES else 2
 
 
 class SmallCuts(Family):
     reweighable = True
     packing_name = "greedy choice among classes of edges"
-    plan = PACK_THEN_LIST
     lists_quickly = True
 
     def __init__(self, setting: Setting, group: Ints) -> None:
@@ -80,7 +81,8 @@ class SmallCuts(Family):
         if self._count > most:
             return None
         members = self._members(np.arange(self.size)).items()
-        return [np.array(cut) for own, edges in members for cut in combinations(edges, _width(own))]
+        cuts = (cut for group, edges in members for cut in combinations(edges, _width(group)))
+        return list(map(np.array, cuts))
 
     def _best_of_each(self, key: Floats, usable: Ints, gain: Floats) -> tuple[Ints, Ints, Floats]:
         """The usable elements' ranks in their classes, and the gain of each class's best cut."""
@@ -107,30 +109,27 @@ class SmallCuts(Family):
         """A class's value is concave in its number of cuts, so a greedy choice is exact."""
         if self.options.distinct and self._count < k:
             return None
-        rank, _, gains = self._best_of_each(
-            self.diversity_weight, np.arange(self.size), self.diversity_weight
-        )
+        weight = self.diversity_weight
+        rank, _, gains = self._best_of_each(weight, np.arange(self.size), weight)
         promising = flags(len(gains), (-gains).argsort(kind="stable")[:k])
         members = self._members(np.flatnonzero(promising[self._group] & (rank < 2 * k)))
-        ledgers = [
-            _Ledger(self, edges, _width(own), int(self._sizes[own]))
-            for own, edges in members.items()
+        classes = [
+            _ClassUses(self, edges, _width(group), int(self._sizes[group]))
+            for group, edges in members.items()
         ]
-        queue = [(-ledger.offer(), place) for place, ledger in enumerate(ledgers)]
+        queue = [(-chosen.offer(), place) for place, chosen in enumerate(classes)]
         heapq.heapify(queue)
         for _ in range(k):
-            ledger = ledgers[queue[0][1]]
-            ledger.accept()
-            heapq.heapreplace(queue, (-ledger.offer(), queue[0][1]))
-        counts = np.bincount(
-            [use for ledger in ledgers for use in ledger.uses], minlength=self.size
-        )
-        packing = self.packing_of(k, counts, lambda: [c for one in ledgers for c in one.split()])
+            chosen = classes[queue[0][1]]
+            chosen.accept()
+            heapq.heapreplace(queue, (-chosen.offer(), queue[0][1]))
+        counts = np.bincount([use for one in classes for use in one.uses], minlength=self.size)
+        packing = self.packing_of(k, counts, lambda: [c for one in classes for c in one.split()])
         return packing._replace(excess=0.0)
 
 
-class _Ledger:
-    """The best uses of one class: with c cuts, at most c an edge."""
+class _ClassUses:
+    """The edges that the best c cuts of one class use, each at most c times, as c grows."""
 
     def __init__(self, family: Family, edges: list[int], width: int, size: int) -> None:
         self._family, self._width = family, width
@@ -142,12 +141,8 @@ class _Ledger:
         self.uses: list[int] = []
 
     def _entry(self, edge: int, used: int) -> tuple[float, int, int]:
-        family = self._family
-        return (
-            -float(family.diversity_weight[edge]) * family.measure.marginal(family.options.k, used),
-            used,
-            edge,
-        )
+        marginal = self._family.measure.marginal(self._family.options.k, used)
+        return -float(self._family.diversity_weight[edge]) * marginal, used, edge
 
     def offer(self) -> float:
         """Set aside the uses that one more cut would take, and return their gain."""
@@ -171,7 +166,7 @@ class _Ledger:
         self.uses += self._offered
 
     def split(self) -> list[Ints]:
-        """Uses half the list apart are of different edges. Trades then undo most repeats."""
+        """Pair the sorted uses half the list apart, where edges differ. Trades undo repeats."""
         cuts = np.sort(np.array(self.uses, np.int64)).reshape(self._width, -1).T.tolist()
         seen, random = Counter(map(frozenset, cuts)), self._family.random
         for cut in cuts if self._width == 2 else []:

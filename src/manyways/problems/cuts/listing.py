@@ -1,4 +1,9 @@
-"""All cuts within a limit: put node after node on either side, while the flow between allows it."""
+"""Lists the cuts within a limit, by branch and bound with a maximum flow as the bound.
+
+Node after node goes on either side, while the flow between the sides is within the limit. An
+undirected cut is a disjoint union of *pieces*, which are cuts with connected sides, so it can also
+be put together from a list of those.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,34 +13,36 @@ import numpy as np
 from manyways.arrays import Floats, Ints, ints
 from manyways.engine.core.clock import Clock
 from manyways.kernels.adjacency import Ragged, rows_of
-from manyways.kernels.forest import compact_order, rooted_forest
+from manyways.kernels.forest import maximum_adjacency_order, rooted_forest
 from manyways.kernels.jit import helper, kernel, wide
-from manyways.kernels.maxflow import LOGGED, OPEN, SINK, SOURCE, WORK, Net, push, undo
-from manyways.problems.cuts.minimum import SLICE
-from manyways.problems.cuts.quotient import Quotient
+from manyways.kernels.maxflow import LOGGED, OPEN, SINK, SOURCE, WORK, FlowNet, dinic_phase, undo
+from manyways.problems.cuts.quotient import SLICE, Quotient
+from manyways.rounding import TOTAL_ERROR
 
 _DONE, _PAUSED, _FULL = range(3)
-# Positions in `_Tree.state`.
+# Positions in `_Branching.state`.
 _TURN, _TOP, _INSIDE, _CUTS, _WORK_BEFORE = range(5)
-# Columns of `_Tree.frames`: a node, how many sides it has tried, and how to get back to it.
+# Columns of `_Branching.frames`: a node, how many sides it has tried, and how to get back to it.
 _NODE, _TRIED, _LOG, _NEXT, _AGENDA = range(5)
-# From a larger side, a search starts at the newest node on the other side instead.
+# A flow to a new sink is searched from the sources if they are this few, else back from the sink.
 _SMALL_SIDE = 32
 # A listing that may give up does so after this share of the time left.
 _SHARE_OF_TIME = 0.2
+# Pieces that a greedy union looks at.
+_TRIED = 2000
 
 
-class Scope(NamedTuple):
+class ListingScope(NamedTuple):
     """Which cuts to list, and when to give up."""
 
     limit: float
     connected: bool  # only sides that can be walked from their first node
     most: int
     work: float = math.inf
-    work_a_turn: int = 2**62  # on the sides with the same first node
+    work_a_turn: int = 2**62  # for one turn, which lists the sides with the same first node
 
 
-class _Tree(NamedTuple):
+class _Branching(NamedTuple):
     order: Ints  # a side starts at one of these, from 1 to `last`; those before it are outside
     last: int
     directed: bool
@@ -47,25 +54,25 @@ class _Tree(NamedTuple):
     cuts: Ragged
 
 
-def list_cuts(quotient: Quotient, scope: Scope, clock: Clock) -> tuple[list[Ints], bool]:
+def list_cuts(quotient: Quotient, scope: ListingScope, clock: Clock) -> tuple[list[Ints], bool]:
     """Distinct cuts within the limit, and whether the scope has no others."""
     nodes = quotient.nodes
     if quotient.ends is None:
-        order = compact_order(nodes, quotient.tails, quotient.heads)
+        order = maximum_adjacency_order(nodes, quotient.tails, quotient.heads)
     else:
         order = rooted_forest(nodes, quotient.tails, quotient.heads, np.array(quotient.ends)).order
         order = np.append(quotient.ends[1], order[order != quotient.ends[1]])
     net = quotient.net(log=min(2_000_000, 1000 + 4 * nodes * quotient.size))
     net.side[order[0]] = SINK
     room = scope.most * min(quotient.size, 16) + quotient.size
-    tree = _Tree(
+    tree = _Branching(
         order, nodes - 1 if quotient.ends is None else 1, quotient.directed,
         np.zeros((nodes + 1, 5), np.int64), np.zeros(nodes + 1), ints(nodes),
         np.append(order, ints(2 * quotient.size)), np.array([0, -1, 0, 0, 0]),
         Ragged(ints(scope.most + 1), ints(room)),
     )  # fmt: skip
     # Flows are rounded, so the search goes a little further, and the cuts' own sums decide.
-    terms = scope.limit * (1 + 1e-12), scope.connected, scope.work_a_turn
+    terms = scope.limit * (1 + TOTAL_ERROR), scope.connected, scope.work_a_turn
     kept = clock.remaining * (1 - _SHARE_OF_TIME) if scope.work < math.inf else 0.0
     while (outcome := _advance(net, tree, *terms)) == _PAUSED and net.counts[WORK] < scope.work:
         clock.check()
@@ -77,7 +84,9 @@ def list_cuts(quotient: Quotient, scope: Scope, clock: Clock) -> tuple[list[Ints
 
 
 @kernel
-def _advance(net: Net, tree: _Tree, limit: float, connected: bool, work_a_turn: int) -> int:
+def _advance(
+    net: FlowNet, tree: _Branching, limit: float, connected: bool, work_a_turn: int
+) -> int:
     state, frames = tree.state, tree.frames
     pause_at = net.counts[WORK] + SLICE
     while net.counts[WORK] < pause_at:
@@ -105,7 +114,7 @@ def _advance(net: Net, tree: _Tree, limit: float, connected: bool, work_a_turn: 
 
 
 @helper
-def _next_turn(net: Net, tree: _Tree, connected: bool) -> bool:
+def _next_turn(net: FlowNet, tree: _Branching, connected: bool) -> bool:
     state, frame = tree.state, tree.frames[0]
     undo(net, wide(0))
     state[_TURN] += 1
@@ -118,7 +127,9 @@ def _next_turn(net: Net, tree: _Tree, connected: bool) -> bool:
 
 
 @helper
-def _place(net: Net, tree: _Tree, node: int, side: int, value: float, limit: float) -> float:
+def _place(
+    net: FlowNet, tree: _Branching, node: int, side: int, value: float, limit: float
+) -> float:
     """The maximum flow once the node is on this side, or any value over the limit."""
     inside = tree.state[_INSIDE]
     net.side[node], tree.inside[inside] = side, node
@@ -131,13 +142,13 @@ def _place(net: Net, tree: _Tree, node: int, side: int, value: float, limit: flo
         goal = SOURCE
     more = 1.0
     while more > 0 and value <= limit:
-        more = push(net, tree.inside[start:stop], goal, limit - value)
+        more = dinic_phase(net, tree.inside[start:stop], goal, limit - value)
         value += more
     return value
 
 
 @helper
-def _descend(net: Net, tree: _Tree, value: float, connected: bool) -> bool:
+def _descend(net: FlowNet, tree: _Branching, value: float, connected: bool) -> bool:
     """Open a frame for the next node to place; False if there is none."""
     top = tree.state[_TOP]
     node, place, size = tree.frames[top, _NODE], tree.frames[top, _NEXT], tree.frames[top, _AGENDA]
@@ -157,11 +168,11 @@ def _descend(net: Net, tree: _Tree, value: float, connected: bool) -> bool:
 
 
 @helper
-def _emit(net: Net, tree: _Tree) -> bool:
+def _emit(net: FlowNet, tree: _Branching) -> bool:
     """Add the present side's cut; False if there is no space for it."""
     cuts, count, slots = tree.cuts, tree.state[_CUTS], net.slots
     size = cuts.first[count]
-    if count + 1 == len(cuts.first) or size + len(net.room) // 2 > len(cuts.items):
+    if count + 1 == len(cuts.first) or size + len(net.residual) // 2 > len(cuts.items):
         return False
     for node in tree.inside[: tree.state[_INSIDE]]:
         net.counts[WORK] += slots.first[node + 1] - slots.first[node]
@@ -171,3 +182,46 @@ def _emit(net: Net, tree: _Tree) -> bool:
                 size += 1
     cuts.first[count + 1], tree.state[_CUTS] = size, count + 1
     return True
+
+
+def all_unions(pieces: list[Ints], cost: Floats, limit: float, most: int) -> list[Ints] | None:
+    """Every union of disjoint pieces within the limit; None if that takes over `most` steps."""
+    priced = sorted((float(cost[piece].sum()), piece.tolist()) for piece in pieces if len(piece))
+    found = {frozenset[int]() for piece in pieces if not len(piece)}
+    pending = [(frozenset[int](), limit, 0)]
+    while pending:
+        union, room, start = pending.pop()
+        for place in range(start, len(priced)):
+            price, edges = priced[place]
+            if price > room:
+                break
+            if (most := most - 1) < 0:
+                return None
+            if union.isdisjoint(edges):
+                found.add(larger := union.union(edges))
+                pending.append((larger, room - price, place + 1))
+    return [np.array(cut, np.int64) for cut in sorted(map(sorted, found))]
+
+
+def greedy_union(
+    pieces: list[Ints], gains: Floats, costs: Floats, start: int, limit: float
+) -> Ints:
+    """The piece `start`, and those that gain most for their cost while they fit."""
+    union, room = set(pieces[start].tolist()), limit - costs[start]
+    useful = np.flatnonzero((gains > 0) & (costs <= room))
+    for place in useful[(costs[useful] / gains[useful]).argsort(kind="stable")[:_TRIED]].tolist():
+        if costs[place] <= room and union.isdisjoint(edges := pieces[place].tolist()):
+            union.update(edges)
+            room -= costs[place]
+    return np.array(sorted(union), np.int64)
+
+
+def knapsack_bound(gain: Floats, cost: Floats, room: float) -> float:
+    """Dantzig's bound: the greatest gain within `room` if a fraction of an item may be taken."""
+    useful = (gain > 0) & (cost <= room)
+    gain, cost = gain[useful], cost[useful]
+    order = (cost / gain).argsort()
+    before = cost[order].cumsum() - cost[order]
+    shares = np.divide(room - before, cost[order], out=np.ones(len(cost)), where=cost[order] > 0)
+    most = float(gain[order] @ shares.clip(0, 1)) * (1 + TOTAL_ERROR)
+    return most // 1 if (gain % 1 == 0).all() else most

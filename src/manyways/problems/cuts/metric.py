@@ -1,13 +1,13 @@
-"""A bound on cuts with slack, from a linear program on their counts.
+"""A bound on cuts with slack: a linear program over metric inequalities, by cutting planes.
 
-A cut that has the bundle from u to v meets every other path from u to v. So, taken as lengths, the
-counts of k cuts make each bundle a shortest way between its ends, and put the target k or more from
-the source. In a directed graph the cut also meets every path from the source to v, and from u to
-the target. Paths that break these rules become rows, round by round.
+Its variables count how many of the k cuts have each bundle. A cut that has the bundle from u to v
+meets every other path from u to v. So, taken as lengths, the counts make each bundle a shortest way
+between its ends, and put the target k or more from the source. In a directed graph the cut also
+meets every path from the source to v, and from u to the target. Paths that break these rules become
+rows.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
@@ -20,7 +20,7 @@ from manyways.kernels.adjacency import ragged
 from manyways.problems.cuts.quotient import Quotient
 
 _ROUNDS = 150
-# The gain of a bundle is followed in so many straight pieces, up to its peak.
+# The concave gain of a bundle is approximated by so many linear pieces, up to its peak.
 _PIECES = 5
 # A rule is broken if a path is this many cuts too short.
 _BROKEN = 1e-2
@@ -28,14 +28,11 @@ _BROKEN = 1e-2
 _SEARCH_WORK = 1_000_000
 
 
-class Round(NamedTuple):
-    bound: float  # on the sum of distances
-    scale: float  # the size of its rounded terms
-    counts: Floats
+def rounds(family: Family, quotient: Quotient) -> Iterator[tuple[float, float, Floats]]:
+    """By round: a bound on the sum of distances, the size of its rounded terms, and the counts.
 
-
-def rounds(family: Family, quotient: Quotient) -> Iterator[Round]:
-    """Each bound is computed from the duals, so it holds whatever the solver's tolerances."""
+    Each bound is computed from the duals, so it holds whatever the solver's tolerances.
+    """
     k, size, budget = family.options.k, family.size, family.total_budget(family.options.k)
     usable = family.cost <= family.limits.any
     marks = np.unique(np.append(np.linspace(0, k // 2, _PIECES + 1).astype(np.int64), k))
@@ -57,28 +54,27 @@ def rounds(family: Family, quotient: Quotient) -> Iterator[Round]:
         counts = np.reshape(solution.col_value, (-1, size)).sum(axis=0).clip(0)
         dual = unit * np.maximum(solution.row_dual, 0)
         price = rows.T @ dual
-        wanted = (
-            family.measure.best_counts(k, family.diversity_weight, price).astype(np.int64) * usable
-        )
+        best_counts = family.measure.best_counts(k, family.diversity_weight, price)
+        wanted = best_counts.astype(np.int64) * usable
         gained = family.diversity_weight * family.measure.total(k, wanted)
         scale = gained.sum() + k * (abs(rows).T @ dual).sum() + dual @ np.abs(most)
-        yield Round(float((gained - price * wanted).sum() + dual @ most), float(scale), counts)
+        yield float((gained - price * wanted).sum() + dual @ most), float(scale), counts
         broken = list(_broken_rules(quotient, counts, k))
         if not broken:
             return
         first, items = ragged([path for _, path in broken])
-        own = np.array([bundle for bundle, _ in broken])
-        has = np.flatnonzero(own >= 0)
-        new = csr_array((np.ones(len(has)), (has, own[has])), (len(own), size))
+        bundles = np.array([bundle for bundle, _ in broken])
+        has = np.flatnonzero(bundles >= 0)
+        new = csr_array((np.ones(len(has)), (has, bundles[has])), (len(bundles), size))
         new -= csr_array((np.ones(len(items)), items, first), new.shape)
-        upper, wide = -float(k) * (own < 0), csr_array(hstack([new] * len(widths)))
-        lower = np.full(len(own), -np.inf)
-        solver.addRows(len(own), lower, upper, wide.nnz, wide.indptr[:-1], wide.indices, wide.data)
+        upper, wide = -float(k) * (bundles < 0), csr_array(hstack([new] * len(widths)))
+        lower, starts = np.full(len(bundles), -np.inf), wide.indptr[:-1]
+        solver.addRows(len(bundles), lower, upper, wide.nnz, starts, wide.indices, wide.data)
         rows, most = csr_array(vstack([rows, new])), np.append(most, upper)
 
 
 def _broken_rules(quotient: Quotient, counts: Floats, k: int) -> Iterator[tuple[int, Ints]]:
-    """Bundles with a path that counts less than they do; -1 for one that counts less than k."""
+    """Separation: (bundle, path) where the path counts less than the bundle, or than k for -1."""
     nodes, tails, heads = quotient.nodes, quotient.tails, quotient.heads
     # Of equal paths, one of heavy bundles makes the rule that is dearest to keep.
     lightness = 1 / (1e-3 + quotient.capacity / (np.median(quotient.capacity) or 1.0))

@@ -1,4 +1,4 @@
-"""Local search on cuts: a move takes one node, or a small group of them, across."""
+"""Local search on cuts: a move takes one node, or a small group of nodes, to the other side."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,19 +8,18 @@ from scipy.sparse import csr_array, identity, vstack
 
 from manyways.arrays import NOTHING, Flags, Floats, Ints, flags
 from manyways.engine.core.clock import Clock
-from manyways.graph.reshape import reached
 from manyways.kernels.adjacency import ragged
 from manyways.kernels.forest import rooted_forest
-from manyways.problems.cuts.minimum import maximum_flow
-from manyways.problems.cuts.quotient import Quotient
-from manyways.problems.cuts.sides import carry_down
+from manyways.problems.cuts.quotient import Quotient, maximum_flow
+from manyways.problems.cuts.sides import carry_down, crosses, source_side
+from manyways.rounding import TOTAL_ERROR
 
 # Every step of a search looks at the bundles of all groups, so groups stay small.
-_GROUP_MOST = 40
+_MOST_NODES = 40
 # The flows that find groups may have this many bundles in all.
 _FLOW_WORK = 2_000_000
-# The counts at which `add_parts` looks.
-_FLOORS = 8
+# How many thresholds on the counts `add_parts` tries.
+_THRESHOLDS = 8
 
 
 class Moves:
@@ -34,7 +33,7 @@ class Moves:
     def add(self, groups: Iterable[Ints]) -> None:
         """Let these sets of nodes move as one, too."""
         quotient = self._quotient
-        self._groups |= {own.tobytes(): own for own in groups if 1 < len(own) <= _GROUP_MOST}
+        self._groups |= {part.tobytes(): part for part in groups if 1 < len(part) <= _MOST_NODES}
         first, items = ragged([NOTHING, *self._groups.values()])
         several = csr_array((np.ones(len(items)), items, first), (len(first) - 1, quotient.nodes))
         moves = csr_array(vstack([identity(quotient.nodes), several]))
@@ -45,7 +44,7 @@ class Moves:
         self._flips = touched.data.astype(np.int8)
 
     def add_light_sides(self, slack: float) -> None:
-        """For each of the lightest bundles, the smaller side of the lightest cut that has it."""
+        """Add as groups the smaller sides of the lightest cuts through the lightest bundles."""
         quotient, groups = self._quotient, []
         for bundle in quotient.capacity.argsort(kind="stable")[: _FLOW_WORK // quotient.size]:
             self._clock.check()
@@ -56,10 +55,10 @@ class Moves:
         self.add(groups)
 
     def add_parts(self, counts: Floats) -> None:
-        """The parts into which the graph falls without the bundles of at least some count."""
+        """Add as groups the components that remain without the bundles of high counts."""
         groups: list[Ints] = []
-        for floor in np.geomspace(0.1, max(1, counts.max()), _FLOORS):
-            part = self._quotient.components(counts < floor)
+        for threshold in np.geomspace(0.1, max(1, counts.max()), _THRESHOLDS):
+            part = self._quotient.components(counts < threshold)
             order = part.argsort(kind="stable")
             groups += np.split(order, np.flatnonzero(np.diff(part[order])) + 1)
         self.add(groups)
@@ -73,9 +72,9 @@ class Moves:
                 yield moved[1]
 
     def climb(self, cut: Ints, gain: Floats, limit: float) -> Ints:
-        """Make the move that gains most for its weight, while one fits."""
+        """Hill climbing: make the move that gains most for its added weight, while one fits."""
         side, capacity = self._side(cut), self._quotient.capacity
-        noise = 1e-12 * float(np.abs(gain).sum())
+        noise = TOTAL_ERROR * float(np.abs(gain).sum())
         while True:
             self._clock.check()
             rise, profit = self._changes(side, capacity, gain)
@@ -91,21 +90,19 @@ class Moves:
         quotient = self._quotient
         has = flags(quotient.size, cut)
         if quotient.directed:
-            tails = np.where(has, self._ends[0], quotient.tails)
-            heads = np.where(has, quotient.tails, quotient.heads)
-            return flags(quotient.nodes, reached(quotient.nodes, tails, heads, int(self._ends[0])))
+            return source_side(quotient.nodes, quotient.tails, quotient.heads, has, self._ends[0])
         side = flags(quotient.nodes, self._ends[:1])
         carry_down(self._forest, has, side)
         return side
 
     def _changes(self, side: Flags, *weights: Floats) -> list[Floats]:
-        """For each of the weights, what each move adds to that of the side's cut."""
+        """For each kind of weight, how much each move adds to the cut of this side."""
         quotient = self._quotient
         state = (side[quotient.tails] + np.int8(2) * side[quotient.heads])[self._bundle]
-        crosses = np.array([0, 1, not quotient.directed, 0], np.float64)
-        sign, moves = crosses[state ^ self._flips] - crosses[state], self._moves.shape[0]
-        sums = (np.bincount(self._move, sign * own[self._bundle], moves) for own in weights)
-        return [np.asarray(own, np.float64) for own in sums]
+        in_cut = np.array([0, 1, not quotient.directed, 0], np.float64)  # by state
+        sign, moves = in_cut[state ^ self._flips] - in_cut[state], self._moves.shape[0]
+        sums = (np.bincount(self._move, sign * weight[self._bundle], moves) for weight in weights)
+        return [np.asarray(change, np.float64) for change in sums]
 
     def _moved(self, side: Flags, cut: Ints, move: int, limit: float) -> tuple[Flags, Ints] | None:
         """The new side and cut; None if that is no cut, or rounding hid that it is too heavy."""
@@ -114,6 +111,6 @@ class Moves:
         start, stop = self._move.searchsorted([move, move + 1])
         near = np.union1d(cut, self._bundle[start:stop])
         tail, head = side[quotient.tails[near]], side[quotient.heads[near]]
-        cut = near[tail & ~head if quotient.directed else tail != head]
+        cut = near[crosses(tail, head, quotient.directed)]
         parted = side.any() and not side.all()
         return (side, cut) if parted and quotient.capacity[cut].sum() <= limit else None

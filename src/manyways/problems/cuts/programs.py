@@ -1,4 +1,4 @@
-"""Cuts as linear and integer programs on the sides of the nodes."""
+"""Cuts by HiGHS: a linear program for k nested minimum cuts, an integer program for one cut."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,8 +11,7 @@ from manyways.engine.core.family import Family
 from manyways.engine.core.measure import pairs
 from manyways.engine.tools import highs
 from manyways.engine.tools.binary import BinaryOracle
-from manyways.problems.cuts.closure import full_arcs
-from manyways.problems.cuts.minimum import Residual
+from manyways.problems.cuts.closure import MinimumCuts
 from manyways.problems.cuts.quotient import Quotient
 
 
@@ -26,35 +25,29 @@ def _fix_ends(solver: Any, first: int, ends: Sequence[int], levels: Sequence[int
         solver.changeColBounds(first + node, level, level)
 
 
-def nested_sides(
-    family: Family, quotient: Quotient, residual: Residual, slack: float, k: int
-) -> Ints | None:
-    """For each node, how many of the best k minimum cuts have it on the source's side.
+def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
+    """Each node's level: how many of the best k minimum cuts have it on the source's side.
 
     Uncrossing two minimum cuts keeps the counts, so the k may be nested. The count of a saturated
-    edge is then a difference of levels, and a program of such differences has integral corners.
+    edge is then a difference of levels, and a program of differences has integral vertices. Returns
+    None if HiGHS cannot solve it exactly.
     """
-    assert quotient.ends is not None
-    nodes, wide = quotient.nodes, residual.room > slack
-    full = full_arcs(quotient, residual, slack)
-    diversity_weight = family.diversity_weight[full // 2]
-    scale = highs.objective_scale(
-        pairs(k) * float(diversity_weight.sum()), family.integral_diversity
-    )
+    nodes, weight = cuts.quotient.nodes, family.diversity_weight[cuts.bundles]
+    scale = highs.objective_scale(pairs(k) * float(weight.sum()), family.integral_diversity)
     if scale is None:
         return None
-    gain = scale * np.outer(diversity_weight, family.measure.marginal(k, np.arange(k))).ravel()
-    fall = (_at(nodes, residual.tails) - _at(nodes, residual.heads)).tocsr()
-    uses = _at(len(full), np.arange(len(full)).repeat(k)).T
-    matrix = vstack(
-        [hstack([fall[full], -uses]), hstack([fall[wide], coo_array((wide.sum(), len(gain)))])]
-    )
-    lower = np.concatenate([np.zeros(len(full)), np.full(wide.sum(), -np.inf)])
+    gain = scale * np.outer(weight, family.measure.marginal(k, np.arange(k))).ravel()
+    saturated, arcs = len(weight), len(cuts.unsaturated[0])
+    fall = _at(nodes, cuts.tails) - _at(nodes, cuts.heads)
+    uses = _at(saturated, np.arange(saturated).repeat(k)).T
+    no_fall = _at(nodes, cuts.unsaturated[0]) - _at(nodes, cuts.unsaturated[1])
+    matrix = vstack([hstack([fall, -uses]), hstack([no_fall, coo_array((arcs, len(gain)))])])
+    lower = np.concatenate([np.zeros(saturated), np.full(arcs, -np.inf)])
     solver = highs.maximiser(
         np.append(np.zeros(nodes), gain), matrix, (lower, np.zeros(len(lower))),
         np.append(np.full(nodes, float(k)), np.ones(len(gain))), flags(nodes + len(gain)),
     )  # fmt: skip
-    _fix_ends(solver, 0, quotient.ends, (k, 0))
+    _fix_ends(solver, 0, cuts.ends, (k, 0))
     if highs.solve(solver, family.clock) != highs.Status.kOptimal:
         return None
     return np.rint(solver.getSolution().col_value[:nodes]).astype(np.int64)
@@ -63,24 +56,21 @@ def nested_sides(
 def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     """The columns are the bundles, and then the nodes: 1 for those on the side."""
     nodes, size = quotient.nodes, quotient.size
-    tail, head, own = _at(nodes, quotient.tails), _at(nodes, quotient.heads), identity(size)
+    tail, head, bundle = _at(nodes, quotient.tails), _at(nodes, quotient.heads), identity(size)
     # Each row: the sign of the bundle's column, the nodes' part, and what their sum is at most.
     if quotient.directed:
         rules = [(-1, tail - head, 0), (1, -tail, 0), (1, head, 1)]
     else:
-        rules = [
-            (-1, tail - head, 0),
-            (-1, head - tail, 0),
-            (1, -tail - head, 0),
-            (1, tail + head, 2),
-        ]
+        at_least = [(-1, tail - head, 0), (-1, head - tail, 0)]
+        rules = [*at_least, (1, -tail - head, 0), (1, tail + head, 2)]
     limit = family.limits.any
+    # The limit is scaled to about 1,000, well above the solver's absolute tolerances.
     scale = 2.0 ** (10 - np.frexp(limit)[1])
     cost = scale * np.minimum(family.cost, 2 * limit + 1 / scale)
     totals = coo_array(
         [np.append(cost, np.zeros(nodes)), np.append(np.zeros(size), -np.ones(nodes))]
     )
-    matrix = vstack([totals, *(hstack([sign * own, part]) for sign, part, _ in rules)])
+    matrix = vstack([totals, *(hstack([sign * bundle, part]) for sign, part, _ in rules)])
     upper = np.append([np.inf, -1.0], np.repeat([most for *_, most in rules], size))
     solver = highs.maximiser(
         np.zeros(size + nodes), matrix, (np.full(len(upper), -np.inf), upper),

@@ -1,4 +1,4 @@
-"""From the edges of a cut to its side, and the test that they are a cut at all."""
+"""From a cut's edges to its side, and a test for cuts by Pritchard's cycle space sampling."""
 
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,17 @@ from manyways.graph import reshape
 from manyways.graph.network import Network
 from manyways.kernels.forest import Forest, rooted_forest
 from manyways.kernels.jit import kernel
+
+
+def crosses(tail_inside: Flags, head_inside: Flags, directed: bool) -> Flags:
+    """Whether each edge leaves a side, given whether the side has its ends."""
+    return tail_inside & ~head_inside if directed else tail_inside != head_inside
+
+
+def source_side(nodes: int, tails: Ints, heads: Ints, cut: Flags, source: int) -> Flags:
+    """The least side of a directed cut: what the source and the cut's tails reach without it."""
+    tails, heads = np.where(cut, source, tails), np.where(cut, tails, heads)
+    return flags(nodes, reshape.reached(nodes, tails, heads, source))
 
 
 def cycle_marks(forest: Forest, tails: Ints, heads: Ints, seed: int) -> Ints:
@@ -38,13 +49,14 @@ def _carry_up(forest: Forest, tails: Ints, heads: Ints, marks: Ints, below: Ints
 
 @kernel
 def carry_down(forest: Forest, cut: Flags, side: Flags) -> None:
+    """The side of an undirected cut: going down the forest, each edge of the cut flips it."""
     for node in forest.order:
         if forest.up[node] >= 0:
             side[node] = side[forest.parent[node]] != cut[forest.up[node]]
 
 
 class Sides:
-    """Names the cuts of a network. A side is the source's, or else the smaller one."""
+    """Checks and labels a network's cuts. A cut's side is the source's, or else the smaller."""
 
     def __init__(self, network: Network, ends: tuple[int, int] | None) -> None:
         self._network, self._ends = network, ends
@@ -62,9 +74,7 @@ class Sides:
         network, nodes = self._network, self._network.num_nodes
         cut = flags(network.num_edges, edges)
         if self._ends is not None and network.directed:
-            tails = np.where(cut, self._ends[0], network.tails)
-            heads = np.where(cut, network.tails, network.heads)
-            return flags(nodes, reshape.reached(nodes, tails, heads, self._ends[0]))
+            return source_side(nodes, network.tails, network.heads, cut, self._ends[0])
         side = flags(nodes, np.array((self._ends or ())[:1], np.int64))
         carry_down(self._forest, cut, side)
         if self._ends is None and not side.any():
@@ -77,10 +87,9 @@ class Sides:
         if self._ends is None and len(edges):
             return bool(np.bitwise_xor.reduce(self._marks[edges]) == 0)
         side = self.side(edges)
-        tail, head = side[network.tails], side[network.heads]
-        leaving = np.flatnonzero(tail & ~head if network.directed else tail != head)
+        leaving = crosses(side[network.tails], side[network.heads], network.directed)
         parted = not side.all() if self._ends is None else not side[self._ends[1]]
-        return bool(parted) and np.array_equal(leaving, edges)
+        return bool(parted) and np.array_equal(np.flatnonzero(leaving), edges)
 
     def edges(self, elements: Ints) -> list[Any]:
         return self._network.named_edges(elements)

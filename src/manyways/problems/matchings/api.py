@@ -1,4 +1,4 @@
-"""`matchings` and `assignments`."""
+"""`matchings` and `assignments`: check the input, and hand it to the solver in `family.py`."""
 
 from typing import Any
 
@@ -9,13 +9,13 @@ from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options, require_flag, require_integer
 from manyways.errors import NoSolutionError, listed
 from manyways.graph.columns.defaults import expense_warning
-from manyways.graph.columns.weights import WeightSpec, require_diversity
+from manyways.graph.columns.weights import WeightSpec
 from manyways.input_warnings import issue_warnings
 from manyways.limits import MAX_EDGES
 from manyways.problems.edges import Edges
 from manyways.problems.matchings.costs import Pairs, costs_of
-from manyways.problems.matchings.shape import Shape
-from manyways.problems.matchings.solve import Problem, carry_on, largest_matching, solve
+from manyways.problems.matchings.family import MatchingInput, largest_matching, never_pause, solve
+from manyways.problems.matchings.graph import MatchingGraph
 from manyways.problems.matchings.transport import Transport
 from manyways.results.result import Result
 from manyways.words import counted
@@ -77,20 +77,18 @@ def matchings(
     if maximize is None:
         edges.input_warnings = [*edges.input_warnings, expense_warning(edges.weights)]
     network = edges.network
-    usable = np.flatnonzero(_open(edges, heaviest) & (network.tails != network.heads))
-    shape = Shape(network.num_nodes, network.tails, network.heads, size).part(usable)
-    left = shape.left_side()
+    usable = np.flatnonzero(edges.open_by_cost(heaviest) & (network.tails != network.heads))
+    part = MatchingGraph(network.num_nodes, network.tails, network.heads, size).part(usable)
+    left = part.left_side()
     if size is None and not heaviest:
-        shape = shape._replace(size=len(largest_matching(shape, left)))
-    problem = Problem(
-        shape, usable, left, edges.weights, edges.diversity_weights, heaviest, edges.solution,
-        edges.metadata("matchings", "matching", options),
-    )  # fmt: skip
-    result = solve(problem, options, clock) if (size or 0) <= MAX_EDGES else None
+        part = part._replace(size=len(largest_matching(part, left)))
+    problem = MatchingInput(edges, usable, part, left, heaviest)
+    metadata = edges.metadata("matchings", "matching", options)
+    result = solve(problem, metadata, options, clock) if (size or 0) <= MAX_EDGES else None
     if result is None:
         raise NoSolutionError(
             f"No matching of {network.name} has {counted(size or 0, 'edge')}: the maximum size is "
-            f"{len(largest_matching(shape, left)):,}."
+            f"{len(largest_matching(part, left)):,}."
         )
     return result
 
@@ -145,43 +143,31 @@ def assignments(
     options = Options.among(locals())
     maximize, clock = require_flag("maximize", maximize), Clock(options.time_limit)
     edges = Pairs(costs_of(costs), diversity_weight)
-    network, usable = edges.network, np.flatnonzero(_open(edges, maximize))
+    network, usable = edges.network, np.flatnonzero(edges.open_by_cost(maximize))
     size = min(edges.rows, network.num_nodes - edges.rows)
-    whole = Shape(network.num_nodes, network.tails, network.heads, size)
+    complete = MatchingGraph(network.num_nodes, network.tails, network.heads, size)
     left = (np.arange(network.num_nodes) < edges.rows) == (size == edges.rows)
-    shape, has_edge = whole.part(usable), whole.covered(usable)
-    problem = Problem(
-        shape, usable, left[has_edge], edges.weights, edges.diversity_weights, maximize,
-        edges.solution, edges.pair_metadata("assignments", "assignment", options),
-        issue_warnings(edges.costs.input_warnings),
-    )  # fmt: skip
-    result = solve(problem, options, clock)
+    part, has_edge = complete.part(usable), complete.covered(usable)
+    problem = MatchingInput(edges, usable, part, left[has_edge], maximize)
+    metadata = edges.pair_metadata("assignments", "assignment", options)
+    result = solve(problem, metadata, options, clock, issue_warnings(edges.costs.input_warnings))
     if result is None:
-        raise NoSolutionError(_no_assignment(edges, problem, left, has_edge))
+        raise NoSolutionError(_no_assignment(edges, part, left, has_edge))
     return result
 
 
-def _open(edges: Edges, maximize: bool) -> Flags:
-    if not maximize:
-        return edges.open_by_cost()
-    weights, closed = edges.weights, edges.weights.values == -np.inf
-    weights.refuse(weights.values == np.inf, "give a finite score, or minus infinity to forbid it.")
-    require_diversity(edges.diversity_weights, lambda: closed)
-    return ~closed
-
-
-def _no_assignment(edges: Pairs, problem: Problem, left: Flags, has_edge: Flags) -> str:
-    """Hall's reason: some rows have too few columns among them."""
+def _no_assignment(edges: Pairs, graph: MatchingGraph, left: Flags, has_edge: Flags) -> str:
+    """The message that names a violator of Hall's condition: rows with too few columns."""
     many, few = np.flatnonzero(left & ~has_edge), NOTHING
     if len(many) == 0:
-        transport = Transport(problem.shape, left[has_edge], carry_on)
-        crowded = transport.crowded_rows(largest_matching(problem.shape, left[has_edge]))
+        transport = Transport(graph, left[has_edge], never_pause)
+        crowded = transport.hall_violator(largest_matching(graph, left[has_edge]))
         many, few = (np.flatnonzero(has_edge)[nodes] for nodes in crowded)
-    own, other = ("row", "column") if left[0] else ("column", "row")
+    side, other = ("row", "column") if left[0] else ("column", "row")
 
     def named(nodes: Ints, noun: str) -> str:
         count = f"{len(nodes):,} {noun}s" if len(nodes) > 1 else noun
         return f"the {count} {listed(edges.network.labels.at(nodes))}"
 
     allowed = f"only {named(few, other)}" if len(few) else f"no {other}"
-    return f"No assignment is complete: {named(many, own)} can take {allowed}. Allow more pairs."
+    return f"No assignment is complete: {named(many, side)} can take {allowed}. Allow more pairs."

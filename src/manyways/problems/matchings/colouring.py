@@ -1,4 +1,4 @@
-"""Counts on the edges of a bipartite graph, at most k at a node, split into k matchings (König)."""
+"""König's edge colouring: bipartite counts of at most k at a node split into k matchings."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from manyways.arrays import Ints, SmallInts, ints
 from manyways.kernels.jit import helper, kernel, wide
-from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.graph import MatchingGraph
 
 # Uses that one kernel call colours before Python gets a look at the clock.
 _SLICE = 20_000
@@ -21,11 +21,15 @@ class _Colouring(NamedTuple):
 
 
 def split_into_matchings(
-    shape: Shape, counts: Ints, k: int, random: np.random.Generator, pause: Callable[[], None]
+    graph: MatchingGraph,
+    counts: Ints,
+    k: int,
+    random: np.random.Generator,
+    pause: Callable[[], None],
 ) -> list[Ints]:
     """k matchings with these counts, of equal size if the shape fixes one."""
     used = np.flatnonzero(counts)
-    part = shape.part(used)
+    part = graph.part(used)
     edge_at = np.full((part.nodes, k), -1, np.int32)
     colouring = _Colouring(part.tails, part.heads, edge_at, ints(k))
     uses = random.permutation(np.arange(len(used)).repeat(counts[used]))
@@ -33,16 +37,16 @@ def split_into_matchings(
         some = uses[start : start + _SLICE]
         _colour(colouring, some, random.integers(k, size=len(some)))
         pause()
-    if shape.size is not None:
-        _even_out(colouring, shape.size)
+    if graph.size is not None:
+        _even_out(colouring, graph.size)
     return [used[np.unique(column[column >= 0])] for column in edge_at.T]
 
 
 @kernel
-def _colour(colouring: _Colouring, edges: Ints, wishes: Ints) -> None:
+def _colour(colouring: _Colouring, edges: Ints, preferred: Ints) -> None:
     for place, edge in enumerate(edges):
         tail, head = colouring.tails[edge], colouring.heads[edge]
-        colour = _free_colour(colouring, tail, wishes[place])
+        colour = _free_colour(colouring, tail, preferred[place])
         if colouring.edge_at[head, colour] >= 0:
             # The graph is bipartite, so this path cannot reach the tail.
             _flip(colouring, head, colour, _free_colour(colouring, head, colour))
@@ -73,7 +77,7 @@ def _flip(colouring: _Colouring, node: int, colour: int, other: int) -> None:
 
 @kernel
 def _even_out(colouring: _Colouring, size: int) -> None:
-    """Of two classes, the larger has a path with one more edge than the smaller."""
+    """Give all colours `size` edges, by flipping paths that have more of a larger colour."""
     sizes, at = colouring.sizes, colouring.edge_at
     small = wide(0)
     for large in range(len(sizes)):

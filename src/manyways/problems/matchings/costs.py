@@ -1,4 +1,4 @@
-"""A matrix of costs in any of its forms, as a bipartite graph from rows to columns."""
+"""The cost matrix of `assignments`, in any of its forms, as a graph from rows to columns."""
 
 import sys
 from collections import Counter
@@ -50,7 +50,7 @@ def costs_of(matrix: Any, name: str = "costs") -> Costs:
 def _without_labels(
     matrix: Any, name: str
 ) -> tuple[list[Any] | None, list[Any] | None, Any, tuple[str, ...]]:
-    """The labels of a frame's rows and columns, its costs, and the doubts about these."""
+    """The labels of a frame's rows and columns, its costs, and the input warnings on them."""
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if pandas and isinstance(matrix, pandas.DataFrame):
         numeric = [kind.kind in "biuf" for kind in matrix.dtypes]
@@ -78,17 +78,19 @@ def _without_labels(
 def _roles(
     names: Any, numeric: list[bool], values: Callable[[int], list[Any]], named: bool, owner: str
 ) -> Roles:
-    def cells(column: int) -> list[str]:
+    """Which of a frame's columns hold costs, and which one holds the labels of the rows."""
+
+    def entries(column: int) -> list[str]:
         return [str(value).strip() for value in values(column)]
 
-    columns = [Column(str(name), numeric[i], partial(cells, i)) for i, name in enumerate(names)]
+    columns = [Column(str(name), numeric[i], partial(entries, i)) for i, name in enumerate(names)]
     roles = sort_columns(columns, _is_number, named, owner)
     return roles if roles.costs else Roles(list(range(len(columns))), None, ())
 
 
-def _is_number(cell: str) -> bool:
+def _is_number(entry: str) -> bool:
     try:
-        float(cell.partition("/")[0])  # Fractions are costs too.
+        float(entry.partition("/")[0])  # Fractions are costs too.
     except ValueError:
         return False
     return True
@@ -120,8 +122,8 @@ def _grid(matrix: Any, name: str) -> Array:
                 f"{agreeing(len(row), 'entry', 'entries')}, and row 0 has "
                 f"{len(rows[0])}. Write infinity for a pair that is not allowed."
             )
-    cells = as_column(objects(cell for row in rows for cell in row), name)
-    return cells.reshape(len(rows), len(rows[0]) if rows else 0)
+    entries = as_column(objects(entry for row in rows for entry in row), name)
+    return entries.reshape(len(rows), len(rows[0]) if rows else 0)
 
 
 def _is_sequence(value: Any) -> bool:
@@ -129,7 +131,7 @@ def _is_sequence(value: Any) -> bool:
 
 
 class Pairs(Edges):
-    """The rows are the first nodes, and the columns follow."""
+    """The allowed pairs as edges. The rows are the first nodes, and the columns follow."""
 
     def __init__(self, costs: Costs, diversity_weight: Any) -> None:
         self.costs, self.rows = costs, len(costs.row_labels)
@@ -148,19 +150,19 @@ class Pairs(Edges):
         return f"row {quoted(row)}, column {quoted(column)}"
 
     def _at_pairs(self, spec: Any) -> Any:
-        """From a matrix, its entries at the pairs. A number, or a value for each pair, stays."""
+        """The diversity weights: a matrix's entries at the pairs. A number or flat list stays."""
         flat = _is_sequence(spec) and getattr(spec, "ndim", 1) == 1 and not hasattr(spec, "columns")
         if isinstance(spec, Real) or (flat and not any(map(_is_sequence, spec))):
             return spec
-        own, other = self.costs, costs_of(spec, "diversity_weight")
-        shape, found = ((len(one.row_labels), len(one.column_labels)) for one in (own, other))
+        costs, other = self.costs, costs_of(spec, "diversity_weight")
+        shape, found = ((len(one.row_labels), len(one.column_labels)) for one in (costs, other))
         if found != shape:
             raise InputError(f"diversity_weight has the shape {found}, and the costs {shape}.")
-        if own.labelled and other.labelled and own[:2] != other[:2]:
+        if costs.labelled and other.labelled and costs[:2] != other[:2]:
             raise InputError("diversity_weight must have the costs' labels, in the same order.")
         if is_sparse(spec):
-            return np.asarray(spec.tocsr()[own.rows, own.columns]).ravel()
-        return other.values[own.rows * shape[1] + own.columns]
+            return np.asarray(spec.tocsr()[costs.rows, costs.columns]).ravel()
+        return other.values[costs.rows * shape[1] + costs.columns]
 
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         return super().solution(edges, _PairNaming(self.network))

@@ -1,4 +1,4 @@
-"""A packing for graphs that are not bipartite, from their bipartite double cover.
+"""The fractional relaxation for graphs that are not bipartite, by the bipartite double cover.
 
 Each node has a twin, and each edge two copies, from either end to the other's twin. Both copies of
 k matchings are k matchings of the cover, so half of the cover's best packing is a bound.
@@ -15,43 +15,41 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.tools.linear import Gains
 from manyways.limits import EXACT_BELOW
-from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.graph import MatchingGraph
 from manyways.problems.matchings.transport import Transport
 
 # Against a time limit, the first bound may take this much of the time.
 _SHARE_OF_TIME = 0.5
-# The duals are nearly the best prices, so few steps are needed from there.
+# The flow's duals are nearly the best dual prices, so few subgradient steps are needed from there.
 _PRICE_STEPS = 10
 
 
-class Cover:
-    """The first copies of the edges come first."""
+class DoubleCover:
+    """Of a graph with m edges, the cover has the copies e and m + e of edge e."""
 
-    def __init__(self, family: Family, shape: Shape) -> None:
-        self._family, self._shape = family, shape
+    def __init__(self, family: Family, graph: MatchingGraph) -> None:
+        self._family, self._shape = family, graph
         self._prices: Floats | None = None  # the duals of the last flow, by edge
 
     @cached_property
     def _transport(self) -> Transport:
         nodes, tails, heads, size = self._shape
         ends = np.concatenate([tails, heads]), np.concatenate([heads, tails]) + nodes
-        cover = Shape(2 * nodes, *ends, None if size is None else 2 * size)
+        cover = MatchingGraph(2 * nodes, *ends, None if size is None else 2 * size)
         return Transport(cover, np.arange(2 * nodes) < nodes, self._family.clock.check)
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
-        """None where the flow could round integers."""
+        """Half of the cover's best packing; None where the flow could round integers."""
         family, measure = self._family, self._family.measure
-        if (
-            family.integral_diversity
-            and 16 * k * k * float(family.diversity_weight.sum()) >= EXACT_BELOW
-        ):
+        largest = 16 * k * k * float(family.diversity_weight.sum())
+        if family.integral_diversity and largest >= EXACT_BELOW:
             return None
         diversity_weight, cost = np.tile(family.diversity_weight, 2), np.tile(family.cost, 2)
         first = diversity_weight * measure.marginal(k, 0) - multiplier * cost
         gains = Gains(first, measure.shared * diversity_weight, k, best_only=False)
-        flow = self._transport.solve(gains, True, NOTHING)
-        assert flow is not None
         transport = self._transport
+        flow = transport.solve(gains, True, NOTHING)
+        assert flow is not None
         counts = flow.amount[transport.edges]
         drop = flow.potential[transport.rows] - flow.potential[transport.columns]
         self._prices = (multiplier * cost + drop).reshape(2, -1).mean(axis=0)
@@ -70,23 +68,22 @@ class Cover:
                     run.tighten(packing.score)
 
     def bound_by_duals(self, run: Run[Pool]) -> None:
-        """As prices, the duals give a bound that heeds odd cycles and each matching's limit."""
+        """A subgradient bound from the duals, which heeds odd cycles and each matching's limit."""
         if run.starts and self._prices is not None:
-            subgradient_bound(
-                run, min(_PRICE_STEPS, run.space.effort.subgradient_steps), start=self._prices
-            )
+            steps = min(_PRICE_STEPS, run.space.effort.subgradient_steps)
+            subgradient_bound(run, steps, start=self._prices)
 
     def _peeled(self, halves: Ints, k: int) -> list[Ints]:
-        """Matchings that use the edges about half so many times. The first is a best one."""
-        family, shape = self._family, self._shape
+        """Round the cover's counts: k matchings that use each edge about `halves` / 2 times."""
+        family, graph = self._family, self._shape
         found: list[Ints] = []
-        ends = np.concatenate([shape.tails, shape.heads])
+        ends = np.concatenate([graph.tails, graph.heads])
         for left in range(k if k <= LARGE_K else 0, 0, -1):
-            load = np.bincount(ends, np.tile(halves, 2), shape.nodes)
+            load = np.bincount(ends, np.tile(halves, 2), graph.nodes)
             # A node that all the remaining matchings must cover goes first.
             urgent = 4.0 * left * np.clip(load - 2 * (left - 1), 0, 2)
-            gain = np.where(halves > 0, urgent[shape.tails] + urgent[shape.heads], 0.0)
-            leads = family.options.include_best and not found
+            gain = np.where(halves > 0, urgent[graph.tails] + urgent[graph.heads], 0.0)
+            leads = family.options.include_best and not found  # The first is a best one.
             limit = family.limits.best if leads else family.limits.any
             solution = family.search(Query(gain + (2.0 * halves - left), limit)).solution
             found.append(family.best if solution is None else solution)

@@ -1,4 +1,4 @@
-"""Bipartite matchings as a flow: from the source through a left and a right node to the sink."""
+"""k bipartite matchings as a minimum cost flow: source, left node, right node, sink."""
 
 import sys
 from collections.abc import Callable
@@ -10,18 +10,18 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.tools.linear import Gains
 from manyways.graph.reshape import components, reached
-from manyways.kernels.blocking import send_in_bulk
-from manyways.kernels.flow import Flow, FlowGraph, flow_graph, send_from
+from manyways.kernels.flow import Flow, FlowGraph, flow_graph, send_from, send_in_bulk
 from manyways.limits import require_exact
-from manyways.problems.matchings.shape import Shape
+from manyways.problems.matchings.graph import MatchingGraph
+from manyways.rounding import OPERATION_ERROR
 
-# A graph is sifted if it has this many times the edges of a sample.
+# Sifting (column generation) is used on a graph with this many times the edges of a first sample.
 _DENSE = 6
 # So few units are not worth sending in bulk.
 _FEW_UNITS = 500
 
 
-class Face(NamedTuple):
+class FixedArcs(NamedTuple):
     """By arc: a flow is a sum of optimal matchings if it fills `full` and avoids `empty`."""
 
     full: Flags
@@ -39,48 +39,48 @@ class Transport:
     from the source to each left node. A left node's arc to the sink stands for being unmatched.
     """
 
-    def __init__(self, shape: Shape, left: Flags, pause: Callable[[], None]) -> None:
-        self.shape, self.left, self.pause = shape, left, pause
-        nodes, self._lefts = shape.nodes, np.flatnonzero(left)
-        self.rows = np.where(left[shape.tails], shape.tails, shape.heads)
-        self.columns = shape.tails + shape.heads - self.rows
+    def __init__(self, graph: MatchingGraph, left: Flags, pause: Callable[[], None]) -> None:
+        self.graph, self.left, self.pause = graph, left, pause
+        nodes, self._lefts = graph.nodes, np.flatnonzero(left)
+        self.rows = np.where(left[graph.tails], graph.tails, graph.heads)
+        self.columns = graph.tails + graph.heads - self.rows
         self.edges = slice(nodes, nodes + len(self.rows))
         self._feeders = slice(self.edges.stop, None)
         self.tails = np.concatenate([np.arange(nodes), self.rows, ints(len(self._lefts), nodes)])
         self.heads = np.concatenate([ints(nodes, nodes + 1), self.columns, self._lefts])
-        # Otherwise every left node sends all of its units, and the source plays no part.
-        self._chooses_rows = shape.size is not None and shape.size < len(self._lefts)
+        # The source only picks the left nodes to match if a fixed size leaves some of them out.
+        self._chooses_rows = graph.size is not None and graph.size < len(self._lefts)
         self._used_before = flags(len(self.rows))
 
     @cached_property
-    def _graph(self) -> FlowGraph:
-        nodes = self.shape.nodes
+    def _arcs(self) -> FlowGraph:
+        nodes = self.graph.nodes
         return flow_graph(nodes + 2, self.tails, self.heads, nodes, nodes + 1)
 
     def solve(
-        self, gains: Gains, usable: Flags | bool, taken: Ints, face: Face | None = None
+        self, gains: Gains, usable: Flags | bool, taken: Ints, face: FixedArcs | None = None
     ) -> Flow | None:
         """The best flow on the usable edges, beside the matching `taken`; None if none exists."""
-        shape, units = self.shape, gains.units
+        graph, units = self.graph, gains.units
         base, slope = np.zeros((2, len(self.tails)))
         base[self.edges], slope[self.edges] = -gains.first, gains.step
         capacity = ints(len(base), units)
         capacity[self.edges] *= usable
-        capacity[self._lefts] *= shape.size is None
-        capacity[self._feeders] *= ~shape.covered(taken)[self._lefts]
+        capacity[self._lefts] *= graph.size is None
+        capacity[self._feeders] *= ~graph.covered(taken)[self._lefts]
         if face is not None:
             capacity[face.empty] = 0
             base[face.full] -= self._more_than_any_gain(gains)
-        wanted = units * ((len(self._lefts) if shape.size is None else shape.size) - len(taken))
+        wanted = units * ((len(self._lefts) if graph.size is None else graph.size) - len(taken))
         flow = Flow(base, slope, capacity, ints(len(base)), self._potentials(base, capacity))
-        sample = (3 + units) * shape.nodes
+        sample = (3 + units) * graph.nodes
         dense = len(self.rows) > _DENSE * sample
         done = self._sift(flow, wanted, sample) if dense else self._send(flow, wanted)
         return flow if done else None
 
     def _send(self, flow: Flow, wanted: int) -> bool:
         """In bulk while many paths tie, and then from row to row, which keeps searches local."""
-        graph, feeders, lefts = self._graph, self._feeders, self._lefts
+        graph, feeders, lefts = self._arcs, self._feeders, self._lefts
         if self._chooses_rows:
             return send_in_bulk(graph, flow, wanted, self.pause) == wanted
         if wanted > flow.capacity[feeders].sum():
@@ -107,27 +107,26 @@ class Transport:
             sample = min(len(reduced), 2 * sample if done is False else sample)
             chosen[reduced.argpartition(sample - 1)[:sample]] = True
             chosen &= ~closed
-            shape = self.shape._replace(tails=self.rows[chosen], heads=self.columns[chosen])
-            part, kept = Transport(shape, self.left, self.pause), ~flags(len(self.tails))
+            graph = self.graph._replace(tails=self.rows[chosen], heads=self.columns[chosen])
+            part, kept = Transport(graph, self.left, self.pause), ~flags(len(self.tails))
             kept[self.edges] = chosen
             base, slope, capacity = flow.base[kept], flow.slope[kept], flow.capacity[kept]
-            own = Flow(base, slope, capacity, ints(len(base)), part._potentials(base, capacity))
-            done = part._send(own, wanted)
+            smaller = Flow(base, slope, capacity, ints(len(base)), part._potentials(base, capacity))
+            done = part._send(smaller, wanted)
             if done:
-                flow.amount[kept], flow.potential[:] = own.amount, own.potential
+                flow.amount[kept], flow.potential[:] = smaller.amount, smaller.potential
 
     def _more_than_any_gain(self, gains: Gains) -> float:
-        """A cycle passes each left node once, by two edges."""
-        largest = np.zeros(self.shape.nodes)
+        """A bonus that outweighs any cycle, which passes each left node once, by two edges."""
+        largest = np.zeros(self.graph.nodes)
         np.maximum.at(largest, self.rows, np.abs(gains.first) + gains.step * gains.units)
         return 2.0 ** np.ceil(np.log2(4 * largest.sum() or 1.0))
 
     def _potentials(self, base: Floats, capacity: Ints) -> Floats:
         """Minus the cost of each node's cheapest way to the sink."""
-        nodes, edges = self.shape.nodes, self.edges
-        rest = np.append(
-            np.where(self.left & (capacity[:nodes] == 0), np.inf, base[:nodes]), [0, 0]
-        )
+        nodes, edges = self.graph.nodes, self.edges
+        must_match = self.left & (capacity[:nodes] == 0)
+        rest = np.append(np.where(must_match, np.inf, base[:nodes]), [0, 0])
         onward = np.where(capacity[edges] > 0, base[edges] + rest[self.columns], np.inf)
         np.minimum.at(rest, self.rows, onward)
         rest[rest == np.inf] = 0.0
@@ -138,34 +137,34 @@ class Transport:
         """The edges of a flow of one matching."""
         return np.flatnonzero(flow.amount[self.edges])
 
-    def _surcharges(self, flow: Flow, tolerance: float) -> Floats:
-        """By arc: at least what a matching costs more if it differs there from this optimal one."""
+    def _reduced_costs(self, flow: Flow, tolerance: float) -> Floats:
+        """By arc: the least extra cost of a matching that differs there from this optimal flow."""
         potential = flow.potential
         reduced = np.abs(flow.base + (potential[self.tails] - potential[self.heads]))
-        noise = 2e-15 * float(np.abs(potential).max()) if tolerance else 0.0
+        noise = 2 * OPERATION_ERROR * float(np.abs(potential).max()) if tolerance else 0.0
         reduced[reduced <= max(tolerance, noise)] = 0.0
         reduced[flow.capacity == 0] = np.inf
         if not self._chooses_rows:
             reduced[self._feeders] = np.inf
         return reduced
 
-    def face(self, flow: Flow, tolerance: float) -> Face:
-        fixed = self._surcharges(flow, tolerance) > 0
+    def face(self, flow: Flow, tolerance: float) -> FixedArcs:
+        fixed = self._reduced_costs(flow, tolerance) > 0
         fixed[self._feeders] &= self._chooses_rows
-        return Face(fixed & (flow.amount > 0), fixed & (flow.amount == 0))
+        return FixedArcs(fixed & (flow.amount > 0), fixed & (flow.amount == 0))
 
     def settled(self, flow: Flow, tolerance: float, slack: float) -> Flags:
-        """Edges on which all matchings within the slack agree: no cheap cycle has them."""
-        loose = self._surcharges(flow, tolerance) <= min(slack, sys.float_info.max)
+        """The edges on which all matchings within the slack agree: they are on no cheap cycle."""
+        loose = self._reduced_costs(flow, tolerance) <= min(slack, sys.float_info.max)
         tails = np.where(flow.amount > 0, self.heads, self.tails)
         heads = self.tails + self.heads - tails
-        piece = components(self.shape.nodes + 2, tails[loose], heads[loose], strong=True)
+        piece = components(self.graph.nodes + 2, tails[loose], heads[loose], strong=True)
         return ~(loose & (piece[tails] == piece[heads]))[self.edges]
 
-    def crowded_rows(self, largest: Ints) -> tuple[Ints, Ints]:
-        """From a largest matching that misses a left node: left nodes with fewer neighbours."""
-        nodes = self.shape.nodes
-        start = int((self.left & ~self.shape.covered(largest)).argmax())
+    def hall_violator(self, largest: Ints) -> tuple[Ints, Ints]:
+        """Left nodes and their fewer neighbours, from a largest matching that misses one."""
+        nodes = self.graph.nodes
+        start = int((self.left & ~self.graph.covered(largest)).argmax())
         tails = np.where(flags(len(self.rows), largest), self.columns, self.rows)
         found = np.sort(reached(nodes, tails, self.rows + self.columns - tails, start))
         return found[self.left[found]], found[~self.left[found]]

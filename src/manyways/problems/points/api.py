@@ -1,4 +1,4 @@
-"""`disperse`."""
+"""`disperse`: max-sum and max-min dispersion of given points. `search.py` has the methods."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -12,8 +12,8 @@ from manyways.engine.report import Wording, report
 from manyways.graph.columns.weights import Number
 from manyways.input_warnings import issue_warnings
 from manyways.io.matrices.data import Points
-from manyways.problems.points.chosen import chosen_rows
 from manyways.problems.points.distances import Distances
+from manyways.problems.points.inputs import chosen_rows
 from manyways.problems.points.metrics import distances_of
 from manyways.problems.points.search import search
 from manyways.problems.points.space import PointSpace
@@ -80,13 +80,15 @@ def disperse(
     solutions: list[Solution] = [Point(row, given.label(row)) for row in rows.tolist()]
     summed = objective == "sum"
     diversity = run.value if summed else space.total(run.members)
-    within = _Within(distances, rows, space.closest(run.members) if summed else run.value)
+    pairwise = _ChosenDistances(
+        distances, rows, space.closest(run.members) if summed else run.value
+    )
     as_read = points if isinstance(points, Points) else given  # A table prints integers in full.
     metadata = PointMetadata(
         "disperse", "point", Shape.POINTS, objective,
         points=as_read, metric=metric, between=distances.between,
     )  # fmt: skip
-    return report(run, solutions, within, diversity, 0, metadata, _WORDING._replace(before=notes))
+    return report(run, solutions, pairwise, diversity, 0, metadata, _WORDING._replace(before=notes))
 
 
 class Point(Solution):
@@ -98,7 +100,7 @@ class Point(Solution):
 
     def __init__(self, index: int, label: Any) -> None:
         row = np.array([index], dtype=np.int64)
-        super().__init__(row, 0, row, _Label(label))
+        super().__init__(row, 0, row, _PointNaming(label))
         self.index = index
 
     def _export(self) -> Export:
@@ -109,7 +111,7 @@ class Point(Solution):
         return f"<Solution: point {self.nodes[0]!r}>"
 
 
-class _Label(NamedTuple):
+class _PointNaming(NamedTuple):
     label: Any
 
     def edges(self, elements: Ints) -> list[Any]:
@@ -119,7 +121,7 @@ class _Label(NamedTuple):
         return [self.label]
 
 
-class _Within(NamedTuple):
+class _ChosenDistances(NamedTuple):
     distances: Distances
     rows: Ints
     least: float

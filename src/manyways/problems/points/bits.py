@@ -1,4 +1,4 @@
-"""Rows of 0 and 1, packed into words. Every metric for them follows from three counts of bits."""
+"""Jaccard's and related distances on rows of 0 and 1, by population counts on packed words."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from manyways.problems.points.distances import Distances
 
 BIT_METRICS = ("jaccard", "hamming", "dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 _JACCARD, _HAMMING, _DICE, _ROGERS, _RUSSELL, _SOKAL, _YULE = range(len(BIT_METRICS))
-# Jaccard's distance is the chance that two min-hashes differ, so a mean of Hamming distances. The
-# last two are 2d / (1 + d) of the first two, which keeps the triangles and the negative type.
+# The metrics of negative type. Jaccard's is the chance that two min-hashes differ, so a mean of
+# Hamming distances. The last two are 2d / (1 + d) of the first two, which keeps both properties.
 _NEGATIVE_TYPE = (_JACCARD, _HAMMING, _SOKAL, _ROGERS)
 
 _ODD, _PAIRS, _NIBBLES, _BYTES = (np.uint64(byte * (2**64 // 255)) for byte in (85, 51, 15, 1))
@@ -25,7 +25,7 @@ class Bits(NamedTuple):
     metric: int  # a place in BIT_METRICS
 
 
-class Packed(Distances):
+class BitDistances(Distances):
     """Computed by population counts, with the values of `cdist`."""
 
     def __init__(self, points: Points, name: str) -> None:
@@ -68,6 +68,7 @@ def _shared(words: Array, one: int, other: int) -> int:
 
 @helper
 def bit_distance(bits: Bits, one: int, other: int) -> float:
+    """From three counts: the bits that both points have, and those that each has alone."""
     both, width, metric = _shared(bits.words, one, other), bits.width, bits.metric
     first, second = int(bits.ones[one]) - both, int(bits.ones[other]) - both
     differ = first + second

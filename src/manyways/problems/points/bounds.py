@@ -1,4 +1,7 @@
-"""Limits on the best set, from the distances of all points to one set. See docs/guarantees.md."""
+"""Upper bounds for dispersion, from the distances of all points to one set of them.
+
+They rest on the triangle inequality or on negative type. docs/guarantees.md#points derives them.
+"""
 
 import numpy as np
 
@@ -7,6 +10,7 @@ from manyways.engine.core.measure import pairs
 from manyways.engine.core.run import Run
 from manyways.engine.core.space import Members
 from manyways.problems.points.space import PointSpace
+from manyways.rounding import PRUNING_ERROR
 
 
 def bound_by_range(run: Run[PointSpace]) -> None:
@@ -16,18 +20,18 @@ def bound_by_range(run: Run[PointSpace]) -> None:
 
 
 def bound_by_chosen(run: Run[PointSpace]) -> None:
-    """The pairs with a chosen point are known, and only those of two newcomers are not."""
+    """The distances to the user's `chosen` points are known; only the others are bounded."""
     space, distances = run.space, run.space.distances
     if not space.chosen:
         return
     kept = len(space.chosen)
-    space.gains.move_to(space.rows(space.chosen).tolist())
+    space.to_set.move_to(space.rows(space.chosen).tolist())
     if run.options.objective == "min":
         among = space.closest(space.chosen) if kept > 1 else np.inf
-        run.cap_value(min(among, float(_greatest(space, space.gains.values)[kept:].min())))
+        run.cap_value(min(among, float(_greatest(space, space.to_set.values)[kept:].min())))
     elif distances.reach is not None or distances.greatest < np.inf:
         reach = distances.greatest if distances.reach is None else distances.reach
-        shares = space.gains.values + reach * (run.k - kept - 1) / 2
+        shares = space.to_set.values + reach * (run.k - kept - 1) / 2
         bound = space.total(space.chosen) + float(_greatest(space, shares)[kept:].sum())
         run.tighten(bound, bound)
 
@@ -41,44 +45,44 @@ def bound_by_reach(run: Run[PointSpace]) -> None:
 
 
 def bound_by_hub(run: Run, space: PointSpace, row: int) -> None:
-    """No distance exceeds the detour through one point. A search cut short has at least this."""
+    """No distance exceeds the detour through the point `row`. A stopped search has this bound."""
     if space.metric:
-        space.gains.move_to([row])
-        top = _greatest(space, space.gains.values)
+        space.to_set.move_to([row])
+        top = _greatest(space, space.to_set.values)
         bound = (run.k - 1) * float(top.sum()) + 3 * pairs(run.k) * space.distances.error
         run.tighten(bound, bound)
 
 
 def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
-    """Under "min": of any k points, two have the same nearest among fewer than k centres."""
+    """Gonzalez's bound for "min": of any k points, two share the nearest of k - 1 centres."""
     if space.metric:
-        space.gains.move_to(space.rows(centres).tolist())
-        limit = 2 * float(space.gains.values.max()) + 3 * space.distances.error
+        space.to_set.move_to(space.rows(centres).tolist())
+        limit = 2 * float(space.to_set.values.max()) + 3 * space.distances.error
         # The run divides its limit by the number of pairs.
         run.tighten(pairs(run.k) * limit, pairs(run.k) * limit)
 
 
 def bound_by_sums(run: Run, space: PointSpace, members: Members) -> Flags:
-    """Under "sum": tighten the run by a set of k, and mark the points that a better may have."""
-    k, distances, gains = run.k, space.distances, space.gains
+    """Bound "sum" by the distances to a set of k, and mark the points that a better may have."""
+    k, distances, to_set = run.k, space.distances, space.to_set
     if not (distances.metric or distances.negative_type):
         return np.ones(distances.size, dtype=np.bool_)
     rows = space.rows(members)
-    gains.move_to(rows.tolist())
-    if not gains.precise:
-        gains.clear()
-        gains.move_to(rows.tolist())
-    top = _greatest(space, gains.values)
+    to_set.move_to(rows.tolist())
+    if not to_set.precise:
+        to_set.clear()
+        to_set.move_to(rows.tolist())
+    top = _greatest(space, to_set.values)
     across = float(top.sum())
     error = 2 * k * k * distances.error
-    # With the point in place of the least of the top, the sum across falls by this much.
-    loss = np.maximum(top[len(space.chosen) :].min() - gains.values, 0)
+    # `across` falls by this much if a point must take the place of the least of the top k.
+    loss = np.maximum(top[len(space.chosen) :].min() - to_set.values, 0)
     if distances.negative_type:
-        bound = across - float(gains.values[rows].sum()) / 2 + error
+        bound = across - float(to_set.values[rows].sum()) / 2 + error
     else:
         bound, loss = across * (k - 1) / k + error, loss * (k - 1) / k
     run.tighten(bound, 10 * across)
-    return np.asarray(bound - loss + 1e-11 * across >= run.value)
+    return np.asarray(bound - loss + PRUNING_ERROR * across >= run.value)
 
 
 def _greatest(space: PointSpace, values: Floats) -> Floats:

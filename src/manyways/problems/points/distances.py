@@ -1,36 +1,47 @@
-"""Distances between points, computed when asked for, and what is known about them."""
+"""The interface of distances between points, and those from the user's matrix or function."""
 
+import math
+import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import lru_cache
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from manyways.arrays import Array, Floats, Ints
+from manyways.arrays import Array, Floats, Ints, objects
 from manyways.errors import InputError, quoted
+from manyways.graph.sources.convert import is_sparse
 from manyways.io.matrices.data import Points
-from manyways.limits import require_exact
+from manyways.limits import MAX_WEIGHT, require_exact
+from manyways.problems.points.inputs import is_sequence, points_of
+from manyways.rounding import REORDERING_ERROR, SINGLE_PRECISION_ERROR
 from manyways.words import counted
 
 # The most points for which all triangles of a matrix are checked, in some tenths of a second.
 _TRIANGLES_MOST = 500
-_SINGLE = float(np.finfo(np.float32).eps)
-# What a long sum in single precision may be off by. It holds for all floats, because a matrix
-# loses its type in a list or a file, and keeps its errors.
-ROUNDING = 32 * _SINGLE
+_EPS32 = float(np.finfo(np.float32).eps)
 # An error beyond this share of the distances is not put down to rounding.
 _MOST_NOISE = 1e-3
+Function = Callable[[Any, Any], Any]
+
+# Up to this many points, a function's symmetry is checked on every pair; beyond, on one in 16.
+_BOTH_WAYS_MOST = 100
+_LEAST = -SINGLE_PRECISION_ERROR  # Rounding may leave a distance this far below 0.
 
 
 class Distances(ABC):
-    """They are finite, symmetric, not negative, and 0 from a point to itself."""
+    """Distances are finite, symmetric, not negative, and 0 from a point to itself."""
 
     # The triangle inequality holds.
     metric = False
-    # They are the squared Euclidean distances of some other points.
+    # The distances are the squared Euclidean ones of some other points.
     negative_type = False
     integral = False
     # What one distance may be off by, beyond relative rounding.
     error = 0.0
-    # Roughly the nanoseconds that one takes.
+    # Roughly the nanoseconds that one distance takes.
     cost = 5
     # The end of the metric's range.
     greatest = np.inf
@@ -63,8 +74,8 @@ class Distances(ABC):
         return self.wrong(one, other, value, remedy)
 
 
-class Precomputed(Distances):
-    """Read from a matrix. It is rid of rounding first, so all proofs are about one exact matrix."""
+class MatrixDistances(Distances):
+    """Rounding errors are removed first, so that all proofs are about one exact matrix."""
 
     def __init__(self, points: Points, k: int) -> None:
         super().__init__(points)
@@ -78,16 +89,16 @@ class Precomputed(Distances):
             require_exact(highest * max(1, count), f"{count:,} of the largest distances")
         relative, noise, to_itself = (0.0, 0.0, 0.0) if self.integral else _rounding(values, matrix)
         points.refuse(matrix < -noise, "a distance cannot be negative")
-        if (selfish := matrix.diagonal() > to_itself).any():
-            row = int(selfish.argmax())
+        if (nonzero := matrix.diagonal() > to_itself).any():
+            row = int(nonzero.argmax())
             raise points.error(row, row, "the distance from a point to itself must be 0")
         for row in range(self.size):
-            own, mirror = matrix[row, row:], matrix[row:, row]
-            if (uneven := np.abs(own - mirror) > relative * own + noise).any():
+            upper, lower = matrix[row, row:], matrix[row:, row]
+            if (uneven := np.abs(upper - lower) > relative * upper + noise).any():
                 other = row + int(uneven.argmax())
                 back = f"the way back is {quoted(values[other, row])}, so make the matrix symmetric"
                 raise self.wrong(row, other, values[row, other], f"{back}, as by (D + D.T) / 2")
-            own[:] = mirror[:] = np.maximum((own + mirror) / 2, 0)
+            upper[:] = lower[:] = np.maximum((upper + lower) / 2, 0)
         np.fill_diagonal(matrix, 0)
         self._matrix, self.reach = matrix, matrix.max(axis=1)
         self.metric = self.size <= _TRIANGLES_MOST and _obeys_triangles(matrix)
@@ -99,14 +110,14 @@ class Precomputed(Distances):
 def _rounding(given: Array, matrix: Floats) -> tuple[float, float, float]:
     """The errors to accept: as a share of a distance, in any distance, and on the diagonal."""
     step = float(np.finfo(given.dtype).eps)
-    relative, highest = max(ROUNDING, 4 * step), float(matrix.max())
+    relative, highest = max(SINGLE_PRECISION_ERROR, 4 * step), float(matrix.max())
     # One minus a similarity has the error of numbers near 1, however small it is. Its coarse
     # steps tell it from a matrix in tiny units.
-    from_one = relative <= _MOST_NOISE * highest or not (matrix % (max(step, _SINGLE) / 4)).any()
+    from_one = relative <= _MOST_NOISE * highest or not (matrix % (max(step, _EPS32) / 4)).any()
     noise = relative if from_one else _MOST_NOISE * max(highest, 0)
     # The diagonal may hold the root of an error. The median ignores huge stand-ins for infinity.
     typical = float(np.median(matrix[:: len(matrix) // 100 + 1]))
-    to_itself = max(noise, (_MOST_NOISE if step >= _SINGLE else ROUNDING) * typical)
+    to_itself = max(noise, (_MOST_NOISE if step >= _EPS32 else SINGLE_PRECISION_ERROR) * typical)
     # Where squares were subtracted, the diagonal shows the error of all entries.
     shown = 4 * float(np.abs(matrix.diagonal()).max())
     return relative, max(noise, min(shown, relative * typical)), to_itself
@@ -130,5 +141,82 @@ def _require_square(points: Points) -> None:
 
 def _obeys_triangles(matrix: Floats) -> bool:
     # Points on a line meet the inequality only up to rounding, which bounds allow for.
-    direct = matrix * (1 - 1e-14)
+    direct = matrix * (1 - REORDERING_ERROR)
     return all((direct <= np.add.outer(via, via)).all() for via in matrix)
+
+
+def points_for(given: Any, function: Function) -> Points:
+    """Rows of floats if the points are numbers and the function takes those, else their objects."""
+    try:
+        points = points_of(given, matrix=False)
+    except InputError:
+        has_objects = is_sequence(given) and not is_sparse(given) and not isinstance(given, Points)
+        if not has_objects or not len(given):
+            raise
+        return _objects(given)
+    if isinstance(given, Points) or _takes_rows(function, points):
+        return points
+    return _objects(given)._replace(labels=points.labels)
+
+
+def _takes_rows(function: Function, points: Points) -> bool:
+    first, last = points.values[[0, -1]]
+    try:
+        return all(np.size(function(first.copy(), other.copy())) == 1 for other in (first, last))
+    except Exception:  # A real fault in the function is raised again by its next call.
+        return False
+
+
+def _objects(given: Any) -> Points:
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if pandas and isinstance(given, pandas.Series):
+        return Points(objects(given), given.index.tolist())
+    if pandas and isinstance(given, pandas.DataFrame):
+        rows = (row for _, row in given.astype(object).iterrows())
+        return Points(objects(rows), given.index.tolist())
+    if polars and isinstance(given, polars.DataFrame):
+        return Points(objects(given.iter_rows(named=True)))
+    return Points(objects(given.copy() if isinstance(given, np.ndarray) else given))
+
+
+class FunctionDistances(Distances):
+    """Given by the user's function of two points."""
+
+    cost = 5_000
+
+    def __init__(self, points: Points, function: Function) -> None:
+        super().__init__(points)
+        self._function = function
+        self._rows = points.values.view()
+        self._rows.flags.writeable = False
+        self._known = lru_cache(maxsize=200_000)(self._pair)
+        if (to_itself := self._call(0, 0)) > SINGLE_PRECISION_ERROR:
+            raise self.wrong(0, 0, to_itself, "metric must give a distance, not a similarity")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FunctionDistances, (self.points, self._function)
+
+    def between(self, rows: Ints, columns: Ints) -> Floats:
+        others, block = columns.tolist(), np.empty((len(rows), len(columns)))
+        for place, one in enumerate(rows.tolist()):
+            block[place] = [self._known(min(one, other), max(one, other)) for other in others]
+        return block
+
+    def _pair(self, one: int, other: int) -> float:
+        if one == other:
+            return 0.0
+        there = self._call(one, other)
+        if self.size <= _BOTH_WAYS_MOST or (one + other) % 16 == 0:
+            back = self._call(other, one)
+            # The absolute margin is what rounding leaves of a zero, as in 1 - a correlation.
+            if not math.isclose(there, back, rel_tol=1e-6, abs_tol=REORDERING_ERROR):
+                remedy = f"the way back is {back}, and metric must be symmetric"
+                raise self.wrong(one, other, there, remedy)
+        return there
+
+    def _call(self, one: int, other: int) -> float:
+        value = self._function(self._rows[one], self._rows[other])
+        number: Any = value.item() if getattr(value, "size", 0) == 1 else value
+        if not isinstance(number, Real) or not _LEAST <= float(number) <= MAX_WEIGHT:
+            raise self.wrong(one, other, value, "metric must give a finite number of at least 0")
+        return max(0.0, float(number))

@@ -1,15 +1,17 @@
-"""Points in any of their forms, as one array of finite floats with labels."""
+"""The input of `disperse`: points in any form as one array with labels, and the `chosen` rows."""
 
 import sys
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Array, Floats
-from manyways.errors import InputError, listed
+from manyways.engine.core.options import Options
+from manyways.errors import InputError, listed, quoted
 from manyways.graph.sources.convert import is_sparse
 from manyways.graph.sources.ends import is_identifier
 from manyways.io.matrices.data import Points
@@ -17,6 +19,7 @@ from manyways.words import counted
 
 # Squared distances, summed over all pairs, must stay far from overflow.
 _LARGEST = 1e100
+# An array of bytes with more entries than this is viewed as Booleans, and not copied.
 _COPIED_BITS_MOST = 10_000_000
 
 
@@ -39,7 +42,7 @@ def points_of(given: Any, matrix: bool, bits: bool = False) -> Points:
             points = points._replace(values=values[:, None])
     values = _numbers(points)
     if bits and _are_bits(values):
-        # Distances come from the packed copy. Copying all this too would take longer than a pick.
+        # `BitDistances` packs a copy anyway. A second copy would take longer than the search.
         large = values.itemsize == 1 and values.size > _COPIED_BITS_MOST
         return points._replace(values=values.view(np.bool_) if large else values.astype(np.bool_))
     # A copy, since a result measures its distances only when asked for them.
@@ -59,11 +62,11 @@ def _numbers(points: Points) -> Array:
     if values.dtype.kind not in "biuf":
         if values.dtype != object:
             raise points.error(0, 0, "give real numbers")
-        is_real = np.frompyfunc(lambda cell: isinstance(cell, Real | Decimal | np.bool_), 1, 1)
+        is_real = np.frompyfunc(lambda entry: isinstance(entry, Real | Decimal | np.bool_), 1, 1)
         points.refuse(~is_real(values).astype(bool), "give a number")
         points.refuse(values != values, "give a finite number")
         points.refuse(abs(values) > _LARGEST, f"give a number within ±{_LARGEST:g}")
-        integral = all(isinstance(cell, int) and abs(cell) < 2**63 for cell in values.flat)
+        integral = all(isinstance(entry, int) and abs(entry) < 2**63 for entry in values.flat)
         values = values.astype(np.int64 if integral else np.float64)
     if values.dtype.kind == "f" and not max(-float(values.min()), float(values.max())) <= _LARGEST:
         points.refuse(~np.isfinite(values), "give a finite number, or leave the point out")
@@ -120,7 +123,7 @@ def _frame(names: list[Any], columns: list[Array], index: list[Any] | None, matr
 
 
 def _objects(column: Array) -> Array:
-    """Dates would become integers."""
+    """The column as objects. Dates become text, since they would otherwise become integers."""
     return (column.astype(str) if column.dtype.kind in "mM" else column).astype(object)
 
 
@@ -133,11 +136,11 @@ def _nested(given: Any) -> Array:
     sizes = [len(row) if is_sequence(row) else None for row in rows]
     for number, size in enumerate(sizes):
         if size != sizes[0]:
-            own, first = (
+            found, first = (
                 "a lone value" if s is None else counted(s, "value") for s in (size, sizes[0])
             )
             raise InputError(
-                f"points is ragged: row {number} has {own}, and row 0 has {first}; give every "
+                f"points is ragged: row {number} has {found}, and row 0 has {first}; give every "
                 "point the same number."
             )
     if rows and all(hasattr(row, "ToBitString") for row in rows):  # RDKit's, slow to iterate over
@@ -155,3 +158,55 @@ def is_sequence(value: Any) -> bool:
     """Whether the value has items in an order, and is no text."""
     sized = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
     return sized and not isinstance(value, str | bytes | Mapping | set | frozenset)
+
+
+def chosen_rows(chosen: Any, points: Points, options: Options) -> tuple[list[int], str | None]:
+    """The rows, and a warning if a number among them is also the label of another row."""
+    if chosen is None:
+        return [], None
+    listlike = isinstance(chosen, Iterable) and getattr(chosen, "ndim", 1) == 1
+    if not listlike or isinstance(chosen, str | bytes | Mapping):
+        raise InputError(f"chosen must be a list of rows, such as [0, 5], not {quoted(chosen)}.")
+    items = list(chosen)
+    named: dict[str, list[int]] = {}
+    for row, label in enumerate(() if points.labels is None else points.labels):
+        named.setdefault(str(label), []).append(row)
+    rows = [_row(item, points, named) for item in items]
+    for row, count in Counter(rows).items():
+        if count > 1 and options.distinct:
+            raise InputError(f"chosen has row {row} more than once; give each row once.")
+    if len(rows) > options.k:
+        raise InputError(
+            f"chosen has {len(rows):,} rows, and k is {options.k:,}; k counts the chosen rows too, "
+            "so add to them the number of new points that you want."
+        )
+    for item, row in zip(items, rows, strict=True):
+        if row not in (others := named.get(str(item), [row])):
+            return sorted(rows), (
+                f"Numbers in chosen are taken for rows, counted from 0, so {item} is the point "
+                f"{quoted(points.label(row))}; for the point labelled {item}, give {others[0]}."
+            )
+    return sorted(rows), None
+
+
+def _row(item: Any, points: Points, named: dict[str, list[int]]) -> int:
+    size = len(points.values)
+    if isinstance(item, bool | np.bool_):
+        raise InputError("chosen has True or False; for a mask, give np.flatnonzero(mask).")
+    if isinstance(item, Integral) and 0 <= int(item) < size:
+        return int(item)
+    rows = named.get(str(item), [])
+    if isinstance(item, str) and len(rows) == 1:
+        return rows[0]
+    if isinstance(item, str) and rows:
+        raise InputError(
+            f"chosen has {quoted(item)}, the label of both row {rows[0]} and row {rows[1]} of "
+            f"{points.name}; give the number of the row."
+        )
+    remedy = ", or a label that is text" if named else ""
+    if rows:
+        remedy = f": the point with that label is in row {rows[0]}"
+    raise InputError(
+        f"chosen has {quoted(item)}, which is no row of {points.name}; give a whole number from 0 "
+        f"to {size - 1}{remedy}."
+    )

@@ -10,10 +10,15 @@ from manyways.arrays import Floats, Ints
 from manyways.errors import InputError, quoted
 from manyways.io.matrices.data import Points
 from manyways.io.matrices.point_columns import frame_warning
-from manyways.problems.points.bits import BIT_METRICS, Packed
-from manyways.problems.points.called import Called, points_for
-from manyways.problems.points.distances import Distances, Precomputed
+from manyways.problems.points.bits import BIT_METRICS, BitDistances
+from manyways.problems.points.distances import (
+    Distances,
+    FunctionDistances,
+    MatrixDistances,
+    points_for,
+)
 from manyways.problems.points.inputs import points_of
+from manyways.rounding import SUM_ERROR, TOTAL_ERROR, USER_DISTANCE_ERROR
 
 # Each name, and then its aliases.
 _SPELLINGS = (
@@ -32,8 +37,8 @@ _METRICS = _EUCLIDEAN | {
 }  # fmt: skip
 _NEGATIVE_TYPE = _EUCLIDEAN | {"cityblock", "hamming", "sqeuclidean", "cosine", "correlation"}
 _BOOLEAN = {"dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule"}
-# These subtract nearly equal numbers, and the last then takes a root.
-_ERRORS = {"cosine": 1e-13, "correlation": 1e-13, "jensenshannon": 1e-7}
+# The absolute errors of metrics that subtract nearly equal numbers. The last then takes a root.
+_ERRORS = {"cosine": SUM_ERROR, "correlation": SUM_ERROR, "jensenshannon": USER_DISTANCE_ERROR}
 # The greatest distance that each allows, and that for points without negative coordinates.
 _RANGES = {"cosine": 2.0, "correlation": 2.0, "hamming": 1.0, "jaccard": 1.0}
 _RANGES_UNSIGNED = {"braycurtis": 1.0, "cosine": 1.0, "jensenshannon": math.sqrt(math.log(2))}
@@ -42,10 +47,10 @@ _RANGES_UNSIGNED = {"braycurtis": 1.0, "cosine": 1.0, "jensenshannon": math.sqrt
 def distances_of(given: Any, metric: Any, k: int) -> Distances:
     """The distances between the points, of which k will be chosen."""
     if callable(metric):
-        return Called(points_for(given, metric), metric)
+        return FunctionDistances(points_for(given, metric), metric)
     name = metric.lower() if isinstance(metric, str) else None
     if name == "precomputed":
-        return Precomputed(points_of(given, matrix=True), k)
+        return MatrixDistances(points_of(given, matrix=True), k)
     if name not in _NAMES:
         raise InputError(
             f"There is no metric {quoted(metric)}; choose one of "
@@ -54,10 +59,11 @@ def distances_of(given: Any, metric: Any, k: int) -> Distances:
     points = points_of(given, matrix=False, bits=_NAMES[name] in BIT_METRICS)
     if points.columns is not None and not isinstance(given, Points):
         points = points._replace(input_warnings=(frame_warning(points.columns, points.values),))
-    return (Packed if points.values.dtype == np.bool_ else Named)(points, _NAMES[name])
+    kind = BitDistances if points.values.dtype == np.bool_ else NamedDistances
+    return kind(points, _NAMES[name])
 
 
-class Named(Distances):
+class NamedDistances(Distances):
     """Computed by `cdist`."""
 
     def __init__(self, points: Points, name: str) -> None:
@@ -69,7 +75,7 @@ class Named(Distances):
         self.cost = 5 + points.values.shape[1] * (1 if name in _EUCLIDEAN else 3)
         self._name = "euclidean" if name in _EUCLIDEAN else name
         self._values = points.values
-        # SciPy would estimate their parameters anew from the rows of each call.
+        # For these two, SciPy would estimate the variances anew from the rows of each call.
         if name in ("seuclidean", "mahalanobis") and self.size > 1:
             self._values = _standardised(points, name)
             if name == "mahalanobis":
@@ -133,7 +139,7 @@ def _standardised(points: Points, name: str) -> Floats:
 
 def _decorrelated(values: Floats, name: str) -> Floats:
     variances, axes = np.linalg.eigh(values.T @ values / (len(values) - 1))
-    if variances[0] <= 1e-12 * variances[-1]:
+    if variances[0] <= TOTAL_ERROR * variances[-1]:
         raise InputError(
             f"The covariance matrix of {name} is singular, and mahalanobis needs its inverse; "
             "leave out columns that depend on others, and give more points than columns."

@@ -1,4 +1,7 @@
-"""Which of the engine's steps run on points, and how long. Work is counted, so that runs repeat."""
+"""The plans for dispersion: furthest insertion, swaps, tabu search, and branch and bound.
+
+Work is counted, not timed, so that runs repeat.
+"""
 
 import math
 
@@ -13,6 +16,7 @@ from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
+from manyways.problems.points.bits import BitDistances
 from manyways.problems.points.bounds import (
     bound_by_chosen,
     bound_by_cover,
@@ -21,23 +25,41 @@ from manyways.problems.points.bounds import (
     bound_by_reach,
     bound_by_sums,
 )
-from manyways.problems.points.lazy import pick_lazily, picks_lazily
+from manyways.problems.points.farthest import pick_lazily
 from manyways.problems.points.space import Newcomers, PointSpace
-from manyways.problems.points.tabu import search_among
+from manyways.problems.points.tabu import tabu_search
 
 # Roughly the nanoseconds for swaps and restarts.
 _WORK = 1_500_000_000
 _RESTARTS = 8
-# The most points that are chosen among all at once.
+# The most points that branch and bound, and that the tabu search, chooses among.
 _POOL_MOST = 1000
 _TABU_MOST = 3000
 # Up to so many sets, branch and bound needs no tabu search before it.
 _FEW_SETS = 1_000_000
-# Where measuring a set against all points is dear, a bound this near the value spares it too.
+# Where measuring a set against all points is slow, a bound this near the value ends the search.
 _NEAR_ENOUGH = 1.01
+# The work of branch and bound without `exact`.
 _BRANCHING = 30_000_000
 # Under "min", so many of the most crowded points are tried before they are ranked again.
 _CROWDED = 12
+
+
+def choose_plan(space: PointSpace) -> Plan:
+    """The steps of the search for these points."""
+    options, distances = space.options, space.distances
+    closest = options.objective == "min"
+    on_bits = isinstance(distances, BitDistances) and options.k < distances.size
+    first = bound_by_range, bound_by_reach, _add_the_last, bound_by_chosen
+    if options.quick and closest and on_bits:
+        return *first, pick_lazily
+    if options.quick:
+        return *first, _insert_from_extreme
+    if closest and on_bits:
+        return *first, pick_lazily, _insert_and_swap, _choose
+    if closest:
+        return *first, _insert_and_swap, _choose
+    return *first, _insert_and_swap, _search_with_tabu, _choose
 
 
 def search(space: PointSpace) -> Run[PointSpace]:
@@ -51,11 +73,7 @@ def search(space: PointSpace) -> Run[PointSpace]:
     elif len(space.chosen) == run.k:
         run.step("the chosen points")
         run.tried_every_set()
-    plan: Plan = (pick_lazily, _insert_and_swap, _search_with_tabu, _choose)
-    if run.options.quick:
-        plan = (pick_lazily if picks_lazily(space) else _insert_from_rim,)
-    first = (bound_by_range, bound_by_reach, _add_the_last, bound_by_chosen)
-    drive(run, (*first, *plan), closing=(_fill_at_random,))
+    drive(run, choose_plan(space), closing=(_fill_at_random,))
     return run
 
 
@@ -78,14 +96,14 @@ def _random_row(space: PointSpace) -> int:
     return int(space.random.integers(space.distances.size, size=1)[0])
 
 
-def _insert_from_rim(run: Run[PointSpace]) -> Members:
+def _insert_from_extreme(run: Run[PointSpace]) -> Members:
     """Start at the chosen points, or else at the point that is furthest from a random one."""
     space, row = run.space, _random_row(run.space)
     bound_by_hub(run, space, row)
     if space.chosen:
         return _insert_from(run, space.chosen)
-    space.gains.move_to([row])
-    return _insert_from(run, space.numbered([int(space.gains.values.argmax())]), first=True)
+    space.to_set.move_to([row])
+    return _insert_from(run, space.numbered([int(space.to_set.values.argmax())]), first=True)
 
 
 def _insert_from_anywhere(run: Run[PointSpace]) -> Members:
@@ -100,33 +118,33 @@ def _insert_from(run: Run[PointSpace], start: Members, first: bool = False) -> M
     if run.options.objective == "min":
         bound_by_cover(run, space, members[:-1])
     else:
-        if space.metric and first:  # Insertion leaves this to us where it adds in batches.
+        if space.metric and first:  # `insert` omits its factor-2 bound where it adds in batches.
             run.tighten(2 * run.value, 20 * run.value)
-        space.hopeful &= bound_by_sums(run, space, members)
+        space.candidates &= bound_by_sums(run, space, members)
     return members
 
 
 def _insert_and_swap(run: Run[PointSpace]) -> None:
-    space, hopeful = run.space, run.space.hopeful
+    space, candidates = run.space, run.space.candidates
     k, size, cost = run.k, space.distances.size, space.distances.cost
     closest = run.options.objective == "min"
     # One step measures a point against all, and Python goes through the set.
     steps = _WORK // (size * cost + 2_000 * k + 100_000)
     cheap = steps >= 4 * k
     for turn in range(max(1, min(_RESTARTS, steps // (6 * k)))):
-        members = _insert_from_anywhere(run) if turn else _insert_from_rim(run)
+        members = _insert_from_anywhere(run) if turn else _insert_from_extreme(run)
         if closest:
-            _part_closest(run, space, members, min(steps // 2, 10 * k))
+            _raise_minimum(run, space, members, min(steps // 2, 10 * k))
         else:
             _raise_sum(run, members, min(steps, 10 * k))
         if run.proven:
             return
     if not closest and (cheap or run.options.exact):
-        hopeful &= bound_by_sums(run, space, run.members)
+        candidates &= bound_by_sums(run, space, run.members)
 
 
 def _raise_sum(run: Run[PointSpace], members: Members, tries: int) -> None:
-    """Swap until that changes nothing. Swaps go from the end, and must stop at the chosen."""
+    """Swap until nothing changes. Swaps go from the set's end, and must stop at the `chosen`."""
     kept = len(run.space.chosen)
     stride = run.k - kept if kept else tries
     while tries > 0:
@@ -135,31 +153,31 @@ def _raise_sum(run: Run[PointSpace], members: Members, tries: int) -> None:
 
 
 def _search_with_tabu(run: Run[PointSpace]) -> None:
-    """Under "sum": among the points that a better set may have, or the furthest of them."""
+    """Search among the points that a better set may have, or among the furthest of them."""
     space, members = run.space, run.space.rows(run.members)
     most = min(_TABU_MOST, int((_WORK / space.distances.cost) ** 0.5))
-    if run.options.objective == "min" or run.k >= most:
+    if run.k >= most:
         return
-    dear = 4 * run.k * space.distances.size * space.distances.cost > _WORK and not run.options.exact
-    if dear and run.bound <= _NEAR_ENOUGH * run.value:
+    slow = 4 * run.k * space.distances.size * space.distances.cost > _WORK and not run.options.exact
+    if slow and run.bound <= _NEAR_ENOUGH * run.value:
         return
-    rows = np.setdiff1d(np.flatnonzero(space.hopeful), members)
+    rows = np.setdiff1d(np.flatnonzero(space.candidates), members)
     if len(rows) > most - run.k:
-        space.gains.move_to(members.tolist())
-        rows = rows[np.argsort(-space.gains.values[rows], kind="stable")[: most - run.k]]
+        space.to_set.move_to(members.tolist())
+        rows = rows[np.argsort(-space.to_set.values[rows], kind="stable")[: most - run.k]]
     if math.comb(len(rows) + run.k - len(space.chosen), len(rows)) > _FEW_SETS:
-        search_among(run, np.union1d(rows, members))
-        if not dear:
-            space.hopeful &= bound_by_sums(run, space, run.members)
+        tabu_search(run, np.union1d(rows, members))
+        if not slow:
+            space.candidates &= bound_by_sums(run, space, run.members)
 
 
-def _part_closest(run: Run, space: PointSpace, members: Members, tries: int) -> None:
+def _raise_minimum(run: Run, space: PointSpace, members: Members, tries: int) -> None:
     """Swap the points that have the nearest neighbours, until that changes nothing."""
     # Ranking and offering a set measure all its pairs, which counts as so many tries.
     overhead = 2 * run.k**2 // space.distances.size
     while tries > 0 and not run.proven:
-        room = space.room(members)
-        ranked = space.chosen_first([members[at] for at in np.argsort(-room, kind="stable")])
+        separation = space.separation(members)
+        ranked = space.chosen_first([members[at] for at in np.argsort(-separation, kind="stable")])
         stride = min(tries, _CROWDED, run.k - len(space.chosen))
         members = swap(run, ranked, stride, further=further_from_each)
         tries = 0 if members == ranked else tries - _CROWDED - overhead
@@ -167,9 +185,9 @@ def _part_closest(run: Run, space: PointSpace, members: Members, tries: int) -> 
 
 def _choose(run: Run[PointSpace]) -> None:
     """Choose among the points that a better set may have, if they are few, else among those met."""
-    space, hopeful = run.space, run.space.hopeful
-    hopeful[space.rows(run.members)] = True
-    rows, cost = space.random.permutation(np.flatnonzero(hopeful)), space.distances.cost
+    space, candidates = run.space, run.space.candidates
+    candidates[space.rows(run.members)] = True
+    rows, cost = space.random.permutation(np.flatnonzero(candidates)), space.distances.cost
     most = min(_POOL_MOST, int((_WORK / cost) ** 0.5))
     few = len(rows) <= most and run.k <= LARGE_K
     if few:

@@ -1,4 +1,4 @@
-"""Tabu search for the sum: make the best swap, even for the worse, and do not undo it at once."""
+"""Tabu search for the sum (Glover): make the best swap, even a bad one, and bar undoing it."""
 
 import math
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _WALK_STEPS, _WALK_WORK = 2_000, 20_000_000
 _TENURE = 24
 
 
-class _Walk(NamedTuple):
+class _TabuWalk(NamedTuple):
     members: Ints  # k rows of the matrix
     best: Ints  # the best members so far
     gain: Floats  # for each row, its summed distance to the members
@@ -30,12 +30,12 @@ class _Walk(NamedTuple):
     lock: int  # added to `out_until` of a member: beyond all steps, or 0 if it may repeat
 
 
-def search_among(run: Run[PointSpace], rows: Ints) -> None:
+def tabu_search(run: Run[PointSpace], rows: Ints) -> None:
     """Offer the run good sets from these rows, which are sorted and include its members."""
     space, size, kept = run.space, len(rows), len(run.space.chosen)
     run.step("tabu search")
     matrix = np.empty((size, size))
-    for part, block in space.gains.blocks(rows, rows):
+    for part, block in space.to_set.blocks(rows, rows):
         matrix[part] = block
     start = np.searchsorted(rows, space.rows(space.chosen_first(run.members)))
     record, best, free = -math.inf, start, run.k - kept
@@ -46,29 +46,29 @@ def search_among(run: Run[PointSpace], rows: Ints) -> None:
         run.clock.check()
         tenures = space.random.integers(longest // 3, longest + 1, size=(_WALK_STEPS, 2))
         lock = (_WALK_STEPS + 1) * run.options.distinct
-        walk = _Walk(
+        walk = _TabuWalk(
             start, start.copy(), matrix[start].sum(axis=0), ints(size), ints(run.k), tenures, lock
         )
         walk.out_until[start], walk.in_until[:kept] = lock, _WALK_STEPS + 1
-        work -= _wander(matrix, walk) + size * run.k
+        work -= _tabu_walk(matrix, walk) + size * run.k
         steps -= _WALK_STEPS
         if (total := float(matrix[np.ix_(walk.best, walk.best)].sum())) > record:
             record, best = total, walk.best
             run.offer(space.numbered(rows[best].tolist()))
-        start = _shaken(best, kept, size, space.random)
+        start = _perturbed(best, kept, size, space.random)
 
 
-def _shaken(members: Ints, kept: int, size: int, random: np.random.Generator) -> Ints:
+def _perturbed(members: Ints, kept: int, size: int, random: np.random.Generator) -> Ints:
     """The members, with a random number of those after the first `kept` replaced at random."""
-    outside, shaken = np.setdiff1d(np.arange(size), members), members.copy()
+    outside, perturbed = np.setdiff1d(np.arange(size), members), members.copy()
     count = min(len(outside), int(random.integers(len(members) - kept)) + 1)
     places = kept + random.choice(len(members) - kept, count, replace=False)
-    shaken[places] = random.choice(outside, count, replace=False)
-    return shaken
+    perturbed[places] = random.choice(outside, count, replace=False)
+    return perturbed
 
 
 @helper
-def _best_swap(matrix: Floats, walk: _Walk, step: int) -> tuple[int, int, float, int]:
+def _best_swap(matrix: Floats, walk: _TabuWalk, step: int) -> tuple[int, int, float, int]:
     """The place, the newcomer (-1 if none may enter), the rise of the sum, and the work."""
     members, gain = walk.members, walk.gain
     place, newcomer, least, most = -1, -1, np.inf, -np.inf
@@ -93,7 +93,7 @@ def _best_swap(matrix: Floats, walk: _Walk, step: int) -> tuple[int, int, float,
 
 
 @kernel
-def _wander(matrix: Floats, walk: _Walk) -> int:
+def _tabu_walk(matrix: Floats, walk: _TabuWalk) -> int:
     """Take the steps of one walk, and return the work."""
     height, record, work = 0.0, 0.0, 0
     for step in range(len(walk.tenures)):

@@ -1,1 +1,1 @@
-"""Heaviest matchings in any graph, by the blossom method."""
+"""Maximum-weight matchings in any graph, by Edmonds's blossom method in exact integers."""

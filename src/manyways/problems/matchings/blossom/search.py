@@ -1,9 +1,10 @@
-"""Edmonds' primal-dual method, with one alternating tree at a time.
+"""Edmonds's primal-dual blossom method, with one alternating tree at a time.
 
 Nodes and blossoms have duals that are never negative and together cover each edge's weight, exactly
 so for a matched edge. The matching is a heaviest one once every unmatched node has the dual 0. A
-tree grows from a node that has not, while time lowers the duals of its even nodes and raises those
-of its odd ones. It ends at an unmatched node, or when the dual of an even node is used up.
+tree grows from an unmatched node of positive dual, while time lowers the duals of its even nodes
+and raises those of its odd ones. It ends at an unmatched node, or when an even node's dual is used
+up.
 """
 
 from collections.abc import Callable
@@ -13,29 +14,29 @@ import numpy as np
 
 from manyways.arrays import Array, Ints, ints
 from manyways.kernels.jit import helper, kernel, routine, wide
-from manyways.problems.matchings.blossom.long import (
+from manyways.problems.matchings.blossom.events import (
     Events,
-    Long,
+    Int128,
     clear,
     get,
     half,
-    longs,
+    int128s,
     minus,
     plus,
     put,
     schedule,
     take_first,
 )
-from manyways.problems.matchings.blossom.nest import (
-    Nest,
+from manyways.problems.matchings.blossom.nesting import (
+    Blossoms,
     chain,
     dissolve,
-    empty_nest,
+    empty_matching,
     enclose,
     rematch,
     top,
 )
-from manyways.problems.matchings.shape import Around, Shape
+from manyways.problems.matchings.graph import Incidence, MatchingGraph
 
 # Arcs that one kernel call scans before Python gets a look at the clock.
 _SLICE = 500_000
@@ -45,35 +46,35 @@ _LAST_NODE, _LAST_ARC, _REACHED, _WORK, _MARK = range(5)
 
 
 class _Tree(NamedTuple):
-    around: Around
-    weight: Ints  # by edge, doubled, which keeps all times whole
-    # By blossom. A node's is its entry - label * now, and that of a larger one entry + label * now.
+    incidence: Incidence
+    weight: Ints  # by edge, doubled, which keeps all times integral
+    # By blossom. The present dual is entry - label * now for a node, else entry + label * now.
     dual: Ints
     label: Ints  # by outermost blossom
     via: Ints  # by odd blossom: the arc to its parent in the tree
     mark: Ints  # by blossom
     reached: Ints  # the nodes that were ever in this tree
-    in_reach: Ints  # by node: 1 for those
-    times: Ints  # now, and the earliest end that is in sight
+    in_reach: Ints  # by node: 1 if it is in `reached`
+    times: Ints  # at _NOW the time, and at _END the earliest known end of this search
     state: Ints
 
 
-def heaviest_of_any_size(shape: Shape, weight: Array, pause: Callable[[], None]) -> Ints:
+def heaviest_of_any_size(graph: MatchingGraph, weight: Array, pause: Callable[[], None]) -> Ints:
     """The weights are Python integers below 2**123."""
     useful = np.flatnonzero(weight > 0)
-    part = shape.part(useful)
+    part = graph.part(useful)
     nodes, items = part.nodes, len(useful) + 2 * part.nodes
-    around = part.around()
-    nest = empty_nest(nodes, around.end)
+    incidence = part.incidence()
+    nest = empty_matching(nodes, incidence.end)
     tree = _Tree(
-        around, longs(2 * weight[useful]), np.zeros((2 * nodes, 2), np.int64), ints(2 * nodes),
+        incidence, int128s(2 * weight[useful]), np.zeros((2 * nodes, 2), np.int64), ints(2 * nodes),
         ints(2 * nodes), ints(2 * nodes), ints(nodes), ints(nodes), np.zeros((2, 2), np.int64),
         ints(5),
     )  # fmt: skip
     events = Events(ints(items), ints(items, -1), np.zeros((items, 3), np.int64), ints(2))
     # Nodes with little choice go first, which leaves fewer long paths to be found.
-    roots, done = np.diff(around.first).argsort(kind="stable"), 0
-    _cover(tree, nest, roots)
+    roots, done = np.diff(incidence.first).argsort(kind="stable"), 0
+    _initial_duals(tree, nest, roots)
     while done < nodes:
         pause()
         done += _grow_trees(tree, nest, events, roots[done:], _SLICE)
@@ -81,9 +82,9 @@ def heaviest_of_any_size(shape: Shape, weight: Array, pause: Callable[[], None])
 
 
 @kernel
-def _cover(tree: _Tree, nest: Nest, order: Ints) -> None:
+def _initial_duals(tree: _Tree, nest: Blossoms, order: Ints) -> None:
     """Start with duals that cover all edges, and of which none can be lowered alone."""
-    dual, first, arcs = tree.dual, tree.around.first, tree.around.arcs
+    dual, first, arcs = tree.dual, tree.incidence.first, tree.incidence.arcs
     for arc, node in enumerate(nest.end):
         if get(dual, node) < half(get(tree.weight, arc >> 1)):
             put(dual, node, half(get(tree.weight, arc >> 1)))
@@ -96,7 +97,7 @@ def _cover(tree: _Tree, nest: Nest, order: Ints) -> None:
 
 
 @kernel
-def _grow_trees(tree: _Tree, nest: Nest, events: Events, roots: Ints, work: int) -> int:
+def _grow_trees(tree: _Tree, nest: Blossoms, events: Events, roots: Ints, work: int) -> int:
     """How many of the roots were dealt with."""
     tree.state[_WORK] = 0
     for done, root in enumerate(roots):
@@ -105,12 +106,12 @@ def _grow_trees(tree: _Tree, nest: Nest, events: Events, roots: Ints, work: int)
         if nest.mate[root] < 0 and get(tree.dual, root) > (0, 0):
             _grow(tree, nest, events, root)
             _augment(tree, nest)
-            _fell(tree, nest)
+            _clear_tree(tree, nest)
     return len(roots)
 
 
 @helper
-def _grow(tree: _Tree, nest: Nest, events: Events, root: int) -> None:
+def _grow(tree: _Tree, nest: Blossoms, events: Events, root: int) -> None:
     edges, state = len(tree.weight), tree.state
     put(tree.times, _NOW, (0, 0))
     put(tree.times, _END, get(tree.dual, root))
@@ -139,19 +140,19 @@ def _grow(tree: _Tree, nest: Nest, events: Events, root: int) -> None:
 
 
 @helper
-def _across(nest: Nest, arc: int) -> int:
+def _across(nest: Blossoms, arc: int) -> int:
     return top(nest, nest.end[arc ^ 1])
 
 
 @helper
-def _tightens(tree: _Tree, nest: Nest, arc: int) -> bool:
+def _tightens(tree: _Tree, nest: Blossoms, arc: int) -> bool:
     near, far = top(nest, nest.end[arc]), _across(nest, arc)
     return near != far and tree.label[near] == _EVEN and tree.label[far] != _ODD
 
 
 @helper
-def _due(tree: _Tree, nest: Nest, arc: int) -> Long:
-    """When an arc that tightens is covered exactly."""
+def _due(tree: _Tree, nest: Blossoms, arc: int) -> Int128:
+    """The time at which an arc that `_tightens` becomes tight: covered exactly by the duals."""
     cover = plus(get(tree.dual, nest.end[arc]), get(tree.dual, nest.end[arc ^ 1]))
     slack = minus(cover, get(tree.weight, arc >> 1))
     return half(slack) if tree.label[_across(nest, arc)] == _EVEN else slack
@@ -166,8 +167,8 @@ def _shift(tree: _Tree, blossom: int, times: int) -> None:
 
 
 @routine
-def _relabel(tree: _Tree, nest: Nest, blossom: int, label: int) -> None:
-    """The duals keep their present values."""
+def _relabel(tree: _Tree, nest: Blossoms, blossom: int, label: int) -> None:
+    """Change the label, and shift the stored entries so that the duals keep their values."""
     change, node = label - tree.label[blossom], nest.first[blossom]
     tree.label[blossom] = label
     if blossom >= len(nest.mate):
@@ -182,21 +183,21 @@ def _relabel(tree: _Tree, nest: Nest, blossom: int, label: int) -> None:
 
 
 @routine
-def _join(tree: _Tree, nest: Nest, events: Events, blossom: int, label: int) -> None:
+def _join(tree: _Tree, nest: Blossoms, events: Events, blossom: int, label: int) -> None:
     """Label the blossom, and schedule what follows from that."""
     _relabel(tree, nest, blossom, label)
     if label == _ODD:
         if blossom >= len(nest.mate):
             schedule(events, len(tree.weight) + blossom, get(tree.dual, blossom))
         return
-    node, first, state = nest.first[blossom], tree.around.first, tree.state
+    node, first, state = nest.first[blossom], tree.incidence.first, tree.state
     for _ in range(nest.size[blossom]):
         if label == _EVEN and get(tree.dual, node) < get(tree.times, _END):
             put(tree.times, _END, get(tree.dual, node))
             state[_LAST_NODE], state[_LAST_ARC] = node, -1
         state[_WORK] += first[node + 1] - first[node]
-        for own in tree.around.arcs[first[node] : first[node + 1]]:
-            arc = own if label == _EVEN else own ^ 1
+        for leaving in tree.incidence.arcs[first[node] : first[node + 1]]:
+            arc = leaving if label == _EVEN else leaving ^ 1
             if not _tightens(tree, nest, arc):
                 continue
             due, far = _due(tree, nest, arc), _across(nest, arc)
@@ -211,13 +212,13 @@ def _join(tree: _Tree, nest: Nest, events: Events, blossom: int, label: int) -> 
 
 
 @helper
-def _upward(tree: _Tree, nest: Nest, blossom: int) -> int:
+def _upward(tree: _Tree, nest: Blossoms, blossom: int) -> int:
     """The arc to the blossom's parent in the tree; -1 at the root."""
     return tree.via[blossom] if tree.label[blossom] == _ODD else nest.mate[nest.base[blossom]]
 
 
 @helper
-def _common_ancestor(tree: _Tree, nest: Nest, one: int, other: int) -> int:
+def _common_ancestor(tree: _Tree, nest: Blossoms, one: int, other: int) -> int:
     tree.state[_MARK] += 1
     while one < 0 or tree.mark[one] != tree.state[_MARK]:
         if one >= 0:
@@ -229,8 +230,8 @@ def _common_ancestor(tree: _Tree, nest: Nest, one: int, other: int) -> int:
 
 
 @routine
-def _shrink(tree: _Tree, nest: Nest, events: Events, arc: int) -> None:
-    """An arc between two even blossoms closes an odd cycle."""
+def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
+    """Contract the odd cycle that an arc between two even blossoms closes."""
     near, far = _across(nest, arc ^ 1), _across(nest, arc)
     stem = _common_ancestor(tree, nest, near, far)
     chain(nest, near, far, arc)
@@ -258,8 +259,8 @@ def _shrink(tree: _Tree, nest: Nest, events: Events, arc: int) -> None:
 
 
 @routine
-def _expand(tree: _Tree, nest: Nest, events: Events, blossom: int) -> None:
-    """An odd blossom has no dual left. The even way round it stays in the tree."""
+def _expand(tree: _Tree, nest: Blossoms, events: Events, blossom: int) -> None:
+    """Dissolve an odd blossom whose dual is 0. The even-length way round it stays in the tree."""
     _relabel(tree, nest, blossom, wide(_OUTSIDE))
     dissolve(nest, blossom)
     via, stem = tree.via[blossom], top(nest, nest.base[blossom])
@@ -282,7 +283,7 @@ def _expand(tree: _Tree, nest: Nest, events: Events, blossom: int) -> None:
 
 
 @helper
-def _augment(tree: _Tree, nest: Nest) -> None:
+def _augment(tree: _Tree, nest: Blossoms) -> None:
     """Switch the path from the end of the search to the root."""
     node, arc = tree.state[_LAST_NODE], tree.state[_LAST_ARC]
     if arc >= 0:
@@ -298,7 +299,7 @@ def _augment(tree: _Tree, nest: Nest) -> None:
 
 
 @helper
-def _fell(tree: _Tree, nest: Nest) -> None:
+def _clear_tree(tree: _Tree, nest: Blossoms) -> None:
     """Take off all labels, and dissolve the blossoms without a dual."""
     reached = tree.reached[: tree.state[_REACHED]]
     for node in reached:

@@ -1,4 +1,4 @@
-"""The graph of a matching problem, and what holds for its matchings whatever solves them."""
+"""The graph of a matching problem: its subgraphs, its two sides, and differences of matchings."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from manyways.engine.core.family import Subproblem
 from manyways.kernels.unionfind import lowest_connected
 
 
-class Around(NamedTuple):
+class Incidence(NamedTuple):
     """Edge e has the arcs 2e and 2e + 1, one from each of its ends."""
 
     end: Ints  # by arc: the node that it leaves
@@ -17,7 +17,7 @@ class Around(NamedTuple):
     arcs: Ints
 
 
-class Shape(NamedTuple):
+class MatchingGraph(NamedTuple):
     """A multigraph without loops, in which every node has an edge."""
 
     nodes: int
@@ -25,18 +25,18 @@ class Shape(NamedTuple):
     heads: Ints
     size: int | None  # how many edges a matching must have
 
-    def part(self, kept: Ints, taken: int = 0) -> "Shape":
-        """Only these edges, once `taken` others are in the matching."""
+    def part(self, kept: Ints, taken: int = 0) -> "MatchingGraph":
+        """The graph of these edges, numbered anew, once `taken` others are in the matching."""
         ends = np.concatenate([self.tails[kept], self.heads[kept]])
         used = flags(self.nodes, ends)
         ends = (used.cumsum() - 1)[ends]
         size = None if self.size is None else self.size - taken
-        return Shape(int(used.sum()), ends[: len(kept)], ends[len(kept) :], size)
+        return MatchingGraph(int(used.sum()), ends[: len(kept)], ends[len(kept) :], size)
 
-    def around(self) -> Around:
+    def incidence(self) -> Incidence:
         end = np.column_stack([self.tails, self.heads]).ravel().astype(np.int64)
         first = np.append(0, np.bincount(end, minlength=self.nodes).cumsum())
-        return Around(end, first, end.argsort(kind="stable"))
+        return Incidence(end, first, end.argsort(kind="stable"))
 
     def covered(self, edges: Ints) -> Flags:
         return flags(self.nodes, np.concatenate([self.tails[edges], self.heads[edges]]))
@@ -50,7 +50,7 @@ class Shape(NamedTuple):
         return ~(covered[self.tails] | covered[self.heads])
 
     def open_in(self, subproblem: Subproblem) -> Flags | None:
-        """The edges that a matching of the cell may add; None if the cell is plainly empty."""
+        """The edges that a matching of the subproblem may add; None if there plainly is none."""
         if subproblem.is_root:
             return np.ones(len(self.tails), dtype=np.bool_)
         too_many = self.size is not None and len(subproblem.inside) > self.size
@@ -63,13 +63,13 @@ class Shape(NamedTuple):
     def left_side(self) -> Flags | None:
         """The nodes on one side, if the graph is bipartite: in each component the smaller side."""
         nodes = self.nodes
-        # Each node has a twin, and edges cross over. An odd cycle connects a node to its twin.
+        # In the bipartite double cover, only an odd cycle connects a node to its twin.
         ends = np.concatenate([self.tails, self.heads]), np.concatenate([self.heads, self.tails])
-        own, twin = lowest_connected(2 * nodes, ends[0], ends[1] + nodes).reshape(2, nodes)
-        if (own == twin).any():
+        one, twin = lowest_connected(2 * nodes, ends[0], ends[1] + nodes).reshape(2, nodes)
+        if (one == twin).any():
             return None
-        sizes = np.bincount(own, minlength=2 * nodes)
-        return (sizes[own] < sizes[twin]) | ((sizes[own] == sizes[twin]) & (own < twin))
+        sizes = np.bincount(one, minlength=2 * nodes)
+        return (sizes[one] < sizes[twin]) | ((sizes[one] == sizes[twin]) & (one < twin))
 
     def difference(self, old: Ints, new: Ints) -> "Difference":
         has_old = flags(len(self.tails), old)
@@ -85,7 +85,7 @@ class Difference(NamedTuple):
 
     has_old: Flags
     edges: Ints
-    piece: Ints  # of each of the edges
+    piece: Ints  # by edge of `edges`: the number of its path or cycle
     sign: Floats  # 1 for an edge of the new matching, else -1
 
     def change(self, weight: Floats | None = None) -> Floats:

@@ -1,6 +1,6 @@
-"""A matching and its nested blossoms: odd cycles that count as one node.
+"""The blossom method's matching and its nested blossoms: odd cycles that count as one node.
 
-Nodes are the first blossoms. Edge e has the arcs 2e and 2e + 1, and arc a leaves `end[a]`.
+Single nodes are the first blossoms. Edge e has the arcs 2e and 2e + 1, and arc a leaves `end[a]`.
 """
 
 from typing import NamedTuple
@@ -11,13 +11,13 @@ from manyways.arrays import Ints, ints
 from manyways.kernels.jit import helper, routine, wide
 
 
-class Nest(NamedTuple):
+class Blossoms(NamedTuple):
     """Each blossom has one base, the only node that is not matched inside it."""
 
     end: Ints  # by arc
     mate: Ints  # by node: the matched arc that leaves it, or -1
     following: Ints  # by node: a blossom's nodes are a list, of `size` nodes from `first`
-    # A blossom keeps the group of its largest child, so that few nodes change theirs.
+    # Groups find the outermost blossom. It keeps the group of its largest child (union by size).
     group: Ints  # by blossom; for a node, that of its outermost blossom
     owner: Ints  # by group: the outermost blossom
     parent: Ints  # by blossom, as are those below
@@ -29,39 +29,39 @@ class Nest(NamedTuple):
     after: Ints  # the next child on the parent's cycle
     before: Ints
     link: Ints  # the arc to `after`
-    spare: Ints  # how many numbers of blossoms are unused, and then these
+    spare: Ints  # a stack of the unused numbers of blossoms, whose height is entry 0
     stack: Ints
 
 
-def empty_nest(nodes: int, end: Ints) -> Nest:
+def empty_matching(nodes: int, end: Ints) -> Blossoms:
     """No edge is matched."""
     group, owner, base, first, last = (np.arange(2 * nodes) for _ in range(5))
     parent, child, after, before, link = (ints(2 * nodes, -1) for _ in range(5))
     spare = np.append(nodes, np.arange(nodes, 2 * nodes))
-    return Nest(
+    return Blossoms(
         end, ints(nodes, -1), ints(nodes), group, owner, parent, child, base, first, last,
         ints(2 * nodes, 1), after, before, link, spare, ints(4 * nodes + 2),
     )  # fmt: skip
 
 
 @helper
-def top(nest: Nest, node: int) -> int:
+def top(nest: Blossoms, node: int) -> int:
     """The outermost blossom of the node."""
     return nest.owner[nest.group[node]]
 
 
 @helper
-def chain(nest: Nest, child: int, after: int, arc: int) -> None:
+def chain(nest: Blossoms, child: int, after: int, arc: int) -> None:
     nest.after[child], nest.before[after], nest.link[child] = after, child, arc
 
 
 @helper
-def _own_group(nest: Nest, blossom: int) -> int:
+def _group_of(nest: Blossoms, blossom: int) -> int:
     return blossom if blossom < len(nest.mate) else nest.group[blossom]
 
 
 @helper
-def _regroup(nest: Nest, blossom: int, group: int) -> None:
+def _regroup(nest: Blossoms, blossom: int, group: int) -> None:
     node = nest.first[blossom]
     for _ in range(nest.size[blossom]):
         nest.group[node] = group
@@ -69,8 +69,8 @@ def _regroup(nest: Nest, blossom: int, group: int) -> None:
 
 
 @routine
-def enclose(nest: Nest, stem: int) -> int:
-    """A new blossom of the cycle that is chained from the child with its base."""
+def enclose(nest: Blossoms, stem: int) -> int:
+    """Make a blossom of a cycle that `chain` has linked. The child `stem` holds its base."""
     blossom = nest.spare[nest.spare[0]]
     nest.spare[0] -= 1
     largest, child = stem, nest.after[stem]
@@ -78,7 +78,7 @@ def enclose(nest: Nest, stem: int) -> int:
         largest = child if nest.size[child] > nest.size[largest] else largest
         nest.following[nest.last[nest.before[child]]] = nest.first[child]
         child = nest.after[child]
-    group = _own_group(nest, largest)
+    group = _group_of(nest, largest)
     nest.group[blossom], nest.owner[group], nest.parent[blossom] = group, blossom, -1
     nest.base[blossom], nest.size[blossom] = nest.base[stem], 0
     nest.first[blossom], nest.last[blossom] = nest.first[stem], nest.last[nest.before[stem]]
@@ -93,11 +93,11 @@ def enclose(nest: Nest, stem: int) -> int:
 
 
 @routine
-def dissolve(nest: Nest, blossom: int) -> None:
+def dissolve(nest: Blossoms, blossom: int) -> None:
     """The children of an outermost blossom take its place. They stay chained."""
     child = nest.child[blossom]
     while nest.parent[child] >= 0:
-        group = _own_group(nest, child)
+        group = _group_of(nest, child)
         nest.parent[child], nest.owner[group] = -1, child
         if group != nest.group[blossom]:
             _regroup(nest, child, group)
@@ -107,7 +107,7 @@ def dissolve(nest: Nest, blossom: int) -> None:
 
 
 @routine
-def rematch(nest: Nest, node: int, arc: int) -> None:
+def rematch(nest: Blossoms, node: int, arc: int) -> None:
     """Make the node the base of its outermost blossom, and give it this arc, or none for -1."""
     stack, height = nest.stack, wide(2)
     stack[0], stack[1], nest.mate[node] = top(nest, node), node, arc

@@ -1,4 +1,4 @@
-"""Integers of 127 bits in two words, and a heap of events that are due at such times."""
+"""The blossom method's exact arithmetic in two-word integers, and its heap of timed events."""
 
 from typing import NamedTuple
 
@@ -8,39 +8,39 @@ from manyways.arrays import Array, Ints
 from manyways.kernels.jit import helper, routine, wide
 
 # high * 2**63 + low, where low is never negative. They compare as tuples do.
-Long = tuple[int, int]
+Int128 = tuple[int, int]
 _LOW = 2**63 - 1
 
 
-def longs(values: Array) -> Ints:
+def int128s(values: Array) -> Ints:
     """A row for each of these Python integers."""
     return np.column_stack([(values >> 63).astype(np.int64), (values & _LOW).astype(np.int64)])
 
 
 @helper
-def get(rows: Ints, row: int) -> Long:
+def get(rows: Ints, row: int) -> Int128:
     return rows[row, 0], rows[row, 1]
 
 
 @helper
-def put(rows: Ints, row: int, value: Long) -> None:
+def put(rows: Ints, row: int, value: Int128) -> None:
     rows[row, 0], rows[row, 1] = value
 
 
 @helper
-def minus(one: Long, other: Long) -> Long:
+def minus(one: Int128, other: Int128) -> Int128:
     low = one[1] - other[1]
     return one[0] - other[0] + (low >> 63), low & _LOW
 
 
 @helper
-def plus(one: Long, other: Long) -> Long:
+def plus(one: Int128, other: Int128) -> Int128:
     low = one[1] - _LOW - 1 + other[1]
     return one[0] + other[0] + 1 + (low >> 63), low & _LOW
 
 
 @helper
-def half(value: Long) -> Long:
+def half(value: Int128) -> Int128:
     return value[0] >> 1, (value[1] >> 1) | ((value[0] & 1) << 62)
 
 
@@ -49,7 +49,7 @@ class Events(NamedTuple):
 
     heap: Ints
     place: Ints  # by item; -1 outside the heap
-    due: Ints  # by item: a `Long`, and the number of its arrival
+    due: Ints  # by item: a `Int128`, and the number of its arrival
     tally: Ints  # the items in the heap, and the arrivals so far
 
 
@@ -59,7 +59,7 @@ def _rank(events: Events, item: int) -> tuple[int, int, int]:
 
 
 @routine
-def _settle(events: Events, item: int, place: int) -> None:
+def _sift(events: Events, item: int, place: int) -> None:
     heap, size, rank = events.heap, events.tally[0], _rank(events, item)
     while True:
         other = 2 * place + 1
@@ -77,7 +77,7 @@ def _settle(events: Events, item: int, place: int) -> None:
 
 
 @helper
-def schedule(events: Events, item: int, due: Long) -> None:
+def schedule(events: Events, item: int, due: Int128) -> None:
     """Add the item, or move it to this time."""
     put(events.due, item, due)
     events.due[item, 2] = events.tally[1]
@@ -85,14 +85,14 @@ def schedule(events: Events, item: int, due: Long) -> None:
     if events.place[item] < 0:
         events.place[item] = events.tally[0]
         events.tally[0] += 1
-    _settle(events, item, events.place[item])
+    _sift(events, item, events.place[item])
 
 
 @helper
 def take_first(events: Events) -> int:
     item = events.heap[0]
     events.tally[0] -= 1
-    _settle(events, events.heap[events.tally[0]], wide(0))
+    _sift(events, events.heap[events.tally[0]], wide(0))
     events.place[item] = -1
     return item
 

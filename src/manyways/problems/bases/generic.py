@@ -1,32 +1,86 @@
-"""Any matroid whose independent sets can tell their circuits, and Edmonds's union for it."""
+"""Edmonds's matroid union, for any matroid whose independent sets can report their circuits."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Self
 
 import numpy as np
 
 from manyways.arrays import NOTHING, Flags, Floats, Ints, flags, ints
-from manyways.problems.bases.independent import Independent
-from manyways.problems.bases.structure import Packed, Structure
-from manyways.problems.bases.uses import Uses, grant, next_use
+from manyways.problems.bases.structure import Structure, UseQueue, grant, internal_error, next_use
+
+
+class IndependentSet(ABC):
+    """An independent set that can change. Elements keep their input numbers, also in a minor."""
+
+    work_per_element: int  # see `Structure`
+
+    @abstractmethod
+    def copy(self) -> Self: ...
+
+    @abstractmethod
+    def fits(self, element: int) -> bool:
+        """Whether the set stays independent with this further element."""
+
+    @abstractmethod
+    def add(self, element: int) -> None:
+        """Take an element that fits."""
+
+    @abstractmethod
+    def exchange(self, leaver: int, element: int) -> None:
+        """Take an element in place of a member on its circuit."""
+
+    @abstractmethod
+    def circuit(self, element: int, among: Flags, passed: set[int]) -> Iterator[int]:
+        """The members on the fundamental circuit of a dependent element that `among` marks.
+
+        Calls that share `passed` may leave out what an earlier one gave.
+        """
+
+    def replaces_any(self, element: int, among: Flags) -> bool:
+        """Whether `circuit` would give something."""
+        return next(self.circuit(element, among, set()), None) is not None
+
+    def greedy(self, order: list[int], most: int) -> list[int]:
+        """The places of the first elements that fit on top of this set, which stays as it is."""
+        grown, places = self.copy(), list[int]()
+        for place, element in enumerate(order):
+            if len(places) == most:
+                break
+            if grown.fits(element):
+                grown.add(element)
+                places.append(place)
+        return places
+
+    def broken(self, elements: Ints, fault: str) -> Exception:
+        """The error for a set that no matroid would have led to."""
+        return internal_error(fault)
 
 
 class Generic(Structure):
-    """A minor of the input, whose elements are `ids` there. `start` holds `contracted`."""
+    """A minor of a matroid of `inputs` elements, given by `start`, a set that has `contracted`.
+
+    The minor's elements have the numbers `ids` in that matroid.
+    """
 
     def __init__(
-        self, start: Independent, inputs: int, ids: Ints, rank: int, contracted: Ints = NOTHING
+        self, start: IndependentSet, inputs: int, ids: Ints, rank: int, contracted: Ints = NOTHING
     ) -> None:
         self.start, self.inputs, self.ids, self.rank = start, inputs, ids, rank
-        self.contracted, self.size, self.dearness = contracted, len(ids), start.dearness
+        self.contracted, self.size, self.work_per_element = (
+            contracted,
+            len(ids),
+            start.work_per_element,
+        )
 
     @classmethod
-    def of(cls, empty: Independent, size: int) -> "Generic":
-        """The whole matroid. Its rank is found twice, since later searches stop at it."""
+    def of(cls, empty: IndependentSet, size: int) -> "Generic":
+        """The matroid itself. Later searches stop at its rank, so that is checked in two orders."""
         ids = np.arange(size)
         rank = len(empty.greedy(ids.tolist(), size))
-        whole = cls(empty, size, ids, rank)
-        whole._require_rank(ids[::-1][empty.greedy(ids[::-1].tolist(), size)])
-        return whole
+        matroid = cls(empty, size, ids, rank)
+        matroid._require_rank(ids[::-1][empty.greedy(ids[::-1].tolist(), size)])
+        return matroid
 
     def greedy(self, order: Ints) -> Ints:
         taken = order[self.start.greedy(self.ids[order].tolist(), self.rank)]
@@ -43,7 +97,7 @@ class Generic(Structure):
     def broken(self, elements: Ints, fault: str) -> Exception:
         return self.start.broken(np.concatenate([self.contracted, self.ids[elements]]), fault)
 
-    def pack(self, uses: Uses, pause: Callable[[], None]) -> Packed:
+    def pack(self, uses: UseQueue, pause: Callable[[], None]) -> tuple[list[Ints], Ints]:
         union, due = _Union(self, uses.units, pause), uses.units * self.rank
         while due and (element := next_use(uses)) >= 0:
             if union.insert(int(self.ids[element])):
@@ -54,7 +108,7 @@ class Generic(Structure):
         bases = [number[sorted(members)] for members in union.members]
         for base in bases:
             self._require_rank(base)
-        return Packed(bases, union.piece[self.ids])
+        return bases, union.piece[self.ids]
 
     def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
         base, ids = self._with(best), self.ids
@@ -76,7 +130,7 @@ class Generic(Structure):
             np.concatenate([self.contracted, self.ids[contracted]]),
         )  # fmt: skip
 
-    def _with(self, elements: Ints) -> Independent:
+    def _with(self, elements: Ints) -> IndependentSet:
         grown = self.start.copy()
         for element in self.ids[elements].tolist():
             grown.add(element)
@@ -124,11 +178,11 @@ class _Union:
         unlabelled[first] = False
         passed: list[set[int]] = [set() for _ in self.sets]
         for element in queue:
-            for index, own in enumerate(self.sets):
+            for index, independent in enumerate(self.sets):
                 if element in self.members[index]:
                     continue
                 self._pause()
-                for leaver in own.circuit(element, unlabelled, passed[index]):
+                for leaver in independent.circuit(element, unlabelled, passed[index]):
                     labels[leaver], unlabelled[leaver] = (element, index), False
                     if self._place(leaver, labels):
                         return True
@@ -136,7 +190,7 @@ class _Union:
         return False
 
     def _place(self, element: int, labels: _Labels) -> bool:
-        """Put the element into the smallest set where it fits, and let its chain move up."""
+        """Add the element to the smallest set where it fits, and make the exchanges of its chain."""
         sizes = list(map(len, self.members))
         for index in sorted(range(len(sizes)), key=sizes.__getitem__):
             if sizes[index] == self._rank:
