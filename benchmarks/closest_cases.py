@@ -24,7 +24,7 @@ class Problem(NamedTuple):
     call: Callable[..., mw.Result]
     solutions: Any
     cost: Any
-    spread: Any
+    diversity: Any
 
 
 class Case(NamedTuple):
@@ -35,9 +35,9 @@ class Case(NamedTuple):
 
 
 def _on_graph(edges: list[Any], weigh: Weigh, directed: bool = False) -> tuple[Any, Any, Any]:
-    cost, spread = weigh(len(edges))
+    cost, diversity = weigh(len(edges))
     graph = mw.Graph.from_edges(*zip(*edges, strict=True), directed=directed, cost=cost)
-    return graph, cost, spread
+    return graph, cost, diversity
 
 
 def _edges(random: Any, nodes: int, count: int) -> list[Any]:
@@ -58,8 +58,8 @@ def _grid() -> tuple[list[Any], list[Any]]:
 
 def _paths(function: Any, random: Any, weigh: Weigh) -> Problem:
     edges, found = _grid()
-    graph, cost, spread = _on_graph(edges, weigh)
-    return Problem(partial(function, graph, 0, 24, weight="cost"), found, cost, spread)
+    graph, cost, diversity = _on_graph(edges, weigh)
+    return Problem(partial(function, graph, 0, 24, weight="cost"), found, cost, diversity)
 
 
 def _is_forest(edges: list[Any], nodes: int) -> bool:
@@ -73,16 +73,16 @@ def _is_forest(edges: list[Any], nodes: int) -> bool:
 
 def _trees(random: Any, weigh: Weigh) -> Problem:
     edges = _edges(random, 8, 17)
-    graph, cost, spread = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, weigh)
     found = [one for one in combinations(range(17), 7) if _is_forest([edges[e] for e in one], 8)]
-    return Problem(partial(mw.spanning_trees, graph, weight="cost"), found, cost, spread)
+    return Problem(partial(mw.spanning_trees, graph, weight="cost"), found, cost, diversity)
 
 
 def _bases(random: Any, weigh: Weigh) -> Problem:
     size, rank = int(random.integers(13, 17)), int(random.integers(5, 8))
-    cost, spread = weigh(size)
+    cost, diversity = weigh(size)
     call = partial(mw.bases, mw.Matroid.uniform(size, rank), weight=cost)
-    return Problem(call, list(combinations(range(size), rank)), cost, spread)
+    return Problem(call, list(combinations(range(size), rank)), cost, diversity)
 
 
 def _arborescences(random: Any, weigh: Weigh) -> Problem:
@@ -91,15 +91,15 @@ def _arborescences(random: Any, weigh: Weigh) -> Problem:
         for head in range(1, 8)
         for tail in random.permutation([node for node in range(8) if node != head])[:4]
     ]
-    graph, cost, spread = _on_graph([*arcs], weigh, directed=True)
+    graph, cost, diversity = _on_graph([*arcs], weigh, directed=True)
     choices = product(*(range(first, first + 4) for first in range(0, 28, 4)))
     found = [one for one in choices if _is_forest([arcs[arc] for arc in one], 8)]
-    return Problem(partial(mw.arborescences, graph, 0, weight="cost"), found, cost, spread)
+    return Problem(partial(mw.arborescences, graph, 0, weight="cost"), found, cost, diversity)
 
 
 def _matchings(random: Any, weigh: Weigh) -> Problem:
     edges = _edges(random, 12, 54)
-    graph, cost, spread = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, weigh)
 
     def perfect(free: frozenset[int]) -> list[list[int]]:
         first = min(free, default=None)
@@ -109,17 +109,17 @@ def _matchings(random: Any, weigh: Weigh) -> Problem:
         )
 
     call = partial(mw.matchings, graph, size=6, weight="cost", maximize=False)
-    return Problem(call, perfect(frozenset(range(12))), cost, spread)
+    return Problem(call, perfect(frozenset(range(12))), cost, diversity)
 
 
 def _assignments(random: Any, weigh: Weigh) -> Problem:
-    cost, spread = weigh(49)
+    cost, diversity = weigh(49)
 
     def call(diversity_weight: Any, **options: Any) -> mw.Result:
         table = diversity_weight.reshape(7, 7)
         return mw.assignments(cost.reshape(7, 7), diversity_weight=table, **options)
 
-    return Problem(call, np.array(list(permutations(range(7)))) + 7 * np.arange(7), cost, spread)
+    return Problem(call, np.array(list(permutations(range(7)))) + 7 * np.arange(7), cost, diversity)
 
 
 def _subsets(size: int) -> Any:
@@ -128,12 +128,12 @@ def _subsets(size: int) -> Any:
 
 def _cuts(random: Any, weigh: Weigh) -> Problem:
     edges = _edges(random, 15, 28)
-    graph, cost, spread = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, weigh)
     sides, (tails, heads) = _subsets(14)[1::2], np.array(edges).T
     sides = np.pad(sides, ((0, 0), (0, 1)))
     found = [*map(np.flatnonzero, sides[:, tails] != sides[:, heads])]
     call = partial(mw.min_cuts, graph, source=0, target=14, weight="cost")
-    return Problem(call, found, cost, spread)
+    return Problem(call, found, cost, diversity)
 
 
 def _covers(random: Any, size: int) -> tuple[Any, Any, Any]:
@@ -144,11 +144,11 @@ def _covers(random: Any, size: int) -> tuple[Any, Any, Any]:
 
 
 def _milp(random: Any, weigh: Weigh) -> Problem:
-    cost, spread = weigh(15)
+    cost, diversity = weigh(15)
     rows, needs, choices = _covers(random, 15)
     rules = LinearConstraint(rows, needs)
     call = partial(mw.milp, cost, integrality=1, bounds=(0, 1), constraints=rules)
-    return Problem(call, [*map(np.flatnonzero, choices)], cost, spread)
+    return Problem(call, [*map(np.flatnonzero, choices)], cost, diversity)
 
 
 class _Table(mw.Oracle):
@@ -176,14 +176,14 @@ class _Table(mw.Oracle):
 
 
 def _oracles(random: Any, weigh: Weigh) -> Problem:
-    cost, spread = weigh(14)
+    cost, diversity = weigh(14)
     choices = _covers(random, 14)[2]
 
     def call(diversity_weight: Any, **options: Any) -> mw.Result:
         by_element = dict(enumerate(diversity_weight.tolist()))
         return mw.diversify(_Table(choices, cost), diversity_weight=by_element, **options)
 
-    return Problem(call, [*map(np.flatnonzero, choices)], cost, spread)
+    return Problem(call, [*map(np.flatnonzero, choices)], cost, diversity)
 
 
 FAMILIES: dict[str, Callable[[Any, Weigh], Problem]] = {
@@ -209,7 +209,7 @@ def case(family: str, seed: int) -> Case:
         return random.integers(1, 20, size), unequal if seed % 2 else random.integers(1, 10, size)
 
     while True:
-        call, solutions, cost, spread = FAMILIES[family](random, weigh)
+        call, solutions, cost, diversity = FAMILIES[family](random, weigh)
         table = np.zeros((len(solutions), len(cost)), np.float32)
         for row, solution in zip(table, solutions, strict=True):
             row[list(solution)] = 1
@@ -218,13 +218,13 @@ def case(family: str, seed: int) -> Case:
         if FEWEST <= (within := costs <= limit).sum() <= MOST:
             break
     table, leads = table[within], np.flatnonzero(costs[within] == costs.min())
-    solve = partial(call, k=k, budget=int(limit), diversity_weight=spread)
-    return Case(solve, partial(_best_closest, table, spread, leads, k, family == "routes"))
+    solve = partial(call, k=k, budget=int(limit), diversity_weight=diversity)
+    return Case(solve, partial(_best_closest, table, diversity, leads, k, family == "routes"))
 
 
-def _best_closest(table: Any, spread: Any, leads: Any, k: int, overlap: bool) -> int:
+def _best_closest(table: Any, diversity: Any, leads: Any, k: int, overlap: bool) -> int:
     """The greatest threshold at which k solutions, one of them a lead, form a clique."""
-    scores = -(table * spread.astype(np.float32)) @ table.T
+    scores = -(table * diversity.astype(np.float32)) @ table.T
     if not overlap:
         sizes = -scores.diagonal()
         scores *= 2

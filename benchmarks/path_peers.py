@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra, yen
 
 
 class Peers:
-    """The peers on one simple directed graph with whole, positive lengths."""
+    """The peers on one simple directed graph with integral, positive lengths."""
 
     def __init__(self, matrix: csr_array) -> None:
         self.matrix = matrix

@@ -24,8 +24,8 @@ class Report:
         self._targets: list[tuple[str, ...]] = []
 
     def sample(self, items: Sequence[Item], size: int) -> Sequence[Item]:
-        """All items; in a quick run, this many of them, evenly spread."""
-        return spread(items, size) if self.quick else items
+        """All items; in a quick run, this many of them, at equal steps."""
+        return evenly_spaced(items, size) if self.quick else items
 
     def table(self, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Add a table whose first column names its rows."""
@@ -61,7 +61,7 @@ class Report:
         self._targets.append((what, _cell(measured) + unit, target + unit, verdict))
 
 
-def spread(items: Sequence[Item], size: int) -> Sequence[Item]:
+def evenly_spaced(items: Sequence[Item], size: int) -> Sequence[Item]:
     """At most `size` items, at equal steps."""
     return items[:: max(1, len(items) // size)][:size]
 

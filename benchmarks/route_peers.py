@@ -40,7 +40,7 @@ class RoutePeers:
     ) -> list[Ints]:
         """Search, raise the weights of the route's arcs, and repeat; on the same nodes.
 
-        No weight rises above `cap` times its own, which keeps that local stretch.
+        No weight rises above `cap` times its length, which keeps that local stretch.
         """
         nodes, matrix, ends = self._corridor(source, target, stretch)
         inner = RoutePeers(matrix)

@@ -59,12 +59,12 @@ def fingerprints(families: int) -> Flags:
 
 
 def pickers(bits: Flags) -> dict[str, Callable[[int], list[int]]]:
-    def own(seed: int) -> list[int]:
+    def ours(seed: int) -> list[int]:
         result = mw.disperse(bits, PICKS, metric="jaccard", objective="min", quick=True, seed=seed)
         return [point.index for point in result]
 
     if find_spec("rdkit") is None:
-        return {"manyways": own}
+        return {"manyways": ours}
     from rdkit import DataStructs, SimDivFilters
 
     def converted() -> list[Any]:
@@ -76,7 +76,7 @@ def pickers(bits: Flags) -> dict[str, Callable[[int], list[int]]]:
         return list(picker.LazyBitVectorPick(ready or converted(), COMPOUNDS, PICKS, seed=seed))
 
     return {
-        "manyways": own,
+        "manyways": ours,
         "RDKit": peer,
         "RDKit on ready vectors": partial(peer, ready=converted()),
     }
@@ -92,8 +92,8 @@ def compounds(report: Report) -> None:
         for name, runs in zip(calls, zip(*turns, strict=True), strict=True):
             least = [float(pdist(bits[picks], "jaccard").min()) for _, picks in runs]
             figures[name] = median(seconds for seconds, _ in runs), median(least)
-            spread = (f"{value:.4f}" for value in (min(least), median(least), max(least)))
-            rows.append((f"{kind}, {name}", figures[name][0], *spread))
+            distances = (f"{value:.4f}" for value in (min(least), median(least), max(least)))
+            rows.append((f"{kind}, {name}", figures[name][0], *distances))
         seconds, distance = figures.pop("manyways")
         report.at_most(f"{kind} fingerprints, time", seconds, 1, " s")
         for name, (other_seconds, _) in figures.items():

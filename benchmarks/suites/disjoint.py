@@ -48,7 +48,7 @@ def flow_of_networkx(
 
 
 def backbone(path: Any) -> Any:
-    """A network of SNDlib, weighted by whole numbers as NetworkX's flow needs."""
+    """A network of SNDlib, weighted by integers as NetworkX's flow needs."""
     network = nx.read_gml(path)
     for *_, data in network.edges(data=True):
         data["weight"] = round(100 * data["dist"])
@@ -81,9 +81,9 @@ def across_new_york(report: Report) -> tuple[Any, ...]:
         target = int(np.where(distances < np.inf, distances, 0).argmax())
         ours.append(timed(mw.disjoint_paths, graph, source, target, 2, "nodes")[0])
         peer.append(seconds)
-    own, other = fmean(ours[1:]), fmean(peer[1:])  # The first call splits the graph's nodes.
-    report.at_most("New York by nodes: time in Dijkstras", own / other, 4)
-    return "Across New York, by nodes", 1e3 * own, "One SciPy Dijkstra", 1e3 * other
+    mean, other = fmean(ours[1:]), fmean(peer[1:])  # The first call splits the graph's nodes.
+    report.at_most("New York by nodes: time in Dijkstras", mean / other, 4)
+    return "Across New York, by nodes", 1e3 * mean, "One SciPy Dijkstra", 1e3 * other
 
 
 def with_groups(report: Report) -> None:
@@ -99,5 +99,5 @@ def with_groups(report: Report) -> None:
     runs = [timed(mw.disjoint_paths, graph, *pair, 2, risks="risks", weight=1) for pair in pairs]
     proven = fmean(result.optimal for _, result in runs)
     report.at_least("Cogentco with groups: pairs proven optimal", 100 * proven, 95, "%")
-    row = f"Cogentco, {_GROUPS} groups", len(pairs), 1e3 * fmean(own for own, _ in runs[1:])
+    row = f"Cogentco, {_GROUPS} groups", len(pairs), 1e3 * fmean(seconds for seconds, _ in runs[1:])
     report.table("Risk groups", ("Input", "Pairs", "ms a pair", "Optimal"), [(*row, proven)])

@@ -31,17 +31,17 @@ def run(report: Report) -> None:
         ("quick", 5_000, "csv"),
         ("default", 150, "parquet"),
     ):
-        own = pairs.head(count // 5 if report.quick else count)
+        sample = pairs.head(count // 5 if report.quick else count)
         with TemporaryDirectory() as folder:
             output, loads = Path(folder, f"rows.{suffix}"), Path(folder, "loads.csv")
             batch = partial(mw.batch, graph, k=K, threads=1, output=output, quick=method == "quick")
-            batch(own[:5], loads=loads)  # Load the kernels.
+            batch(sample[:5], loads=loads)  # Load the kernels.
             turns = [
-                (_seconds(batch, own.drop("trips")), _seconds(batch, own, loads=loads))
+                (_seconds(batch, sample.drop("trips")), _seconds(batch, sample, loads=loads))
                 for _ in range(_REPEATS)
             ]
         alone, loaded = map(min, zip(*turns, strict=True))
-        rows.append((f"{method}, to {suffix}", len(own), alone, loaded))
+        rows.append((f"{method}, to {suffix}", len(sample), alone, loaded))
         report.at_most(f"With loads over alone: {rows[-1][0]}", loaded / alone, 1.2, "×")
     report.table(
         f"Batches on ChicagoSketch, one thread, k = {K}",

@@ -46,18 +46,18 @@ def bids(report: Report) -> None:
     papers = what + who.max() + 1
     graph, rows, proven = mw.Graph.from_edges(who, papers), [], 0
     for size, k, optimum in BIDS:
-        own, peer = [], []
+        ours, peer = [], []
         for _ in range(3 if report.quick else 7):
             seconds, result = timed(mw.matchings, graph, k, size, distinct=False)
             peer_seconds, peer_value = timed(best_counts, who, what, k, size)
-            own.append(seconds)
+            ours.append(seconds)
             peer.append(peer_seconds)
         verify(result, who, papers, k, size)
         proven += result.optimal and result.value == optimum == peer_value
         name = f"Bids, size {size}, k = {k}"
-        rows.append((name, 1e3 * median(own), 1e3 * median(peer), result.value, peer_value))
-        report.at_most(f"{name}, time", median(own), 2, " s")
-        report.at_most(f"{name}, time over that of OR-Tools", median(own) / median(peer), 1)
+        rows.append((name, 1e3 * median(ours), 1e3 * median(peer), result.value, peer_value))
+        report.at_most(f"{name}, time", median(ours), 2, " s")
+        report.at_most(f"{name}, time over that of OR-Tools", median(ours) / median(peer), 1)
     header = ("Problem", "ms", "OR-Tools ms", "Diversity", "OR-Tools' optimum")
     report.table("Reviewers' bids", header, rows)
     report.at_least("Optima proven, and equal to the reference", proven, len(BIDS))

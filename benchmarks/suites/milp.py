@@ -28,15 +28,15 @@ def run(report: Report) -> None:
     for name, reference in list(REFERENCE.items())[: 1 if report.quick else None]:
         path = data_file(name)
         seconds, result = timed(mw.milp, path, K, stretch=STRETCH)
-        own = diversity(path, [np.array(list(one.values.values())) for one in result])
-        rows.append((name, "manyways", seconds, own, result.bound))
+        reached = diversity(path, [np.array(list(one.values.values())) for one in result])
+        rows.append((name, "manyways", seconds, reached, result.bound))
         for title, furthest in (("Plain insertion", True), (f"The {K} best", False)):
             peer_seconds, found = timed(one_by_one, path, furthest)
             rows.append((name, title, peer_seconds, diversity(path, found), "-"))
         if find_spec("pyomo"):
             peer_seconds, found = timed(pyomo_alternatives, path)
             rows.append((name, "Pyomo, hamming", peer_seconds, diversity(path, found), "-"))
-        report.at_least(f"{name}, diversity", own, reference)
+        report.at_least(f"{name}, diversity", reached, reference)
         report.at_most(f"{name}, time", seconds, 30, " s")
     header = ("Model", "Method", "Seconds", "Diversity", "Bound")
     report.table(f"k = {K}, stretch {STRETCH}", header, rows)
@@ -90,7 +90,7 @@ def pyomo_alternatives(path: Path) -> list[Any]:
     )
 
     def total(factors: Any, columns: Any) -> Any:
-        return sum(float(own) * model.x[int(at)] for own, at in zip(factors, columns, strict=True))
+        return sum(float(a) * model.x[int(j)] for a, j in zip(factors, columns, strict=True))
 
     model.cost = pyo.Objective(expr=total(lp.col_cost_, range(lp.num_col_)))
     model.rows = pyo.ConstraintList()
@@ -101,7 +101,7 @@ def pyomo_alternatives(path: Path) -> list[Any]:
         model, num_solutions=K, rel_opt_gap=STRETCH - 1, search_mode="hamming", solver="highs"
     )
     values = [one.get_variable_name_values(include_fixed=True) for one in found]
-    return [np.array([one[own.name] for own in model.x.values()]) for one in values]
+    return [np.array([one[variable.name] for variable in model.x.values()]) for one in values]
 
 
 def loaded(path: Path) -> tuple[Any, Any]:

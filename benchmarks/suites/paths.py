@@ -11,7 +11,7 @@ from benchmarks.data import ROOT, data_file, expected_rows
 from benchmarks.graphs import NEW_YORK, grid, paper_graph
 from benchmarks.measure import Series, run_command, timed
 from benchmarks.path_peers import Peers
-from benchmarks.report import Report, spread
+from benchmarks.report import Report, evenly_spaced
 
 K = 10
 MOST_CALLS = 200
@@ -69,7 +69,7 @@ def real_graphs(report: Report) -> None:
         for series, distinct in ((repeats, False), (default, True)):
             for pair in pairs:
                 series.measure(ours, graph, *pair, K, distinct)
-        sample = spread(range(len(pairs)), GLUE_PAIRS)
+        sample = evenly_spaced(range(len(pairs)), GLUE_PAIRS)
         for place in sample:
             glue.measure(peers.glue, *pairs[place], K)
 
@@ -108,12 +108,12 @@ def k_best_rows(
         ("pruned", peers.k_best_pruned, PRUNED_YEN_PAIRS),
     ):
         if count:
-            own, best = Series(), Series()
-            for pair in report.sample(spread(pairs, count), 1):
-                own.measure(ours, graph, *pair, K, distinct=True)
+            series, best = Series(), Series()
+            for pair in report.sample(evenly_spaced(pairs, count), 1):
+                series.measure(ours, graph, *pair, K, distinct=True)
                 best.measure(peer, *pair, K)
-            figures = (1e3 * own.seconds, 1e3 * best.seconds, own.value, best.value)
-            rows.append((f"{case.title}, {scope}", len(own.values), *figures))
+            figures = (1e3 * series.seconds, 1e3 * best.seconds, series.value, best.value)
+            rows.append((f"{case.title}, {scope}", len(series.values), *figures))
     return rows
 
 

@@ -33,7 +33,7 @@ def small_sets(report: Report) -> None:
     for size, dimensions, k in SMALL:
         sets = np.array(list(combinations(range(size), k))).T.copy()
         for objective in OBJECTIVES:
-            own, plain, proven = [], [], 0
+            ours, plain, proven = [], [], 0
             for seed in range(count):
                 points = np.random.default_rng(seed).random((size, dimensions))
                 matrix = squareform(pdist(points))
@@ -41,11 +41,11 @@ def small_sets(report: Report) -> None:
                 best = getattr(np, objective)(distances, axis=0).max()
                 result = mw.disperse(points, k, objective=objective)
                 proven += result.optimal
-                own.append(100 * result.value / best)
+                ours.append(100 * result.value / best)
                 greedy = plain_insertion(points, k, objective)
                 plain.append(100 * value_of(points, greedy, objective) / best)
             name = f"{k} of {size} in {dimensions} dimensions, {objective}"
-            rows.append((name, proven, min(own), min(plain)))
+            rows.append((name, proven, min(ours), min(plain)))
     header = ("Problem", "Proven optimal", "Worst % of the optimum", "Plain insertion, worst %")
     report.table(f"Small sets, {count} of each", header, rows)
     report.at_least("Worst share of the optimum", min(row[2] for row in rows), 98, "%")

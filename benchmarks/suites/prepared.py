@@ -9,7 +9,7 @@ from benchmarks.data import ROOT, data_file, expected_rows
 from benchmarks.graphs import NEW_YORK, paper_graph
 from benchmarks.measure import Series, run_command, run_python, timed
 from benchmarks.path_peers import Peers
-from benchmarks.report import Report, spread
+from benchmarks.report import Report, evenly_spaced
 from benchmarks.suites.paths import GLUE_PAIRS, K, ours
 
 # The title, the file, and the targets in seconds and megabytes.
@@ -55,16 +55,16 @@ def paths(report: Report) -> None:
     pairs = pairs or peers.random_pairs(GLUE_PAIRS)
     for pair in pairs[:8]:  # Load the kernels and build the graph's adjacency arrays.
         ours(graph, *pair, K, distinct=False)
-    own, glue = Series(), Series()
+    series, glue = Series(), Series()
     for pair in pairs:
-        own.measure(ours, graph, *pair, K, distinct=False)
-    sample = spread(range(len(pairs)), 8 if report.quick else GLUE_PAIRS)
+        series.measure(ours, graph, *pair, K, distinct=False)
+    sample = evenly_spaced(range(len(pairs)), 8 if report.quick else GLUE_PAIRS)
     for place in sample:
         glue.measure(peers.glue, *pairs[place], K)
     optima = [*enumerate(int(row["optimum"]) for row in rows)]
     optima += zip(sample, map(int, glue.values), strict=True)
-    wrong = {place for place, optimum in optima if own.values[place] != optimum}
-    seconds = own.at(sample).seconds
+    wrong = {place for place, optimum in optima if series.values[place] != optimum}
+    seconds = series.at(sample).seconds
     report.at_least("Paths: pairs at the optimum", len(pairs) - len(wrong), len(pairs))
     report.at_least("Paths: speed over glue", glue.seconds / seconds, 80, "×")
     row = ("New York", len(sample), 1e3 * seconds, 1e3 * glue.seconds)
@@ -80,8 +80,8 @@ def routes(
     report: Report, graph: mw.Graph, prepared: mw.Graph, pairs: list[tuple[int, int]]
 ) -> None:
     plain, guided = Series(), Series()
-    for own in (graph, prepared):
-        overlap(own, *pairs[0])
+    for variant in (graph, prepared):
+        overlap(variant, *pairs[0])
     for pair in report.sample(pairs, 6):
         plain.measure(overlap, graph, *pair)
         guided.measure(overlap, prepared, *pair)

@@ -30,15 +30,17 @@ def run(report: Report) -> None:
         result = mw.milp(path, k, quantities=QUANTITIES, stretch=stretch)
         seconds = time.process_time() - start
         widths = np.array([high - low for low, high in result.ranges.values()])
-        own = diversity(checked_points(path, result, stretch) / widths)
-        rows.append((case, "manyways", seconds, f"{own:.2f}", f"{result.bound:.2f}"))
+        reached = diversity(checked_points(path, result, stretch) / widths)
+        rows.append((case, "manyways", seconds, f"{reached:.2f}", f"{result.bound:.2f}"))
         start = time.process_time()
         value = diversity(chosen(random_points(path, stretch, widths) / widths, k))
         peer = time.process_time() - start
         rows.append((case, "Random directions", peer, f"{value:.2f}", "-"))
         report.at_most(f"{case}, time over that of random directions", seconds / peer, 1)
         digits = len(str(reference).partition(".")[2])
-        report.at_least(f"{case}, diversity, rounded as the target", round(own, digits), reference)
+        report.at_least(
+            f"{case}, diversity, rounded as the target", round(reached, digits), reference
+        )
         report.at_most(f"{case}, gap", 100 * result.gap, 35, "%")
     header = ("Case", "Method", "Processor seconds", "Diversity", "Bound")
     report.table(f"Six quantities of energy.mps.gz; {DIRECTIONS} random directions", header, rows)

@@ -107,9 +107,9 @@ def run(report: Report) -> None:
         most = LARGEST // 100 if report.quick else LARGEST
         sizes = (most // GROWTH, most)
         small, large = figures = [measure(extension, size, write) for size in sizes]
-        rows += [(name, size, *own) for size, own in zip(sizes, figures, strict=True)]
+        rows += [(name, size, *measured) for size, measured in zip(sizes, figures, strict=True)]
         report.at_most(f"{name}, growth of time", large[1] / small[1], MOST_GROWTH, "×")
-        # In a quick run the smaller file hardly shows above the interpreter's own memory.
+        # In a quick run the smaller file hardly shows above the memory of the interpreter itself.
         base = 0 if report.quick else idle
         growth = (large[2] - base) / (small[2] - base)
         report.at_most(f"{name}, growth of memory", growth, MOST_GROWTH, "×")

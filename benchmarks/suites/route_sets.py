@@ -46,15 +46,15 @@ def run(report: Report) -> None:
         roads = read_roads(source)
         pairs = report.sample(random_pairs(source, roads), source.pairs // 5)
         graph, peer = roads.graph(), aequilibrae(roads, pairs)
-        quick, default = (ours(graph, roads, pairs, quick=own) for own in (True, False))
+        quick, default = (ours(graph, roads, pairs, quick=flag) for flag in (True, False))
         methods = {"AequilibraE": peer, "quick": quick, "default": default}
-        rows += [(f"{name}, {method}", len(pairs), *own) for method, own in methods.items()]
+        rows += [(f"{name}, {method}", len(pairs), *row) for method, row in methods.items()]
         for method, most, excess in (("quick", 1, 0.02), ("default", DEFAULT_TIMES[name], 0.002)):
-            own, title = methods[method], f"{name}, {method}"
-            ratio = own.milliseconds / peer.milliseconds
+            figures, title = methods[method], f"{name}, {method}"
+            ratio = figures.milliseconds / peer.milliseconds
             report.at_most(f"{title}: time over AequilibraE's", ratio, most, "×")
             if not report.quick:  # The reference holds for all pairs only.
-                above = own.overlap - RELEASE_OVERLAP[name]
+                above = figures.overlap - RELEASE_OVERLAP[name]
                 report.at_most(f"{title}: overlap above 0.1.0's default", above, excess)
         report.at_most(f"{name}, default: mean gap", float(default.gap), 0.01)
     report.table(
@@ -94,7 +94,7 @@ def ours(graph: mw.Graph, roads: Roads, pairs: Pairs, **keywords: Any) -> Figure
     if rows["error"].count():
         raise RuntimeError(rows["error"].drop_nulls()[0])
     sets = rows.group_by("query", maintain_order=True).agg("edge_ids", pl.col("gap").first())
-    routes = ([np.array(route) for route in own] for own in sets["edge_ids"].to_list())
+    routes = ([np.array(route) for route in found] for found in sets["edge_ids"].to_list())
     return Figures(1e3 * seconds / len(pairs), overlap(roads, routes), sets["gap"].mean())
 
 
@@ -117,7 +117,7 @@ def aequilibrae(roads: Roads, pairs: Pairs) -> Figures:
         choice.execute(perform_assignment=False)  # The first run finishes the set-up.
         seconds, _ = fastest(choice.execute, perform_assignment=False)
         found = choice.get_results().groupby(["origin id", "destination id"])["route set"]
-    sets = ([np.abs(route) - 1 for route in own] for _, own in found)
+    sets = ([np.abs(route) - 1 for route in group] for _, group in found)
     return Figures(1e3 * seconds / len(pairs), overlap(roads, sets), "-")
 
 
@@ -150,9 +150,9 @@ def on_chicago_sketch(report: Report) -> None:
     report.at_most("Python calls a pair in a quick batch", count / len(pairs), 20)
 
     many = all_pairs(source.zones).sample(4_000 if report.quick else 20_000, seed=0)
-    for method, own in (("quick", many), ("default", many[: len(many) // 20])):
+    for method, sample in (("quick", many), ("default", many[: len(many) // 20])):
         one, two = (
-            timed(mw.batch, graph, own, K, threads=threads, quick=method == "quick")[0]
+            timed(mw.batch, graph, sample, K, threads=threads, quick=method == "quick")[0]
             for threads in (1, 2)
         )
         report.at_least(f"Two threads over one, {method}", one / two, 1.8, "×")

@@ -88,11 +88,11 @@ def published(report: Report, graph: mw.Graph, peers: RoutePeers) -> None:
         ("Peer", "ms", "Dijkstra ms", "Overlap", "Peer's overlap", "Proven gap", "No worse"),
         [(name, *figures[:-1], f"{figures[-1]:.0%}") for name, figures in means.items()],
     )
-    own, search, overlap, _, gap, no_worse = means["All"]
+    mean_time, search, overlap, _, gap, no_worse = means["All"]
     report.at_least("Queries with no more overlap than the peer", 100 * no_worse, 99, "%")
     report.at_most("Mean overlap", overlap, 0.12)
     report.at_most("Mean proven gap", gap, 0.03)
-    report.at_most("Mean time, in runs of SciPy's Dijkstra", own / search, 2)
+    report.at_most("Mean time, in runs of SciPy's Dijkstra", mean_time / search, 2)
 
 
 def _published_row(graph: mw.Graph, peers: RoutePeers, query: dict[str, str]) -> Row:
@@ -104,12 +104,14 @@ def _published_row(graph: mw.Graph, peers: RoutePeers, query: dict[str, str]) ->
     search, distance = timed(peers.distance, source, target)
     routes = [peers.arcs(route.nodes) for route in result]
     lengths = [peers.matrix.data[route].sum() for route in routes]
-    own = sum(shared_lengths(peers, routes))
-    if not (lengths[0] == distance == shortest and max(lengths) <= longest and own == result.value):
+    shared = sum(shared_lengths(peers, routes))
+    if not (
+        lengths[0] == distance == shortest and max(lengths) <= longest and shared == result.value
+    ):
         raise RuntimeError(f"The answer to {query} is wrong.")
     scale = shortest * math.comb(k, 2)
-    overlaps = (own / scale, theirs / scale, (own - result.bound) / scale)
-    no_worse = len(result) == k and own <= theirs
+    overlaps = (shared / scale, theirs / scale, (shared - result.bound) / scale)
+    no_worse = len(result) == k and shared <= theirs
     return Row(f"{query['peer']}, k = {k}", 1e3 * seconds, 1e3 * search, *overlaps, no_worse)
 
 

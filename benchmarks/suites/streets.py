@@ -55,15 +55,15 @@ def overlap(peers: RoutePeers, routes: list[Ints]) -> float:
 def locally_short(
     report: Report, name: str, graph: mw.Graph, peers: RoutePeers, trips: list[tuple[int, int]]
 ) -> tuple[object, ...]:
-    own, theirs, pieces = [], [], []
+    ours, theirs, pieces = [], [], []
     for trip in report.sample(trips, 4):
         result = mw.routes(graph, *trip, K, local_stretch=LOCAL_STRETCH)
-        own.append(overlap(peers, [peers.arcs(route.nodes) for route in result]))
+        ours.append(overlap(peers, [peers.arcs(route.nodes) for route in result]))
         theirs.append(overlap(peers, peers.penalty(*trip, K, STRETCH, LOCAL_STRETCH)))
         pieces += [peers.local_stretch(np.array(route.nodes)) for route in result]
-    report.at_most(f"{name}: overlap over the loop's", fmean(own) / fmean(theirs), 0.9, "×")
+    report.at_most(f"{name}: overlap over the loop's", fmean(ours) / fmean(theirs), 0.9, "×")
     report.at_most(f"{name}: worst piece", round(max(pieces), 9), LOCAL_STRETCH)
-    return name, len(own), fmean(own), fmean(theirs), max(pieces)
+    return name, len(ours), fmean(ours), fmean(theirs), max(pieces)
 
 
 def helsinki(rules: bool, count: int) -> tuple[float, float]:
@@ -81,10 +81,10 @@ def helsinki(rules: bool, count: int) -> tuple[float, float]:
 def rules(report: Report) -> None:
     helsinki(True, 2)
     rows = []
-    for title, own in (("Without rules", False), ("With rules", True)):
-        reading, trip = helsinki(own, 10 if report.quick else 100)
+    for title, with_rules in (("Without rules", False), ("With rules", True)):
+        reading, trip = helsinki(with_rules, 10 if report.quick else 100)
         rows.append(
-            (title, reading, 1e3 * trip, run_python("-c", _TRIPS_WITH_RULES, own).megabytes)
+            (title, reading, 1e3 * trip, run_python("-c", _TRIPS_WITH_RULES, with_rules).megabytes)
         )
     header = ("Graph", "Reading, s", "A trip, ms", "Peak MB")
     report.table(f"Routes in Helsinki, k = {K}", header, rows)

@@ -108,14 +108,14 @@ def beside_networkx(report: Report, streets: mw.Graph) -> None:
     for name, graph in report.sample(list(graphs.items()), 2):
         seconds, theirs = timed(cheapest, to_networkx(graph), K, ROOT_NODE)
         budget, diversity = max(tree.size("weight") for tree in theirs), peer_diversity(theirs)
-        (own_seconds, own), (_, looser) = (
+        (our_seconds, result), (_, looser) = (
             solve(graph, K, budget=budget),
             solve(graph, K, stretch=1.1),
         )
-        if not np.isclose(own.best_weight, theirs[0].size("weight")):
+        if not np.isclose(result.best_weight, theirs[0].size("weight")):
             raise RuntimeError(f"{name}: NetworkX finds another least cost.")
-        no_worse += own.value >= diversity
-        rows.append((name, 1e3 * own_seconds, 1e3 * seconds, own.value, diversity, looser.value))
+        no_worse += result.value >= diversity
+        rows.append((name, 1e3 * our_seconds, 1e3 * seconds, result.value, diversity, looser.value))
     report.table(
         f"Beside NetworkX's iterators, k = {K}, within the cost of their last tree",
         ("Problem", "ms", "NetworkX ms", "Diversity", "NetworkX's", "With stretch 1.1"),

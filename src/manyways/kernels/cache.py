@@ -100,10 +100,8 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
         if value not in seen:
             seen.add(value)
             yield sorted(value.targetoptions.items()), value.locals
-            captured = tuple(variable.cell_contents for variable in function.__closure__ or ())
-            yield from _describe(
-                (function.__defaults__, captured), function.__code__.co_names, seen
-            )
+            bound = tuple(variable.cell_contents for variable in function.__closure__ or ())
+            yield from _describe((function.__defaults__, bound), function.__code__.co_names, seen)
             yield from _describe_code(function.__code__, function.__globals__, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
@@ -123,19 +121,16 @@ def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Ite
         if isinstance(constant, CodeType):
             yield from _describe_code(constant, scope, seen)
         else:
-            yield (
-                repr(constant) if isinstance(constant, slice) else [*_describe(constant, (), seen)]
-            )
+            is_slice = isinstance(constant, slice)
+            yield repr(constant) if is_slice else [*_describe(constant, (), seen)]
     for name in filter(scope.__contains__, code.co_names):
         try:
             yield name, [*_describe(scope[name], code.co_names, seen)]
         except UnknownDependency:
             # An attribute may share its name with a global, and is then no dependency. Only slow
             # disassembly tells the two apart, so that is the last resort.
-            steps = dis.get_instructions(code)
-            if is_jitted(scope[name]) or any(
-                step.opname == "LOAD_GLOBAL" and step.argval == name for step in steps
-            ):
+            loaded = (op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL")
+            if is_jitted(scope[name]) or name in loaded:
                 raise
 
 

@@ -95,9 +95,7 @@ def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
             way = lists.length[start + one, 1] + lists.length[start + other, 0]
             needed[one, other] = way if other != one else np.inf
             furthest = max(furthest, way) if needed[one, other] < np.inf else furthest
-        reached = _witness_search(
-            lists, witness, wide(lists.other[start + one]), node, furthest, counts
-        )
+        reached = _search(lists, witness, wide(lists.other[start + one]), node, furthest, counts)
         for other in range(first, size):
             if witness.distance[lists.other[start + other]] <= needed[one, other]:
                 needed[one, other] = np.inf
@@ -116,7 +114,7 @@ def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
 
 
 @helper
-def _witness_search(
+def _search(
     lists: Lists, witness: Witness, source: int, avoided: int, furthest: float, counts: Ints
 ) -> int:
     """The witness search: Dijkstra's, up to `furthest`. Returns the number of nodes reached."""

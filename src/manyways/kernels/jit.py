@@ -83,9 +83,8 @@ def routine(function: Function) -> Function:
 class CompilerTime:
     """How long one thread has compiled kernels, loaded them, or waited for its turn to do so."""
 
-    def __init__(self) -> None:
-        self.seconds = self.since = 0.0
-        self.depth = 0
+    seconds = since = 0.0
+    depth = 0  # how often the thread holds the compiler's lock, which is reentrant
 
 
 class _Thread(threading.local):

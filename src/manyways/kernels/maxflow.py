@@ -37,7 +37,7 @@ class FlowNet(NamedTuple):
     counts: Ints
 
 
-def new_flow_net(
+def flow_net(
     nodes: int, tails: Ints, heads: Ints, forth: Floats, back: Floats, log: int = 0
 ) -> FlowNet:
     """Without flow, on links that are no loops. `log` changes can be undone."""

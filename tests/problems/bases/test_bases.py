@@ -166,10 +166,10 @@ def test_labels_come_from_a_data_frame_and_weights_go_by_them():
 
 
 def test_a_forest_takes_a_column_or_a_mapping_by_edge():
-    graph = mw.Graph.from_edges([0, 1, 0, 3], [1, 2, 2, 4], toll=[5, 1, 1, 1])
-    tolls = {(1, 0): 5, (1, 2): 1, (0, 2): 1, (3, 4): 1}
-    sparse = nx.to_scipy_sparse_array(nx.Graph(list(tolls)), range(5))
-    for source, weight in ((graph, "toll"), (graph, tolls), (sparse, tolls)):
+    graph = mw.Graph.from_edges([0, 1, 0, 3], [1, 2, 2, 4], cost=[5, 1, 1, 1])
+    costs = {(1, 0): 5, (1, 2): 1, (0, 2): 1, (3, 4): 1}
+    sparse = nx.to_scipy_sparse_array(nx.Graph(list(costs)), range(5))
+    for source, weight in ((graph, "cost"), (graph, costs), (sparse, costs)):
         (forest,) = mw.bases(mw.Matroid.graphic(source), 3, weight=weight)
         assert sorted(forest.elements) == [(0, 2), (1, 2), (3, 4)]
 

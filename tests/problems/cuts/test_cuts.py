@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import manyways as mw
-from manyways.problems.cuts import family, listing
-from manyways.problems.cuts.choice import without_sunflowers
+from manyways.problems.cuts import listing
+from manyways.problems.cuts.global_cuts import without_sunflowers
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -76,7 +76,7 @@ def test_agrees_with_enumeration(case):
 
 @given(draw.cases(query), st.booleans())
 def test_agrees_with_enumeration_by_the_oracle_alone(case, too_many):
-    fewer = patch.object(family, "_MOST", 1) if too_many else nullcontext()
+    fewer = patch.object(listing, "_MOST", 1) if too_many else nullcontext()
     with unlisted(), fewer, patch.object(listing, "_SMALL_SIDE", 1):
         solve_and_check(*case)
 
@@ -136,7 +136,7 @@ def test_dropping_sunflowers_keeps_a_best_pair(seed):
 @pytest.mark.parametrize(("nodes", "k", "strands"), [(20_000, 10, 1), (20_000, 10, 2), (30, 90, 1)])
 def test_a_ring_is_solved_without_listing_its_pairs(nodes, k, strands):
     ring = np.tile(np.arange(nodes), strands)
-    with patch.object(family, "list_cuts", side_effect=AssertionError):
+    with patch.object(listing, "list_cuts", side_effect=AssertionError):
         result = mw.min_cuts(mw.Graph.from_edges(ring, (ring + 1) % nodes), k)
     uses = max(1, 2 * k // nodes)
     assert (result.diversity, result.optimal) == (strands * 2 * k * (k - uses), True)

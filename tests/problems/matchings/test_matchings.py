@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import manyways as mw
-from manyways.problems.matchings import transport
+from manyways.problems.matchings import bipartite as flows
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -158,5 +158,5 @@ def test_reaches_the_reference_optima(shared, k, size, optimum):
 
 @given(draw.cases(query))
 def test_sifting_and_bulk_agree_with_enumeration(case):
-    with patch.multiple(transport, _DENSE=0, _FEW_UNITS=0), unlisted():
+    with patch.multiple(flows, _DENSE=0, _FEW_UNITS=0), unlisted():
         solve_and_check(*case)

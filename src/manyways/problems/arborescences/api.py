@@ -18,8 +18,7 @@ from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.weights import WeightSpec
 from manyways.graph.network import Network
 from manyways.limits import TOLERANCE, require_output
-from manyways.problems.arborescences.edmonds import Digraph
-from manyways.problems.arborescences.face import optimal_face, reduced_graph
+from manyways.problems.arborescences.edmonds import Digraph, optimal_face, reduced_graph
 from manyways.problems.arborescences.family import Arborescences
 from manyways.problems.edges import EdgeNaming, Edges
 from manyways.results.result import Result

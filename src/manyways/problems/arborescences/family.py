@@ -12,8 +12,7 @@ from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
 from manyways.engine.tools.separation import separate
 from manyways.graph.reshape import components
-from manyways.problems.arborescences.edmonds import Digraph, cheapest_arborescence
-from manyways.problems.arborescences.face import Face
+from manyways.problems.arborescences.edmonds import Digraph, Face, cheapest_arborescence
 from manyways.problems.arborescences.intersection import best_counts
 from manyways.problems.arborescences.split import split_counts
 
@@ -38,7 +37,7 @@ class Arborescences(LinearFamily):
         # feel. Small graphs also afford deep swaps, and the search for the very best multiplier.
         small, gap = size <= 500, 1e-3 * pairs(k) * float(self.diversity_weight[self.best].sum())
         self.effort = Effort(
-            swaps=max(min(2 * k, 150), min(150, 500_000 // (size + 1))),
+            swaps=min(150, max(2 * k, 500_000 // (size + 1))),
             deep_swaps=min(k, 10) if small and not self.limits.tight else 0,
             enough=0.0 if small else gap,
             subgradient_steps=10 if size <= 200 or not self._packs else 0,

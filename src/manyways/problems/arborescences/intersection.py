@@ -72,7 +72,7 @@ def _scrambled(item: int) -> int:
     return item * 2654435761 & 0xFFFFFFFF
 
 
-class _Instance(NamedTuple):
+class _ArcUses(NamedTuple):
     k: int
     heads: Ints
     entering: Adjacency
@@ -81,8 +81,8 @@ class _Instance(NamedTuple):
     price: Ints  # of each node
 
 
-class _ExchangeSearch(NamedTuple):
-    """Dijkstra's algorithm. The heap holds arcs that may gain a use, and ~node for a node."""
+class _Dijkstra(NamedTuple):
+    """The search for exchanges. The heap holds arcs that may gain a use, and ~node for a node."""
 
     heap: Any
     distance: Ints
@@ -90,7 +90,7 @@ class _ExchangeSearch(NamedTuple):
     leaving: Ints  # of each node: the arc into it that loses a use
     joining: Ints  # of each node: the arc that gains a use in place of `leaving`
     tight: _MinimaxForest  # joins the ends in each tight set found, under the key of its arc
-    sizes: Ints  # of the heap and of `labelled`, while a search is paused
+    sizes: Ints  # of the heap while a search is paused, and of `labelled`
 
 
 def best_counts(
@@ -101,14 +101,14 @@ def best_counts(
     The sets S are sets of the arcs' `ends`, which may stand for contracted sets of nodes.
     """
     nodes, size, places = graph.nodes, len(first), int(ends.max(initial=0)) + 1
-    problem = _Instance(
+    uses = _ArcUses(
         k, graph.heads, adjacency(nodes, graph.heads, graph.tails),
         *_integer_losses(graph, first, step, k), ints(nodes),
     )  # fmt: skip
     pebbles = new_pebbles(ends, ints(places, k))
     # Stale entries may fill the heap up to this size, and then all arcs must still fit.
     heap: Any = ints(3 * size + 2 * nodes), ints(3 * size + 2 * nodes)
-    search = _ExchangeSearch(
+    search = _Dijkstra(
         Heap(*heap), ints(nodes, _FAR), ints(nodes), ints(nodes), ints(nodes),
         _MinimaxForest(ints(places), ints(places), ints(places, -1)), ints(2),
     )  # fmt: skip
@@ -117,7 +117,7 @@ def best_counts(
     order, done = np.random.default_rng(0).permutation(np.delete(np.arange(nodes), graph.root)), 0
     while done < k * len(order):
         check()
-        done = _fill(problem, pebbles, search, order, done)
+        done = _fill(uses, pebbles, search, order, done)
     return np.asarray(pebbles.room.reshape(-1, 2).sum(axis=1))
 
 
@@ -135,122 +135,105 @@ def _integer_losses(graph: Digraph, first: Floats, step: Floats, k: int) -> tupl
 
 
 @kernel
-def _fill(
-    problem: _Instance, pebbles: Pebbles, search: _ExchangeSearch, order: Ints, done: int
-) -> int:
+def _fill(uses: _ArcUses, pebbles: Pebbles, search: _Dijkstra, order: Ints, done: int) -> int:
     """Add uses until the work of one call is spent, and return how many there are."""
     pebbles.work[0] = 0
-    while done < problem.k * len(order) and pebbles.work[0] < _WORK:
-        node = order[done // problem.k]
-        last = _shortest_path(problem, pebbles, search, node, done)
+    while done < uses.k * len(order) and pebbles.work[0] < _WORK:
+        node = order[done // uses.k]
+        last = _shortest_path(uses, pebbles, search, node, done)
         if last >= 0:
-            _exchange(problem, pebbles, search, node, last)
+            _exchange(uses, pebbles, search, node, last)
             done += 1
     return done
 
 
 @helper
 def _shortest_path(
-    problem: _Instance, pebbles: Pebbles, search: _ExchangeSearch, start: int, turn: int
+    uses: _ArcUses, pebbles: Pebbles, search: _Dijkstra, start: int, turn: int
 ) -> int:
     """Update the prices, and return the path's last arc, which has room for one more use.
 
     Returns -1 when the work is spent; the next call then goes on with the same search.
     """
     heap, distance, tight = search.heap, search.distance, search.tight
-    size, labelled = search.sizes[0], search.sizes[1]
+    size = search.sizes[0]
     if distance[start] == _FAR:
-        distance[start], search.labelled[0] = 0, start
-        size, labelled = push(heap, wide(0), wide(0), ~start), wide(1)
+        distance[start], search.labelled[0], search.sizes[1] = 0, start, 1
+        size = push(heap, wide(0), wide(0), ~start)
     while True:
         if size == 0:
             raise AssertionError("manyways found no exchange of arcs; please report this.")
         if pebbles.work[0] >= _WORK:
-            search.sizes[0], search.sizes[1] = size, labelled
+            search.sizes[0] = size
             return -1
         key, item = heap.key[0], heap.item[0]
         size = pop(heap, size)
         if item < 0:
             if key <= distance[~item]:
-                size = _offer_arcs(problem, pebbles, search, ~item, size)
+                size = _offer_arcs(uses, pebbles, search, ~item, size)
             continue
-        key = (
-            distance[problem.heads[item]] + problem.loss[item] - problem.price[problem.heads[item]]
-        )
+        key = distance[uses.heads[item]] + uses.loss[item] - uses.price[uses.heads[item]]
         tail, head = pebbles.node[2 * item], pebbles.node[2 * item + 1]
         # Overlapping tight sets form a tight set, whose uses were all offered a lower key.
         if _leader(tight, turn, tail, key) == _leader(tight, turn, head, key):
             continue
-        count = gather(pebbles, tail, head, problem.k + 1)
+        count = gather(pebbles, tail, head, uses.k + 1)
         if count == 0:
             break
         for end in pebbles.queue[:count]:
             _join(tight, turn, end, head, key)
-            size, labelled = _offer_uses(problem, pebbles, search, end, (item, key), size, labelled)
-    for node in search.labelled[:labelled]:
+            size = _offer_uses(uses, pebbles, search, end, item, key, size)
+    for node in search.labelled[: search.sizes[1]]:
         if node == start or distance[node] < key:
-            problem.price[node] += key - distance[node]
+            uses.price[node] += key - distance[node]
         distance[node] = _FAR
     return wide(item)
 
 
 @helper
-def _enqueue(search: _ExchangeSearch, size: int, key: int, item: int, present: int) -> int:
+def _enqueue(search: _Dijkstra, size: int, key: int, item: int, present: int) -> int:
     """Entries at the present distance go last in, first out, so that pebbles travel less."""
     return push(search.heap, size, key if key > present else -1 - size, item)
 
 
 @helper
-def _offer_arcs(
-    problem: _Instance, pebbles: Pebbles, search: _ExchangeSearch, node: int, size: int
-) -> int:
+def _offer_arcs(uses: _ArcUses, pebbles: Pebbles, search: _Dijkstra, node: int, size: int) -> int:
     present = search.distance[node]
-    for slot in range(problem.entering.first[node], problem.entering.first[node + 1]):
-        arc = wide(problem.entering.link[slot])
+    for slot in range(uses.entering.first[node], uses.entering.first[node + 1]):
+        arc = wide(uses.entering.link[slot])
         pebbles.work[0] += 1
-        if pebbles.room[2 * arc] + pebbles.room[2 * arc + 1] < problem.k:
-            size = _enqueue(
-                search, size, present + problem.loss[arc] - problem.price[node], arc, present
-            )
+        if pebbles.room[2 * arc] + pebbles.room[2 * arc + 1] < uses.k:
+            size = _enqueue(search, size, present + uses.loss[arc] - uses.price[node], arc, present)
     return size
 
 
 @helper
 def _offer_uses(
-    problem: _Instance,
-    pebbles: Pebbles,
-    search: _ExchangeSearch,
-    end: int,
-    joining: tuple[int, int],
-    size: int,
-    labelled: int,
-) -> tuple[int, int]:
-    """Label the head of each use that holds a pebble of `end`, a node of a tight set.
-
-    `joining` is the arc that found the tight set, and the key of that arc.
-    """
-    present = max(joining[1], search.distance[problem.heads[joining[0]]])
+    uses: _ArcUses, pebbles: Pebbles, search: _Dijkstra, end: int, via: int, key: int, size: int
+) -> int:
+    """Label the head of each use that holds a pebble of `end`, in the tight set of arc `via`."""
+    present = max(key, search.distance[uses.heads[via]])
     for slot in range(pebbles.ports.first[end], pebbles.ports.first[end + 1]):
         port = pebbles.ports.link[slot]
         arc = port >> 1
-        node = problem.heads[arc]
-        distance = joining[1] - (problem.loss[arc] - problem.step[arc] - problem.price[node])
+        node = uses.heads[arc]
+        distance = key - (uses.loss[arc] - uses.step[arc] - uses.price[node])
         # Only a strict gain relabels, so no path has a shortcut and its exchanges work together.
         nearer = pebbles.room[port] > 0 and distance < search.distance[node]
         if nearer and node != search.labelled[0]:
             if search.distance[node] == _FAR:
-                search.labelled[labelled] = node
-                labelled += 1
+                search.labelled[search.sizes[1]] = node
+                search.sizes[1] += 1
             search.distance[node] = distance
-            search.leaving[node], search.joining[node] = arc, joining[0]
-            if size + len(problem.heads) >= len(search.heap.key):
+            search.leaving[node], search.joining[node] = arc, via
+            if size + len(uses.heads) >= len(search.heap.key):
                 size = _drop_stale(search, size)
             size = _enqueue(search, size, distance, ~node, present)
-    return size, labelled
+    return size
 
 
 @helper
-def _drop_stale(search: _ExchangeSearch, size: int) -> int:
+def _drop_stale(search: _Dijkstra, size: int) -> int:
     """Rebuild a full heap in place, with at most one entry for each arc and node."""
     kept = wide(0)
     for place in range(size):
@@ -261,23 +244,21 @@ def _drop_stale(search: _ExchangeSearch, size: int) -> int:
 
 
 @helper
-def _exchange(
-    problem: _Instance, pebbles: Pebbles, search: _ExchangeSearch, start: int, last: int
-) -> None:
-    node = problem.heads[last]
+def _exchange(uses: _ArcUses, pebbles: Pebbles, search: _Dijkstra, start: int, last: int) -> None:
+    node = uses.heads[last]
     while node != start:
         arc = search.leaving[node]
         port = 2 * arc + (pebbles.room[2 * arc] == 0)
         pebbles.room[port] -= 1
         pebbles.held[pebbles.node[port]] += 1
-        problem.loss[arc] -= problem.step[arc]
-        node = problem.heads[search.joining[node]]
+        uses.loss[arc] -= uses.step[arc]
+        node = uses.heads[search.joining[node]]
     arc = last
     while arc >= 0:
-        if gather(pebbles, pebbles.node[2 * arc], pebbles.node[2 * arc + 1], problem.k + 1):
+        if gather(pebbles, pebbles.node[2 * arc], pebbles.node[2 * arc + 1], uses.k + 1):
             raise AssertionError("manyways made a wrong exchange of arcs; please report this.")
         port = 2 * arc + (pebbles.held[pebbles.node[2 * arc + 1]] > 0)
         pebbles.room[port] += 1
         pebbles.held[pebbles.node[port]] -= 1
-        problem.loss[arc] += problem.step[arc]
-        arc = -1 if problem.heads[arc] == start else search.joining[problem.heads[arc]]
+        uses.loss[arc] += uses.step[arc]
+        arc = -1 if uses.heads[arc] == start else search.joining[uses.heads[arc]]

@@ -1,6 +1,6 @@
 """`bases`: check the matroid and its weights, and hand them to the solver in `family.py`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -98,21 +98,15 @@ def bases(
     try:
         structure = Generic.of(test.empty_set(), len(named.labels)) if test else matroid._structure
         assert structure is not None
-        problem = _problem(structure, weights, diversity_weights, solution_of, metadata)
-        return solve(
-            problem._replace(notes=test.audit() if test else ()), options, overshoot, clock
-        )
+        usable = _usable(structure, weights, diversity_weights)
+        problem = BasesInput(structure, usable, weights, diversity_weights, solution_of, metadata)
+        return solve(problem, options, overshoot, clock, test.audit() if test else ())
     finally:
         matroid.calls += test.calls if test else 0
 
 
-def _problem(
-    structure: Structure,
-    weights: Weights,
-    diversity_weights: Weights,
-    solution_of: Callable[[Ints], Solution],
-    metadata: Metadata,
-) -> BasesInput:
+def _usable(structure: Structure, weights: Weights, diversity_weights: Weights) -> Ints:
+    """The elements of finite cost, which must hold a base."""
     is_open = open_by_cost(weights, diversity_weights)
     if not is_open.all():
         base = structure.greedy((~is_open).argsort(kind="stable"))
@@ -122,8 +116,7 @@ def _problem(
                 f"{len(base) - len(needed):,}. Give a finite one to "
                 f"{weights.describe(int(needed[0]))}, for example."
             )
-    usable = np.flatnonzero(is_open)
-    return BasesInput(structure, usable, weights, diversity_weights, solution_of, metadata, "bases")
+    return np.flatnonzero(is_open)
 
 
 def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -> BasesInput:
@@ -140,7 +133,8 @@ def _forests(graph: Any, weight: Any, diversity_weight: Any, options: Options) -
     edges = read(*specs)
     structure = Graphic(edges.network.num_nodes, edges.network.tails, edges.network.heads)
     metadata = edges.metadata("bases", "solution", options)
-    return _problem(structure, edges.weights, edges.diversity_weights, edges.solution, metadata)
+    weights = edges.weights, edges.diversity_weights
+    return BasesInput(structure, _usable(structure, *weights), *weights, edges.solution, metadata)
 
 
 def _by_stored_entry(graph: Any, labels: list[Any], values: list[Any]) -> list[Any]:

@@ -39,11 +39,12 @@ class Bases(LinearFamily):
         """`level` ranks the costs, and is equal where they tie."""
         super().__init__(setting)
         self.structure, self.level = structure, level
-        work, k = self.size * structure.work_per_element, self.options.k
+        self._work = work = self.size * structure.work_per_element
+        k = self.options.k
         # The effort shrinks as one run of the greedy algorithm, `work`, grows.
         self.effort = Effort(
             starts=3 if work < 50_000 else 1,
-            swaps=max(min(2 * k, 150), min(150, 2_000_000 // (work + 1))),
+            swaps=min(150, max(2 * k, 2_000_000 // (work + 1))),
             deep_swaps=min(k, 10) if work <= 2000 and not self.limits.tight else 0,
             # A packing bounds as well, but for a rounding that only tiny instances feel.
             subgradient_steps=10 if work <= 200 else 0,
@@ -76,12 +77,8 @@ class Bases(LinearFamily):
 
     def listing(self, most: int) -> list[Ints] | None:
         # Single exchanges alone give a base for each element that the best one lacks.
-        if (
-            self.size - len(self.best) > most
-            or self.size * self.structure.work_per_element > 10 * most
-        ):
-            return None
-        return super().listing(most)
+        too_many = self.size - len(self.best) > most
+        return None if too_many or self._work > 10 * most else super().listing(most)
 
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]:
         """Bisect the walk of single exchanges from `over` to `within` (Ravi and Goemans).
@@ -122,16 +119,17 @@ class BasesInput(NamedTuple):
     diversity_weights: Weights
     solution_of: Callable[[Ints], Solution]
     metadata: Metadata
-    plural: str
-    notes: Iterable[str] = ()  # read only once the solutions are checked
+    plural: str = "bases"
 
 
 def require_overshoot(overshoot: float | None) -> float:
     return 0 if overshoot is None else require_number("overshoot", overshoot, 0)
 
 
-def solve(problem: BasesInput, options: Options, overshoot: float, clock: Clock) -> Result:
-    """The most different bases."""
+def solve(
+    problem: BasesInput, options: Options, overshoot: float, clock: Clock, notes: Iterable[str] = ()
+) -> Result:
+    """The most different bases. The `notes` are read only once the solutions are checked."""
     structure, usable, integral = problem.structure, problem.usable, problem.weights.integral
     if len(usable) < structure.size:
         structure = structure.minor(NOTHING, usable)
@@ -168,8 +166,7 @@ def solve(problem: BasesInput, options: Options, overshoot: float, clock: Clock)
     else:
         run, over = search(family, standard_plan(options)), 0
     remedy = None if len(cost) and level.max() > 0 else ""
-    after = chain(overshoot_notes(over), problem.notes)
-    wording = Wording(remedy, after=after, plural=problem.plural)
+    wording = Wording(remedy, after=chain(overshoot_notes(over), notes), plural=problem.plural)
     return conclude(run, partial(map, solution_of), problem.metadata, wording)
 
 

@@ -67,11 +67,8 @@ class Generic(Structure):
         self, start: IndependentSet, inputs: int, ids: Ints, rank: int, contracted: Ints = NOTHING
     ) -> None:
         self.start, self.inputs, self.ids, self.rank = start, inputs, ids, rank
-        self.contracted, self.size, self.work_per_element = (
-            contracted,
-            len(ids),
-            start.work_per_element,
-        )
+        self.contracted, self.size = contracted, len(ids)
+        self.work_per_element = start.work_per_element
 
     @classmethod
     def of(cls, empty: IndependentSet, size: int) -> "Generic":
@@ -190,7 +187,7 @@ class _Union:
         return False
 
     def _place(self, element: int, labels: _Labels) -> bool:
-        """Add the element to the smallest set where it fits, and make the exchanges of its chain."""
+        """Add the element to the smallest set where it fits, and make its chain's exchanges."""
         sizes = list(map(len, self.members))
         for index in sorted(range(len(sizes)), key=sizes.__getitem__):
             if sizes[index] == self._rank:
@@ -200,15 +197,11 @@ class _Union:
             if self.sets[index].fits(element):
                 self.sets[index].add(element)
                 self.members[index].add(element)
-                self._move_up(element, labels)
+                # Last to first: then no exchange breaks the circuit of one that is still to come.
+                while (label := labels[element]) is not None:
+                    leaver, (element, index) = element, label
+                    self.sets[index].exchange(leaver, element)
+                    self.members[index] ^= {leaver, element}
                 return True
             self._spanned[index].add(element)
         return False
-
-    def _move_up(self, leaver: int, labels: _Labels) -> None:
-        """Last to first: then no exchange breaks the circuit of one that is still to come."""
-        while (label := labels[leaver]) is not None:
-            element, index = label
-            self.sets[index].exchange(leaver, element)
-            self.members[index] ^= {leaver, element}
-            leaver = element

@@ -96,7 +96,7 @@ class IndependenceTest:
                 raise self.broken(larger, f"is independent, while a base has size {len(base)}")
 
     def audit(self) -> Iterator[str]:
-        """Search the answers for a breach of the exchange axiom, and then yield the result's note."""
+        """Search the answers for a breach of the exchange axiom, then yield the result's note."""
         yes = sorted((s for s, answer in self._answers.items() if answer), key=int.bit_count)
         no = (s for s, answer in self._answers.items() if not answer)
         removals = ((bits, element) for bits in no for element in _elements(bits))

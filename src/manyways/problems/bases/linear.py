@@ -181,17 +181,14 @@ class ExactColumns(_Columns):
 
     def _values(self, rows: Ints, element: int) -> Array:
         support = self._support[element]
-        values: Array = self._forms[rows[:, None], support] @ self._columns[element, support]
-        return values
+        return self._forms[rows[:, None], support] @ self._columns[element, support]
 
     def _nonzero(self, rows: Ints, element: int) -> Flags:
         return self._values(rows, element).astype(np.bool_)
 
     def fits(self, element: int) -> bool:
         free = self._free()
-        return bool(
-            self._nonzero(free[:1], element).any() or self._nonzero(free[1:], element).any()
-        )
+        return any(self._nonzero(rows, element).any() for rows in (free[:1], free[1:]))
 
     def add(self, element: int) -> None:
         self._eliminate(np.arange(len(self._member)), element)

@@ -169,11 +169,8 @@ def _by_element(given: Any, name: str) -> tuple[Sequence[Any], list[Any]]:
     if hasattr(given, "keys") and not hasattr(given, "columns"):
         values = given.values() if isinstance(given, Mapping) else given
         return _labels(list(given.keys())), [_plain(value) for value in values]
-    if (
-        isinstance(given, AbstractSet)
-        or hasattr(given, "columns")
-        or not hasattr(given, "__iter__")
-    ):
+    has_order = hasattr(given, "__iter__") and not isinstance(given, AbstractSet)
+    if not has_order or hasattr(given, "columns"):
         raise InputError(
             f"{name} must be a sequence or a mapping with one entry an element, not "
             f"{quoted(given)}."

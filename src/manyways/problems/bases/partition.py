@@ -6,7 +6,7 @@ import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.kernels.draws import below, next_draw
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.jit import kernel, wide
 from manyways.problems.bases.structure import Structure, UseQueue, grant, next_use
 
 # The uses that one kernel call tries before Python gets a look at the clock.
@@ -39,7 +39,7 @@ class Partition(Structure):
         piece[used] = np.cumsum((counts.cumsum() - counts) % k == 0)
         random = np.random.default_rng(uses.state)
         table = np.empty((k, self.rank), np.int64)
-        _deal(used, counts, np.arange(k), random.integers(2**31, size=1), table)
+        _deal(used, counts, np.arange(k), int(random.integers(2**31, size=1)[0]), table)
         return list(table), piece
 
     def settled(self, best: Ints, cost: Floats, slack: float) -> Flags:
@@ -80,23 +80,17 @@ def _grant_uses(group: Ints, room: Ints, uses: UseQueue) -> None:
 
 
 @kernel
-def _deal(used: Ints, counts: Ints, turn: Ints, draw: Ints, table: Ints) -> None:
-    """Deal each row to the bases in a random order, so that they differ and cost about alike."""
+def _deal(used: Ints, counts: Ints, turn: Ints, draw: int, table: Ints) -> None:
+    """Deal each row by a Fisher-Yates shuffle, so that the bases differ and cost about alike."""
     k, row, place = len(turn), 0, wide(0)
     for index in range(len(used)):
         # The bases that get the element at the end of one row must not get it in the next.
         start, end = place, wide(k)
         for _ in range(counts[index]):
-            table[_next_in_turn(turn, place, end, draw), row] = used[index]
+            draw = next_draw(draw)
+            other = place + below(draw, end - place)
+            turn[place], turn[other] = turn[other], turn[place]
+            table[turn[place], row] = used[index]
             place += 1
             if place == k:
                 row, place, end = row + 1, wide(0), start
-
-
-@helper
-def _next_in_turn(turn: Ints, place: int, end: int, draw: Ints) -> int:
-    """One step of a Fisher-Yates shuffle of `turn`, which draws from `place` up to `end`."""
-    draw[0] = next_draw(draw[0])
-    other = place + below(draw[0], end - place)
-    turn[place], turn[other] = turn[other], turn[place]
-    return turn[place]

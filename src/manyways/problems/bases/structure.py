@@ -12,7 +12,7 @@ from manyways.arrays import Flags, Floats, Ints, ints
 from manyways.engine.tools.linear import Gains
 from manyways.kernels.draws import below, next_draw
 from manyways.kernels.heap import Heap, new_heap, pop, push
-from manyways.kernels.jit import helper, kernel, wide
+from manyways.kernels.jit import helper, kernel
 
 # Positions in `UseQueue.state`: the sizes of `heap`, of the loaded part of `by_level` and of
 # `tied`.
@@ -48,10 +48,15 @@ def next_use(uses: UseQueue) -> int:
     """The element to try next, or -1 when none is left."""
     state = uses.state
     if state[_TIED] == 0:
-        if state[_WAITING] == 0:
-            _load_level(uses)
-        if state[_WAITING] == 0:
-            return -1
+        if state[_WAITING] == 0:  # Load the next level.
+            order, start = uses.by_level, state[_LOADED]
+            if start == len(order):
+                return -1
+            for element in order[start:]:
+                if uses.level[element] != uses.level[order[start]]:
+                    break
+                _queue(uses, element)
+                state[_LOADED] += 1
         key = uses.heap.key[0]
         while state[_WAITING] > 0 and uses.heap.key[0] == key:
             uses.tied[state[_TIED]] = uses.heap.item[0]
@@ -74,16 +79,6 @@ def grant(uses: UseQueue, element: int) -> None:
 
 
 @helper
-def _load_level(uses: UseQueue) -> None:
-    start = place = wide(uses.state[_LOADED])
-    order = uses.by_level
-    while place < len(order) and uses.level[order[place]] == uses.level[order[start]]:
-        _queue(uses, order[place])
-        place += 1
-    uses.state[_LOADED] = place
-
-
-@helper
 def _queue(uses: UseQueue, element: int) -> None:
     loss = uses.step[element] * uses.counts[element] - uses.first[element]
     uses.state[_WAITING] = push(uses.heap, uses.state[_WAITING], loss, element)
@@ -102,7 +97,7 @@ class Structure(ABC):
 
     @abstractmethod
     def greedy(self, order: Ints) -> Ints:
-        """The greedy algorithm: the elements that are independent of those before them, in order."""
+        """The greedy algorithm: each element that is independent of those before it, in order."""
 
     @abstractmethod
     def pack(self, uses: UseQueue, pause: Callable[[], None]) -> tuple[list[Ints], Ints]:

@@ -18,9 +18,9 @@ from manyways.graph.columns.weights import WeightSpec, require_diversity
 from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged, adjacency, gathered
 from manyways.kernels.unionfind import lowest_connected
-from manyways.problems.cuts.classes import SmallCuts, small_cuts
 from manyways.problems.cuts.closure import MinimumCuts
 from manyways.problems.cuts.family import Cuts, choose_plan
+from manyways.problems.cuts.global_cuts import SmallCuts, small_cuts
 from manyways.problems.cuts.quotient import Quotient, inseparable, lightest_side, maximum_flow
 from manyways.problems.cuts.sides import Sides
 from manyways.problems.edges import Edges

@@ -4,22 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.arrays import Ints, flags
 from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
-from manyways.engine.core.family import (
-    NONE_EXISTS,
-    Depth,
-    Effort,
-    Family,
-    Found,
-    Packing,
-    Query,
-    Setting,
-)
+from manyways.engine.core.family import Depth, Effort, Family, Found, Packing, Query, Setting
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
 from manyways.engine.plans import FINISH, LIST_LAST, PACK_THEN_LIST, QUICK
@@ -27,34 +18,21 @@ from manyways.engine.steps.choosing.listed import choose_first, choose_from_all
 from manyways.engine.steps.improving import fill_before_deadline, improve
 from manyways.engine.steps.packing import pack
 from manyways.engine.tools.separation import separate
-from manyways.kernels.adjacency import owners, ragged
-from manyways.problems.cuts.choice import best_choice
-from manyways.problems.cuts.classes import SmallCuts
 from manyways.problems.cuts.closure import MinimumCuts
-from manyways.problems.cuts.listing import (
-    ListingScope,
-    all_unions,
-    greedy_union,
-    knapsack_bound,
-    list_cuts,
-)
+from manyways.problems.cuts.global_cuts import SmallCuts, best_choice
+from manyways.problems.cuts.listing import MOST_MINIMUM, ListedCuts
 from manyways.problems.cuts.quotient import Quotient
 
 if TYPE_CHECKING:
     from manyways.engine.tools.binary import BinaryOracle
     from manyways.problems.cuts.moves import Moves
 
-# The most cuts to list, where an exact choice depends on the list and where it does not. In the
-# second case a listing also gives up after scanning `_WORK` slots.
-_MOST_MINIMUM = 1_000_000
-_MOST = 50_000
-_WORK = 20_000_000
 # HiGHS has this many nodes for a search that need not be exact, in models up to this many bundles.
 _NODES = 20
 _MODEL_MOST = 400
 # About what it takes to build and start that model, which cannot be interrupted.
 _SECONDS_A_BUNDLE = 5e-5
-# The linear program of `metric.py` is left out beyond this many bundles, and gets this much time.
+# `metric_bounds` is left out beyond this many bundles, and gets this share of the time.
 _METRIC_MOST, _METRIC_SHARE = 20_000, 0.6
 
 
@@ -84,35 +62,20 @@ def bound_by_metric(run: Run[Pool]) -> None:
     """Bound cuts that are too many to list. The groups that the program cuts off become moves."""
     family = run.space.family
     assert isinstance(family, Cuts)
-    if not 0 < family.size <= _METRIC_MOST or family.listing(_MOST_MINIMUM) is not None:
+    if not 0 < family.size <= _METRIC_MOST or family.listing(MOST_MINIMUM) is not None:
         return
-    from manyways.problems.cuts.metric import rounds
+    from manyways.problems.cuts.programs import metric_bounds
 
     quotient, counts = family.quotient, None
     run.step("linear program")
     with run.clock.share(_METRIC_SHARE):
-        for bound, scale, counts in rounds(family, quotient):  # noqa: B007
+        for bound, scale, counts in metric_bounds(family, quotient):  # noqa: B007
             run.tighten(bound, scale)
             if run.proven:
                 return
     if counts is not None:
         family.moves.add_parts(counts)
         improve(run)
-
-
-class _Listed(NamedTuple):
-    cuts: list[Ints]
-    complete: bool  # they are all admissible cuts
-    all_pieces: bool  # every cut within the limit is a disjoint union of these
-    items: Ints  # the bundles of all cuts in a row, and the cut of each
-    owner: Ints
-
-    def sums(self, weight: Floats) -> Floats:
-        return np.bincount(self.owner, weight[self.items], len(self.cuts)).astype(np.float64)
-
-    def holding(self, marked: Flags) -> Floats:
-        """How many of the marked elements each cut has."""
-        return self.sums(marked.astype(np.float64))
 
 
 class Cuts(Family):
@@ -134,38 +97,12 @@ class Cuts(Family):
         self.effort = Effort(starts=2, swaps=min(150, 4 * options.k), subgradient_steps=steps)
 
     @cached_property
-    def _listed(self) -> _Listed:
-        cuts, complete, all_pieces = self._list() if self.size else ([], True, True)
-        cuts = [self.best, *(cut for cut in cuts if cut.tobytes() != self.best.tobytes())]
-        table = ragged(cuts)
-        return _Listed(cuts, complete, all_pieces, table.items, owners(table))
-
-    def _list(self) -> tuple[list[Ints], bool, bool]:
-        """Cuts within the limit; whether they are all; whether they include all connected pieces."""
-        quotient, limit = self.quotient, self.limits.any
-        scope = ListingScope(limit, True, _MOST, _WORK + 200 * self.size)
-        if quotient.ends is not None:
-            # A further piece of the side adds at least an edge.
-            connected = bool(self.cost.min() > self._slack)
-            cuts, complete = list_cuts(quotient, scope._replace(connected=connected), self.clock)
-            if not (complete or connected):
-                cuts += list_cuts(quotient, scope, self.clock)[0]
-            return cuts, complete, False
-        unlimited = scope._replace(most=_MOST_MINIMUM, work=math.inf)
-        pieces, complete = list_cuts(
-            quotient, unlimited if self.only_minimum else scope, self.clock
-        )
-        if not complete:  # A sample from all over the graph serves better than one corner's cuts.
-            sample = list_cuts(quotient, scope._replace(work_a_turn=1000), self.clock)[0]
-            return pieces[: _MOST // 5] + sample, False, False
-        if self.cost_of(self.best) > self._slack:
-            return pieces, True, True
-        unions = all_unions(pieces, self.cost, limit, 2 * _MOST)
-        return unions or pieces, unions is not None, True
+    def _listed(self) -> ListedCuts:
+        return ListedCuts(self, self.quotient, self._slack, self.only_minimum)
 
     def listing(self, most: int) -> list[Ints] | None:
-        known = self._listed
-        return known.cuts if known.complete and len(known.cuts) <= most else None
+        cuts = self._listed.cuts
+        return cuts if self._listed.complete and len(cuts) <= most else None
 
     @cached_property
     def moves(self) -> "Moves":
@@ -184,7 +121,7 @@ class Cuts(Family):
         if self.only_minimum and self.quotient.ends:
             self.clock.check()
             return self._minimum_cuts.best(query.gain, query.subproblem)
-        best, dual_bound = self._search_listed(query)
+        best, dual_bound = self._listed.search(query)
         has_slack = query.limit > self.limits.best
         if dual_bound > query.cutoff and has_slack and not self._listed.complete:
             best = self._climb(query, best)
@@ -210,34 +147,6 @@ class Cuts(Family):
         cuts = [cut for cut in cuts if inside[cut].sum() == inside.sum() and not outside[cut].any()]
         return max(cuts, key=lambda cut: query.gain[cut].sum(), default=known)
 
-    def _search_listed(self, query: Query) -> Found:
-        """The best listed cut or greedy union. If the list is incomplete, a knapsack bounds it."""
-        known, (inside, outside) = self._listed, query.subproblem
-        gains, costs = known.sums(query.gain), known.sums(self.cost)
-        if len(outside):
-            gains[known.holding(flags(self.size, outside)) > 0] = -np.inf
-        fits = (gains > -np.inf) & (costs <= query.limit)
-        if len(inside):
-            fits &= known.holding(flags(self.size, inside)) == len(inside)
-        place = int(np.where(fits, gains, -np.inf).argmax())
-        best = known.cuts[place] if fits[place] else None
-        if known.complete:
-            return NONE_EXISTS if best is None else Found(best, float(gains[place]))
-        room = query.limit - self.cost_of(inside)
-        if room < 0:
-            return NONE_EXISTS
-        free = ~flags(self.size, np.concatenate([inside, outside]))
-        dual_bound = query.gain[inside].sum() + knapsack_bound(query.gain * free, self.cost, room)
-        if known.all_pieces:
-            dual_bound = min(dual_bound, knapsack_bound(gains, costs, query.limit))
-        if best is not None and self.quotient.ends is None:
-            thrifty = np.where(fits, gains / np.maximum(costs, 1e-100), -np.inf).argmax()
-            starts = place, int(thrifty)
-            unions = [greedy_union(known.cuts, gains, costs, one, query.limit) for one in starts]
-            within = [union for union in unions if self.cost_of(union) <= query.limit]
-            best = max([best, *within], key=lambda cut: query.gain[cut].sum())
-        return Found(best, float(dual_bound))
-
     @cached_property
     def _minimum_cuts(self) -> MinimumCuts:
         return MinimumCuts(self.quotient, self._slack)
@@ -251,15 +160,14 @@ class Cuts(Family):
     def pack(self, k: int, multiplier: float) -> Packing | None:
         if not (self.only_minimum and self.size):
             return None
-        cuts = self._chosen(k) if self.quotient.ends is None else self._nested(k)
+        cuts: list[Ints] | None = None
+        if self.quotient.ends:
+            cuts = self._nested(k)
+        elif self._listed.complete and (len(self._listed.cuts) >= k or not self.options.distinct):
+            cuts = best_choice(self, self._listed.cuts, k)
         if cuts is None:
             return None
         return self.packing_of(k, self.counts_of(cuts), lambda: cuts)._replace(excess=0.0)
-
-    def _chosen(self, k: int) -> list[Ints] | None:
-        known = self._listed
-        possible = known.complete and (len(known.cuts) >= k or not self.options.distinct)
-        return best_choice(self, known.cuts, k) if possible else None
 
     def _nested(self, k: int) -> list[Ints]:
         from manyways.problems.cuts.programs import nested_sides

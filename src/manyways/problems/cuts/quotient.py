@@ -12,15 +12,7 @@ from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.graph.reshape import components
 from manyways.kernels.forest import maximum_adjacency_order
 from manyways.kernels.jit import kernel
-from manyways.kernels.maxflow import (
-    REACHED,
-    SINK,
-    SOURCE,
-    WORK,
-    FlowNet,
-    dinic_phase,
-    new_flow_net,
-)
+from manyways.kernels.maxflow import REACHED, SINK, SOURCE, WORK, FlowNet, dinic_phase, flow_net
 from manyways.kernels.unionfind import lowest_connected
 from manyways.problems.cuts.sides import crosses
 
@@ -96,7 +88,7 @@ class Quotient:
 
     def net(self, log: int = 0) -> FlowNet:
         back = self.capacity * (not self.directed)
-        return new_flow_net(self.nodes, self.tails, self.heads, self.capacity, back, log)
+        return flow_net(self.nodes, self.tails, self.heads, self.capacity, back, log)
 
 
 class MaximumFlow(NamedTuple):
@@ -135,10 +127,8 @@ def lightest_side(quotient: Quotient) -> Flags:
     Every cut separates some node from all before it. In a maximum adjacency order, and with the
     earlier flows left in place, the flow from each node to those before it is mostly found nearby.
     """
-    net, order = (
-        quotient.net(),
-        maximum_adjacency_order(quotient.nodes, quotient.tails, quotient.heads),
-    )
+    net = quotient.net()
+    order = maximum_adjacency_order(quotient.nodes, quotient.tails, quotient.heads)
     net.side[order[0]] = SINK
     lightest, side, turn = np.array([np.inf]), ints(quotient.nodes + 1), 1
     while turn < len(order):

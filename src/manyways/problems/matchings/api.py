@@ -13,10 +13,10 @@ from manyways.graph.columns.weights import WeightSpec
 from manyways.input_warnings import issue_warnings
 from manyways.limits import MAX_EDGES
 from manyways.problems.edges import Edges
+from manyways.problems.matchings.bipartite import Transport
 from manyways.problems.matchings.costs import Pairs, costs_of
 from manyways.problems.matchings.family import MatchingInput, largest_matching, never_pause, solve
 from manyways.problems.matchings.graph import MatchingGraph
-from manyways.problems.matchings.transport import Transport
 from manyways.results.result import Result
 from manyways.words import counted
 
@@ -82,9 +82,9 @@ def matchings(
     left = part.left_side()
     if size is None and not heaviest:
         part = part._replace(size=len(largest_matching(part, left)))
-    problem = MatchingInput(edges, usable, part, left, heaviest)
     metadata = edges.metadata("matchings", "matching", options)
-    result = solve(problem, metadata, options, clock) if (size or 0) <= MAX_EDGES else None
+    problem = MatchingInput(edges, usable, part, left, heaviest, metadata)
+    result = solve(problem, options, clock) if (size or 0) <= MAX_EDGES else None
     if result is None:
         raise NoSolutionError(
             f"No matching of {network.name} has {counted(size or 0, 'edge')}: the maximum size is "
@@ -148,9 +148,9 @@ def assignments(
     complete = MatchingGraph(network.num_nodes, network.tails, network.heads, size)
     left = (np.arange(network.num_nodes) < edges.rows) == (size == edges.rows)
     part, has_edge = complete.part(usable), complete.covered(usable)
-    problem = MatchingInput(edges, usable, part, left[has_edge], maximize)
-    metadata = edges.pair_metadata("assignments", "assignment", options)
-    result = solve(problem, metadata, options, clock, issue_warnings(edges.costs.input_warnings))
+    metadata, notes = edges.pair_metadata(options), issue_warnings(edges.costs.input_warnings)
+    problem = MatchingInput(edges, usable, part, left[has_edge], maximize, metadata, notes)
+    result = solve(problem, options, clock)
     if result is None:
         raise NoSolutionError(_no_assignment(edges, part, left, has_edge))
     return result

@@ -62,9 +62,8 @@ def _without_labels(
         return rows.tolist(), rest.columns.tolist(), rest.to_numpy(), roles.input_warnings
     if polars and isinstance(matrix, polars.DataFrame):
         named = matrix.width > 0 and not matrix.dtypes[0].is_numeric()
-        named = named and not (
-            is_remark(matrix.columns[0]) and matrix.dtypes.count(polars.String) > 1
-        )
+        if named and is_remark(matrix.columns[0]):  # A remark names the rows only as a last resort.
+            named = matrix.dtypes.count(polars.String) <= 1
         rows = matrix.to_series(0).to_list() if named else None
         rest = matrix.drop(matrix.columns[:named])
         numeric = [kind.is_numeric() for kind in rest.dtypes]
@@ -167,11 +166,10 @@ class Pairs(Edges):
     def solution(self, edges: Ints, naming: Naming | None = None) -> Solution:
         return super().solution(edges, _PairNaming(self.network))
 
-    def pair_metadata(self, problem: str, noun: str, options: Options) -> Metadata:
-        return PairMetadata(
-            problem, noun, Shape.PAIRS, options.objective, self.network, self.weights.column,
-            rows=self.rows, costs=self.weights.values,
-        )  # fmt: skip
+    def pair_metadata(self, options: Options) -> Metadata:
+        about = "assignments", "assignment", Shape.PAIRS, options.objective
+        column, costs = self.weights.column, self.weights.values
+        return PairMetadata(*about, self.network, column, rows=self.rows, costs=costs)
 
 
 class _PairNaming(NamedTuple):

@@ -15,8 +15,8 @@ from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
 from manyways.engine.tools.linear import Gains
 from manyways.limits import EXACT_BELOW
+from manyways.problems.matchings.bipartite import Transport
 from manyways.problems.matchings.graph import MatchingGraph
-from manyways.problems.matchings.transport import Transport
 
 # Against a time limit, the first bound may take this much of the time.
 _SHARE_OF_TIME = 0.5

@@ -29,12 +29,16 @@ from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.separation import separate
 from manyways.limits import TOLERANCE, require_exact, require_output
 from manyways.problems.edges import Edges
-from manyways.problems.matchings.blossom.sizes import heaviest, integers
-from manyways.problems.matchings.colouring import split_into_matchings
+from manyways.problems.matchings.bipartite import (
+    FixedArcs,
+    Transport,
+    require_exact_flow,
+    split_into_matchings,
+)
+from manyways.problems.matchings.blossom.search import heaviest, integers
 from manyways.problems.matchings.cover import DoubleCover
 from manyways.problems.matchings.graph import MatchingGraph
 from manyways.problems.matchings.moves import fill_by_moves
-from manyways.problems.matchings.transport import FixedArcs, Transport, require_exact_flow
 from manyways.results.metadata import Metadata
 from manyways.results.result import Result
 from manyways.results.solution import Solution
@@ -79,7 +83,7 @@ class Matchings(LinearFamily):
         return NOTHING if self.same_size else np.flatnonzero(self.graph.apart_from(solution))
 
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]:
-        """Switch alternating paths and cycles of the difference, none of which changes the merit."""
+        """Switch alternating paths and cycles of the difference, which all keep the merit."""
         difference = self.graph.difference(within, over)
         growth = difference.change() * self.same_size
         # At a fixed size, a path that adds an edge goes together with one that drops an edge.
@@ -113,7 +117,7 @@ class Bipartite(Matchings):
         k = self.options.k
         self.effort = Effort(
             starts=3 if self.size < 20_000 else 1,
-            swaps=max(min(k, 150), min(150, 1_000_000 // (self.size + 1))),
+            swaps=min(150, max(k, 1_000_000 // (self.size + 1))),
             deep_swaps=min(k, 10) if self.size <= 2000 and not self.limits.tight else 0,
             subgradient_steps=10 if self.size <= 200 else 0,
         )
@@ -167,7 +171,7 @@ class General(Matchings):
         self.cover = DoubleCover(self, graph)
         k, calls = self.options.k, 400_000 // (self.size + 1) // (1 if self.limits.tight else 4)
         self.effort = Effort(
-            swaps=max(min(k, 150), min(150, calls)),
+            swaps=min(150, max(k, calls)),
             deep_swaps=min(k, 10) if self.size <= 200 and not self.limits.tight else 0,
             subgradient_steps=max(5, min(40, calls)),
             listing=1000 if self.size <= 100 else 0,
@@ -210,6 +214,8 @@ class MatchingInput(NamedTuple):
     graph: MatchingGraph  # of the usable edges
     left: Flags | None  # one side, if that graph is bipartite
     maximize: bool
+    metadata: Metadata
+    notes: tuple[str, ...] = ()
 
 
 def never_pause() -> None:
@@ -241,15 +247,9 @@ def _best(
     return flow and (transport.matched(flow), lambda *room: transport.settled(flow, *room))
 
 
-def solve(
-    problem: MatchingInput,
-    metadata: Metadata,
-    options: Options,
-    clock: Clock,
-    notes: tuple[str, ...] = (),
-) -> Result | None:
+def solve(problem: MatchingInput, options: Options, clock: Clock) -> Result | None:
     """The most different matchings; None if none has the size."""
-    edges, usable, graph, left, maximize = problem
+    edges, usable, graph, left, maximize, metadata, notes = problem
     cost, integral = edges.weights.values[usable] * (-1 if maximize else 1), edges.weights.integral
     if integral:
         require_exact(2 * np.abs(cost).max(initial=0), "Two of the weights")

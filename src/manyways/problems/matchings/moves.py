@@ -75,9 +75,8 @@ def fill_by_moves(run: Run[Pool], graph: MatchingGraph) -> None:
 def _promising(family: Family, graph: MatchingGraph) -> Ints:
     """The edges of the best matching, and the cheapest at each node."""
     cheapest = np.full((graph.nodes, _CHOICES), -1)
-    _keep_cheapest(
-        graph.tails, graph.heads, family.cost, family.random.random(family.size), cheapest
-    )
+    draw = family.random.random(family.size)  # It breaks ties.
+    _keep_cheapest(graph.tails, graph.heads, family.cost, draw, cheapest)
     return np.flatnonzero(flags(family.size, np.append(cheapest[cheapest >= 0], family.best)))
 
 

@@ -80,9 +80,8 @@ def disperse(
     solutions: list[Solution] = [Point(row, given.label(row)) for row in rows.tolist()]
     summed = objective == "sum"
     diversity = run.value if summed else space.total(run.members)
-    pairwise = _ChosenDistances(
-        distances, rows, space.closest(run.members) if summed else run.value
-    )
+    least = space.closest(run.members) if summed else run.value
+    pairwise = _ChosenDistances(distances, rows, least)
     as_read = points if isinstance(points, Points) else given  # A table prints integers in full.
     metadata = PointMetadata(
         "disperse", "point", Shape.POINTS, objective,

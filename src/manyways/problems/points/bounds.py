@@ -13,13 +13,13 @@ from manyways.problems.points.space import PointSpace
 from manyways.rounding import PRUNING_ERROR
 
 
-def bound_by_range(run: Run[PointSpace]) -> None:
+def by_range(run: Run[PointSpace]) -> None:
     """No pair is further apart than the metric allows."""
     count = 1 if run.options.objective == "min" else max(1, pairs(run.k))
     run.cap_value(count * run.space.distances.greatest)
 
 
-def bound_by_chosen(run: Run[PointSpace]) -> None:
+def by_chosen(run: Run[PointSpace]) -> None:
     """The distances to the user's `chosen` points are known; only the others are bounded."""
     space, distances = run.space, run.space.distances
     if not space.chosen:
@@ -36,7 +36,7 @@ def bound_by_chosen(run: Run[PointSpace]) -> None:
         run.tighten(bound, bound)
 
 
-def bound_by_reach(run: Run[PointSpace]) -> None:
+def by_reach(run: Run[PointSpace]) -> None:
     """No point is further from another than from its furthest, triangle inequality or not."""
     if (reach := run.space.distances.reach) is not None:
         top = _greatest(run.space, reach)
@@ -44,7 +44,7 @@ def bound_by_reach(run: Run[PointSpace]) -> None:
         run.tighten(bound, bound)
 
 
-def bound_by_hub(run: Run, space: PointSpace, row: int) -> None:
+def by_hub(run: Run, space: PointSpace, row: int) -> None:
     """No distance exceeds the detour through the point `row`. A stopped search has this bound."""
     if space.metric:
         space.to_set.move_to([row])
@@ -53,7 +53,7 @@ def bound_by_hub(run: Run, space: PointSpace, row: int) -> None:
         run.tighten(bound, bound)
 
 
-def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
+def by_cover(run: Run, space: PointSpace, centres: Members) -> None:
     """Gonzalez's bound for "min": of any k points, two share the nearest of k - 1 centres."""
     if space.metric:
         space.to_set.move_to(space.rows(centres).tolist())
@@ -62,7 +62,7 @@ def bound_by_cover(run: Run, space: PointSpace, centres: Members) -> None:
         run.tighten(pairs(run.k) * limit, pairs(run.k) * limit)
 
 
-def bound_by_sums(run: Run, space: PointSpace, members: Members) -> Flags:
+def by_sums(run: Run, space: PointSpace, members: Members) -> Flags:
     """Bound "sum" by the distances to a set of k, and mark the points that a better may have."""
     k, distances, to_set = run.k, space.distances, space.to_set
     if not (distances.metric or distances.negative_type):

@@ -1,21 +1,18 @@
 """The interface of distances between points, and those from the user's matrix or function."""
 
 import math
-import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import lru_cache
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from manyways.arrays import Array, Floats, Ints, objects
+from manyways.arrays import Array, Floats, Ints
 from manyways.errors import InputError, quoted
-from manyways.graph.sources.convert import is_sparse
 from manyways.io.matrices.data import Points
 from manyways.limits import MAX_WEIGHT, require_exact
-from manyways.problems.points.inputs import is_sequence, points_of
+from manyways.problems.points.inputs import Function
 from manyways.rounding import REORDERING_ERROR, SINGLE_PRECISION_ERROR
 from manyways.words import counted
 
@@ -24,7 +21,6 @@ _TRIANGLES_MOST = 500
 _EPS32 = float(np.finfo(np.float32).eps)
 # An error beyond this share of the distances is not put down to rounding.
 _MOST_NOISE = 1e-3
-Function = Callable[[Any, Any], Any]
 
 # Up to this many points, a function's symmetry is checked on every pair; beyond, on one in 16.
 _BOTH_WAYS_MOST = 100
@@ -143,40 +139,6 @@ def _obeys_triangles(matrix: Floats) -> bool:
     # Points on a line meet the inequality only up to rounding, which bounds allow for.
     direct = matrix * (1 - REORDERING_ERROR)
     return all((direct <= np.add.outer(via, via)).all() for via in matrix)
-
-
-def points_for(given: Any, function: Function) -> Points:
-    """Rows of floats if the points are numbers and the function takes those, else their objects."""
-    try:
-        points = points_of(given, matrix=False)
-    except InputError:
-        has_objects = is_sequence(given) and not is_sparse(given) and not isinstance(given, Points)
-        if not has_objects or not len(given):
-            raise
-        return _objects(given)
-    if isinstance(given, Points) or _takes_rows(function, points):
-        return points
-    return _objects(given)._replace(labels=points.labels)
-
-
-def _takes_rows(function: Function, points: Points) -> bool:
-    first, last = points.values[[0, -1]]
-    try:
-        return all(np.size(function(first.copy(), other.copy())) == 1 for other in (first, last))
-    except Exception:  # A real fault in the function is raised again by its next call.
-        return False
-
-
-def _objects(given: Any) -> Points:
-    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
-    if pandas and isinstance(given, pandas.Series):
-        return Points(objects(given), given.index.tolist())
-    if pandas and isinstance(given, pandas.DataFrame):
-        rows = (row for _, row in given.astype(object).iterrows())
-        return Points(objects(rows), given.index.tolist())
-    if polars and isinstance(given, polars.DataFrame):
-        return Points(objects(given.iter_rows(named=True)))
-    return Points(objects(given.copy() if isinstance(given, np.ndarray) else given))
 
 
 class FunctionDistances(Distances):

@@ -72,7 +72,7 @@ def pick_lazily(run: Run[PointSpace]) -> None:
             run.clock.check()
             row, gap = picker.farthest()
             if picker.count == run.k - 1 and space.metric:
-                run.cap_value(2 * gap * (1 + TOTAL_ERROR))  # as in `bound_by_cover`
+                run.cap_value(2 * gap * (1 + TOTAL_ERROR))  # as in `bounds.by_cover`
             picker.add(row)
         members = space.numbered(picker.rows())
         run.offer(members)

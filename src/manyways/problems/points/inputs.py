@@ -2,14 +2,14 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from manyways.arrays import Array, Floats
+from manyways.arrays import Array, Floats, objects
 from manyways.engine.core.options import Options
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.sources.convert import is_sparse
@@ -21,6 +21,7 @@ from manyways.words import counted
 _LARGEST = 1e100
 # An array of bytes with more entries than this is viewed as Booleans, and not copied.
 _COPIED_BITS_MOST = 10_000_000
+Function = Callable[[Any, Any], Any]
 
 
 def points_of(given: Any, matrix: bool, bits: bool = False) -> Points:
@@ -210,3 +211,37 @@ def _row(item: Any, points: Points, named: dict[str, list[int]]) -> int:
         f"chosen has {quoted(item)}, which is no row of {points.name}; give a whole number from 0 "
         f"to {size - 1}{remedy}."
     )
+
+
+def points_for(given: Any, function: Function) -> Points:
+    """Rows of floats if the points are numbers and the function takes those, else their objects."""
+    try:
+        points = points_of(given, matrix=False)
+    except InputError:
+        has_objects = is_sequence(given) and not is_sparse(given) and not isinstance(given, Points)
+        if not has_objects or not len(given):
+            raise
+        return _as_objects(given)
+    if isinstance(given, Points) or _takes_rows(function, points):
+        return points
+    return _as_objects(given)._replace(labels=points.labels)
+
+
+def _takes_rows(function: Function, points: Points) -> bool:
+    first, last = points.values[[0, -1]]
+    try:
+        return all(np.size(function(first.copy(), other.copy())) == 1 for other in (first, last))
+    except Exception:  # A real fault in the function is raised again by its next call.
+        return False
+
+
+def _as_objects(given: Any) -> Points:
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if pandas and isinstance(given, pandas.Series):
+        return Points(objects(given), given.index.tolist())
+    if pandas and isinstance(given, pandas.DataFrame):
+        rows = (row for _, row in given.astype(object).iterrows())
+        return Points(objects(rows), given.index.tolist())
+    if polars and isinstance(given, polars.DataFrame):
+        return Points(objects(given.iter_rows(named=True)))
+    return Points(objects(given.copy() if isinstance(given, np.ndarray) else given))

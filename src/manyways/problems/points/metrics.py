@@ -11,13 +11,8 @@ from manyways.errors import InputError, quoted
 from manyways.io.matrices.data import Points
 from manyways.io.matrices.point_columns import frame_warning
 from manyways.problems.points.bits import BIT_METRICS, BitDistances
-from manyways.problems.points.distances import (
-    Distances,
-    FunctionDistances,
-    MatrixDistances,
-    points_for,
-)
-from manyways.problems.points.inputs import points_of
+from manyways.problems.points.distances import Distances, FunctionDistances, MatrixDistances
+from manyways.problems.points.inputs import points_for, points_of
 from manyways.rounding import SUM_ERROR, TOTAL_ERROR, USER_DISTANCE_ERROR
 
 # Each name, and then its aliases.
@@ -132,7 +127,7 @@ def _standardised(points: Points, name: str) -> Floats:
             f"The {points.column(int(constant.argmax()))} of {points.name} does not vary, and "
             f"{name} divides by its variance; leave the column out."
         )
-    centred: Floats = values - values.mean(axis=0)
+    centred = values - values.mean(axis=0)
     centred /= deviation
     return centred
 

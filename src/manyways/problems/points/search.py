@@ -16,15 +16,8 @@ from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
+from manyways.problems.points import bounds
 from manyways.problems.points.bits import BitDistances
-from manyways.problems.points.bounds import (
-    bound_by_chosen,
-    bound_by_cover,
-    bound_by_hub,
-    bound_by_range,
-    bound_by_reach,
-    bound_by_sums,
-)
 from manyways.problems.points.farthest import pick_lazily
 from manyways.problems.points.space import Newcomers, PointSpace
 from manyways.problems.points.tabu import tabu_search
@@ -50,7 +43,7 @@ def choose_plan(space: PointSpace) -> Plan:
     options, distances = space.options, space.distances
     closest = options.objective == "min"
     on_bits = isinstance(distances, BitDistances) and options.k < distances.size
-    first = bound_by_range, bound_by_reach, _add_the_last, bound_by_chosen
+    first = bounds.by_range, bounds.by_reach, _add_the_last, bounds.by_chosen
     if options.quick and closest and on_bits:
         return *first, pick_lazily
     if options.quick:
@@ -99,7 +92,7 @@ def _random_row(space: PointSpace) -> int:
 def _insert_from_extreme(run: Run[PointSpace]) -> Members:
     """Start at the chosen points, or else at the point that is furthest from a random one."""
     space, row = run.space, _random_row(run.space)
-    bound_by_hub(run, space, row)
+    bounds.by_hub(run, space, row)
     if space.chosen:
         return _insert_from(run, space.chosen)
     space.to_set.move_to([row])
@@ -116,11 +109,11 @@ def _insert_from(run: Run[PointSpace], start: Members, first: bool = False) -> M
     space = run.space
     members = insert(run, start)
     if run.options.objective == "min":
-        bound_by_cover(run, space, members[:-1])
+        bounds.by_cover(run, space, members[:-1])
     else:
         if space.metric and first:  # `insert` omits its factor-2 bound where it adds in batches.
             run.tighten(2 * run.value, 20 * run.value)
-        space.candidates &= bound_by_sums(run, space, members)
+        space.candidates &= bounds.by_sums(run, space, members)
     return members
 
 
@@ -140,7 +133,7 @@ def _insert_and_swap(run: Run[PointSpace]) -> None:
         if run.proven:
             return
     if not closest and (cheap or run.options.exact):
-        candidates &= bound_by_sums(run, space, run.members)
+        candidates &= bounds.by_sums(run, space, run.members)
 
 
 def _raise_sum(run: Run[PointSpace], members: Members, tries: int) -> None:
@@ -168,7 +161,7 @@ def _search_with_tabu(run: Run[PointSpace]) -> None:
     if math.comb(len(rows) + run.k - len(space.chosen), len(rows)) > _FEW_SETS:
         tabu_search(run, np.union1d(rows, members))
         if not slow:
-            space.candidates &= bound_by_sums(run, space, run.members)
+            space.candidates &= bounds.by_sums(run, space, run.members)
 
 
 def _raise_minimum(run: Run, space: PointSpace, members: Members, tries: int) -> None:

@@ -197,9 +197,8 @@ class Newcomers(Space):
     def scores(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
         down, across = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)
         block = self._distances.between(self._rows[down], self._rows[across])
-        return np.minimum(
-            block, np.minimum.outer(self._to_chosen[down], self._to_chosen[across]), out=block
-        )
+        cap = np.minimum.outer(self._to_chosen[down], self._to_chosen[across])
+        return np.minimum(block, cap, out=block)
 
     def furthest(self, request: OracleRequest) -> Answer:
         """Finds nothing: this space serves only for a choice among the points that it has."""

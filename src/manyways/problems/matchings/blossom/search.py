@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manyways.arrays import Array, Ints, ints
+from manyways.arrays import NOTHING, Array, Floats, Ints, ints
 from manyways.kernels.jit import helper, kernel, routine, wide
+from manyways.problems.matchings.blossom import nesting
 from manyways.problems.matchings.blossom.events import (
     Events,
     Int128,
@@ -27,15 +28,7 @@ from manyways.problems.matchings.blossom.events import (
     schedule,
     take_first,
 )
-from manyways.problems.matchings.blossom.nesting import (
-    Blossoms,
-    chain,
-    dissolve,
-    empty_matching,
-    enclose,
-    rematch,
-    top,
-)
+from manyways.problems.matchings.blossom.nesting import Blossoms, top
 from manyways.problems.matchings.graph import Incidence, MatchingGraph
 
 # Arcs that one kernel call scans before Python gets a look at the clock.
@@ -43,6 +36,40 @@ _SLICE = 500_000
 _EVEN, _OUTSIDE, _ODD = 1, 0, -1
 _NOW, _END = 0, 1
 _LAST_NODE, _LAST_ARC, _REACHED, _WORK, _MARK = range(5)
+# Floats are rounded to this many bits, so that small costs keep their ties beside a huge one. The
+# solver has 123 bits, and the shift in `heaviest` adds as many as the number of nodes has.
+_FLOAT_BITS = 92
+
+
+def integers(values: Floats, bits: int = _FLOAT_BITS) -> Array:
+    """Integers in proportion to the values: the same, or rounded to this many bits."""
+    largest = float(np.abs(values).max(initial=0))
+    if largest >= 2**bits or (values != np.rint(values)).any():
+        values = np.rint(np.ldexp(values, bits - np.frexp(largest)[1]))
+    return np.array([int(value) for value in values.tolist()], dtype=object)
+
+
+def heaviest(graph: MatchingGraph, weight: Array, pause: Callable[[], None]) -> Ints | None:
+    """The heaviest matching of the graph's `size`; None if no matching is that large.
+
+    The best weight is concave in the size. Newton's method finds the Lagrange multiplier, a shift
+    of all weights, at which this size is best, or lies between two that are.
+    """
+    size = graph.size
+    if size is None or size == 0:
+        return NOTHING if size == 0 else heaviest_of_any_size(graph, weight, pause)
+    if 2 * size > graph.nodes:
+        return None
+    shift = 1 + graph.nodes * int(np.abs(weight).max())
+    small, large = NOTHING, heaviest_of_any_size(graph, weight + shift, pause)
+    while len(large) > size:
+        shifted = weight * (len(large) - len(small)) - (sum(weight[large]) - sum(weight[small]))
+        middle = heaviest_of_any_size(graph, shifted, pause)
+        if sum(shifted[middle]) <= sum(shifted[small]):
+            difference = graph.difference(small, large)
+            return difference.applied(np.flatnonzero(difference.change() > 0)[: size - len(small)])
+        small, large = (middle, large) if len(middle) < size else (small, middle)
+    return large if len(large) == size else None
 
 
 class _Tree(NamedTuple):
@@ -60,12 +87,12 @@ class _Tree(NamedTuple):
 
 
 def heaviest_of_any_size(graph: MatchingGraph, weight: Array, pause: Callable[[], None]) -> Ints:
-    """The weights are Python integers below 2**123."""
+    """The weights are Python integers below 2**123: two goals at once take over 64 bits."""
     useful = np.flatnonzero(weight > 0)
     part = graph.part(useful)
     nodes, items = part.nodes, len(useful) + 2 * part.nodes
     incidence = part.incidence()
-    nest = empty_matching(nodes, incidence.end)
+    nest = nesting.empty_matching(nodes, incidence.end)
     tree = _Tree(
         incidence, int128s(2 * weight[useful]), np.zeros((2 * nodes, 2), np.int64), ints(2 * nodes),
         ints(2 * nodes), ints(2 * nodes), ints(nodes), ints(nodes), np.zeros((2, 2), np.int64),
@@ -234,14 +261,14 @@ def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
     """Contract the odd cycle that an arc between two even blossoms closes."""
     near, far = _across(nest, arc ^ 1), _across(nest, arc)
     stem = _common_ancestor(tree, nest, near, far)
-    chain(nest, near, far, arc)
+    nesting.chain(nest, near, far, arc)
     while near != stem:
         up = _upward(tree, nest, near)
-        chain(nest, _across(nest, up), near, up ^ 1)
+        nesting.chain(nest, _across(nest, up), near, up ^ 1)
         near = _across(nest, up)
     while far != stem:
         up = _upward(tree, nest, far)
-        chain(nest, far, _across(nest, up), up)
+        nesting.chain(nest, far, _across(nest, up), up)
         far = _across(nest, up)
     child = nest.after[stem]
     while child != stem:
@@ -253,7 +280,7 @@ def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
         if child >= len(nest.mate):
             _shift(tree, child, wide(1))
         child = nest.after[child]
-    blossom = enclose(nest, stem)
+    blossom = nesting.enclose(nest, stem)
     tree.label[blossom] = _EVEN
     put(tree.dual, blossom, minus((0, 0), get(tree.times, _NOW)))
 
@@ -262,7 +289,7 @@ def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
 def _expand(tree: _Tree, nest: Blossoms, events: Events, blossom: int) -> None:
     """Dissolve an odd blossom whose dual is 0. The even-length way round it stays in the tree."""
     _relabel(tree, nest, blossom, wide(_OUTSIDE))
-    dissolve(nest, blossom)
+    nesting.dissolve(nest, blossom)
     via, stem = tree.via[blossom], top(nest, nest.base[blossom])
     child = _across(nest, via ^ 1)
     while True:
@@ -287,14 +314,14 @@ def _augment(tree: _Tree, nest: Blossoms) -> None:
     """Switch the path from the end of the search to the root."""
     node, arc = tree.state[_LAST_NODE], tree.state[_LAST_ARC]
     if arc >= 0:
-        rematch(nest, nest.end[arc ^ 1], arc ^ 1)
+        nesting.rematch(nest, nest.end[arc ^ 1], arc ^ 1)
     while True:
         up = nest.mate[nest.base[top(nest, node)]]
-        rematch(nest, node, arc)
+        nesting.rematch(nest, node, arc)
         if up < 0:
             return
         via = tree.via[_across(nest, up)]
-        rematch(nest, nest.end[via], via)
+        nesting.rematch(nest, nest.end[via], via)
         node, arc = nest.end[via ^ 1], via ^ 1
 
 
@@ -307,4 +334,4 @@ def _clear_tree(tree: _Tree, nest: Blossoms) -> None:
     for node in reached:
         tree.in_reach[node] = 0
         while top(nest, node) != node and get(tree.dual, top(nest, node)) == (0, 0):
-            dissolve(nest, top(nest, node))
+            nesting.dissolve(nest, top(nest, node))

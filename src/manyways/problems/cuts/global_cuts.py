@@ -1,8 +1,9 @@
-"""Minimum cuts of one or two edges, chosen greedily without listing them, as they may be many.
+"""The best k global minimum cuts: greedy if they are small, else through a sunflower kernel.
 
-The edges fall into classes: the bridges, any one of which is a cut, and the sets of edges that lie
-on the same cycles, any two of which are. Hanaka et al., On Tractable Problems of Diversity
-Optimization, Theorem 8.
+Cuts of one or two edges may be too many to list. Their edges fall into classes: the bridges, any
+one of which is a cut, and the sets of edges that lie on the same cycles, any two of which are.
+Larger cuts are listed, and `best_choice` picks among them. Hanaka et al., On Tractable Problems of
+Diversity Optimization, Theorems 8 and 10.
 """
 
 import heapq
@@ -15,6 +16,7 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.family import NONE_EXISTS, Effort, Family, Found, Packing, Query, Setting
+from manyways.engine.steps.choosing.program import best_multiset
 from manyways.graph.network import rank_in_group
 from manyways.kernels.forest import rooted_forest
 from manyways.limits import TOLERANCE
@@ -51,15 +53,13 @@ def small_cuts(quotient: Quotient, integral: bool) -> CutClasses | None:
     paired &= 2 * least <= lightest * tie
     bundles = np.flatnonzero(paired | (bridge & (capacity <= lightest * tie)))
     group = group[bundles]
-    return CutClasses(bundles, group, np.flatnonzero(group == group[0])[: _width(group[0])])
-
-
-def _width(group: int) -> int:
-    """How many edges of this class make a cut."""
-    return 1 if group == _BRIDGES else 2
+    width = 1 if group[0] == _BRIDGES else 2
+    return CutClasses(bundles, group, np.flatnonzero(group == group[0])[:width])
 
 
 class SmallCuts(Family):
+    """The cuts of one or two bundles. A class's *width* is the number of bundles in its cuts."""
+
     reweighable = True
     packing_name = "greedy choice among classes of edges"
     lists_quickly = True
@@ -81,7 +81,7 @@ class SmallCuts(Family):
         if self._count > most:
             return None
         members = self._members(np.arange(self.size)).items()
-        cuts = (cut for group, edges in members for cut in combinations(edges, _width(group)))
+        cuts = (cut for group, edges in members for cut in combinations(edges, self._widths[group]))
         return list(map(np.array, cuts))
 
     def _best_of_each(self, key: Floats, usable: Ints, gain: Floats) -> tuple[Ints, Ints, Floats]:
@@ -114,14 +114,14 @@ class SmallCuts(Family):
         promising = flags(len(gains), (-gains).argsort(kind="stable")[:k])
         members = self._members(np.flatnonzero(promising[self._group] & (rank < 2 * k)))
         classes = [
-            _ClassUses(self, edges, _width(group), int(self._sizes[group]))
+            _ClassUses(self, edges, int(self._widths[group]), int(self._sizes[group]))
             for group, edges in members.items()
         ]
         queue = [(-chosen.offer(), place) for place, chosen in enumerate(classes)]
         heapq.heapify(queue)
         for _ in range(k):
             chosen = classes[queue[0][1]]
-            chosen.accept()
+            chosen.uses += chosen.offered
             heapq.heapreplace(queue, (-chosen.offer(), queue[0][1]))
         counts = np.bincount([use for one in classes for use in one.uses], minlength=self.size)
         packing = self.packing_of(k, counts, lambda: [c for one in classes for c in one.split()])
@@ -137,7 +137,7 @@ class _ClassUses:
         self._most_cuts = math.comb(size, width) if distinct else math.inf
         self._most_uses = math.comb(size - 1, width - 1) if distinct else math.inf
         self._heap = sorted(self._entry(edge, 0) for edge in edges)
-        self._offered: list[int] = []
+        self.offered: list[int] = []
         self.uses: list[int] = []
 
     def _entry(self, edge: int, used: int) -> tuple[float, int, int]:
@@ -149,21 +149,18 @@ class _ClassUses:
         cuts = len(self.uses) // self._width + 1
         if cuts > self._most_cuts:
             return -math.inf
-        gain, waiting, self._offered = 0.0, [], []
-        while len(self._offered) < self._width:
+        gain, waiting, self.offered = 0.0, [], []
+        while len(self.offered) < self._width:
             entry = loss, used, edge = heapq.heappop(self._heap)
             if used == cuts:
                 waiting.append(entry)
             elif used < self._most_uses:
                 gain -= loss
-                self._offered.append(edge)
+                self.offered.append(edge)
                 heapq.heappush(self._heap, self._entry(edge, used + 1))
         for entry in waiting:
             heapq.heappush(self._heap, entry)
         return gain
-
-    def accept(self) -> None:
-        self.uses += self._offered
 
     def split(self) -> list[Ints]:
         """Pair the sorted uses half the list apart, where edges differ. Trades undo repeats."""
@@ -180,3 +177,46 @@ class _ClassUses:
                     seen.update(new)
                     cut[1], other[end] = other[end], cut[1]
         return [np.array(cut) for cut in cuts]
+
+
+def best_choice(family: Family, cuts: list[Ints], k: int) -> list[Ints] | None:
+    """k of the listed cuts with the greatest sum of distances; None if HiGHS cannot say."""
+    weights = [float(family.diversity_weight[cut].sum()) for cut in cuts]
+    order = sorted(range(len(cuts)), key=weights.__getitem__, reverse=True)
+    # No set beats k disjoint cuts of the greatest diversity weight.
+    disjoint, used = list[Ints](), set[int]()
+    for cut in (cuts[place] for place in order if weights[place] == weights[order[0]]):
+        if used.isdisjoint(cut.tolist()):
+            used.update(cut.tolist())
+            disjoint.append(cut)
+            if len(disjoint) == k:
+                return disjoint
+    kept = without_sunflowers([cuts[place] for place in order], k)
+    chosen = best_multiset(family, kept, k, 1 if family.options.distinct else k)
+    return None if chosen is None else [kept[place] for place in chosen.tolist()]
+
+
+def without_sunflowers(cuts: list[Ints], k: int) -> list[Ints]:
+    """Of cuts in order of falling weight, a part that holds a best set, of a size set by k and r.
+
+    In a sunflower, cuts share a core and are otherwise disjoint petals. With r the most edges in a
+    cut, the other k - 1 cuts touch at most (k - 1) r petals. So a cut can go if its core is that of
+    a sunflower of more than so many heavier cuts.
+    """
+    enough = (k - 1) * max(map(len, cuts)) + 1
+    petals: dict[frozenset[int], tuple[int, set[int]]] = {}
+    kept = []
+    for cut in cuts:
+        core, petal = frozenset[int](), set(cut.tolist())
+        while True:
+            count, used = petals.get(core, (0, set()))
+            if not petal or (count < enough and used.isdisjoint(petal)):
+                used |= petal
+                petals[core] = count + bool(petal), used
+                kept.append(cut)
+                break
+            if count >= enough:
+                break
+            core |= {min(petal & used)}
+            petal -= core
+    return kept
