@@ -109,10 +109,12 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
             seen.add((value, names))
             for name in filter(vars(value).__contains__, names):
                 yield from _describe(vars(value)[name], names, seen)
-    elif isinstance(value, np.ufunc) or _is_built_in(value):
-        yield getattr(value, "__module__", None), value.__name__
     else:
-        raise UnknownDependency(repr(value))
+        module = getattr(value, "__module__", None)
+        built_in = str(module).partition(".")[0] in _BUILT_IN and hasattr(value, "__name__")
+        if not (built_in or isinstance(value, np.ufunc)):
+            raise UnknownDependency(repr(value))
+        yield module, value.__name__
 
 
 def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Iterator[object]:
@@ -132,8 +134,3 @@ def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Ite
             loaded = (op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL")
             if is_jitted(scope[name]) or name in loaded:
                 raise
-
-
-def _is_built_in(value: Any) -> bool:
-    home = str(getattr(value, "__module__", "")).partition(".")[0]
-    return home in _BUILT_IN and hasattr(value, "__name__")

@@ -16,7 +16,7 @@ from scipy.spatial.distance import pdist, squareform
 import manyways as mw
 from manyways.engine.core.clock import Clock
 from manyways.problems.points import metrics, search
-from manyways.problems.points.space import SetDistances
+from manyways.problems.points.space import RunningDistances
 from manyways.results.outcome import metadata_of
 from tests.support.engine import stopping_after
 
@@ -134,7 +134,7 @@ def test_exact_goes_past_the_pool(objective):
 def test_running_gains_equal_fresh_ones(closest):
     random = np.random.default_rng(0)
     points = random.integers(5, size=(30, 2))
-    gains = SetDistances(metrics.distances_of(points, "euclidean", 6), closest, Clock())
+    gains = RunningDistances(metrics.distances_of(points, "euclidean", 6), closest, Clock())
     rows = random.integers(30, size=6)
     for _ in range(100):
         rows[random.integers(6, size=2)] = random.integers(30, size=2)

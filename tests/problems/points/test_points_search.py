@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import manyways as mw
-from manyways.problems.points import farthest, metrics, search
-from manyways.problems.points.bits import BIT_METRICS, BitDistances
+from manyways.problems.points import metrics, search
+from manyways.problems.points.bits import BIT_METRICS, BitDistances, _Picker
 from tests.problems.points.test_points import OBJECTIVES, instances, without_choice
 from tests.support.engine import stopping_after
 
@@ -134,7 +134,7 @@ def test_rdkit_vectors_are_read():
 def test_the_lazy_pick_is_the_farthest():
     random = np.random.default_rng(0)
     bits = random.random((300, 90)) < 0.3
-    picker = farthest._Picker(metrics.distances_of(bits, "jaccard", 2), 50)
+    picker = _Picker(metrics.distances_of(bits, "jaccard", 2), 50)
     picker.add(0)
     for turn in range(40):
         if turn >= 20:

@@ -81,7 +81,7 @@ class _Heaps(NamedTuple):
     right: Ints
 
 
-class _Sets(NamedTuple):
+class _NodeSets(NamedTuple):
     heap: Ints  # the top of the heap of its entering arcs, or -1
     entering: Ints
     dual: Floats
@@ -98,7 +98,7 @@ def cheapest_arborescence(
     key = np.empty(size, np.complex128)
     key.real, key.imag = 0 if level is None else level, cost
     heaps = _Heaps(key, np.zeros(size, np.complex128), ints(size, -1), ints(size, -1))
-    sets = _Sets(
+    sets = _NodeSets(
         ints(most, -1), ints(most), np.zeros(most), ints(most, -1), np.arange(most), ints(most, -1)
     )
     count = _contract(graph, ~flags(size) if allowed is None else allowed, heaps, sets)
@@ -110,7 +110,7 @@ def cheapest_arborescence(
 
 
 @kernel
-def _contract(graph: Digraph, allowed: Flags, heaps: _Heaps, sets: _Sets) -> int:
+def _contract(graph: Digraph, allowed: Flags, heaps: _Heaps, sets: _NodeSets) -> int:
     """Give each set an entering arc. Returns the number of sets, or -1 if one has none."""
     for arc in range(len(allowed)):
         if allowed[arc]:
@@ -133,7 +133,7 @@ def _contract(graph: Digraph, allowed: Flags, heaps: _Heaps, sets: _Sets) -> int
 
 
 @helper
-def _take_cheapest(graph: Digraph, heaps: _Heaps, sets: _Sets, here: int) -> bool:
+def _take_cheapest(graph: Digraph, heaps: _Heaps, sets: _NodeSets, here: int) -> bool:
     while sets.heap[here] >= 0:
         arc = sets.heap[here]
         enters = find(sets.leader, graph.tails[arc]) != here
@@ -177,7 +177,7 @@ def _merge(heaps: _Heaps, one: int, other: int) -> int:
 
 
 @kernel
-def _expand(graph: Digraph, sets: _Sets, entered: Flags) -> None:
+def _expand(graph: Digraph, sets: _NodeSets, entered: Flags) -> None:
     """Undo the contractions: mark each set whose arc gives way to that of a set around it."""
     entered[graph.root] = True
     for outer in range(len(entered) - 1, -1, -1):
@@ -266,10 +266,8 @@ def reduced_graph(
 
     Arcs that no admissible arborescence has are dropped. The only arc left into a node is forced.
     """
-    if limits.tight:
-        usable = _usable(graph, face.best, face.tight, face.level)
-    else:
-        usable = _usable(graph, face.best, face.reduced <= limits.any - least, None)
+    allowed = face.tight if limits.tight else face.reduced <= limits.any - least
+    usable = _usable(graph, face.best, allowed, face.level if limits.tight else None)
     choices = np.bincount(graph.heads[usable], minlength=graph.nodes)
     forced = np.flatnonzero(usable & (choices[graph.heads] == 1))
     smaller = graph.contracted(forced)

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from manyways.arrays import NOTHING, Flags, Floats, Ints, flags, ints
-from manyways.problems.bases.structure import Structure, UseQueue, grant, internal_error, next_use
+from manyways.problems.bases.structure import FaultReporter, Structure, UseQueue, grant, next_use
 
 
-class IndependentSet(ABC):
+class IndependentSet(FaultReporter, ABC):
     """An independent set that can change. Elements keep their input numbers, also in a minor."""
 
     work_per_element: int  # see `Structure`
@@ -51,10 +51,6 @@ class IndependentSet(ABC):
                 grown.add(element)
                 places.append(place)
         return places
-
-    def broken(self, elements: Ints, fault: str) -> Exception:
-        """The error for a set that no matroid would have led to."""
-        return internal_error(fault)
 
 
 class Generic(Structure):

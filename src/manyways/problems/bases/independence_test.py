@@ -48,10 +48,10 @@ class IndependenceTest:
         self._independent: deque[int] = deque(maxlen=_RECENT)
         self._dependent: deque[int] = deque(maxlen=_RECENT)
 
-    def empty_set(self) -> "TestedSet":
+    def empty_set(self) -> "OracleSet":
         if not self._ask(0):
             raise self._violation("it calls the empty set dependent")
-        return TestedSet(self)
+        return OracleSet(self)
 
     def independent(self, bits: int) -> bool:
         if (answer := self._answers.get(bits)) is not None:
@@ -148,7 +148,7 @@ def _spot_check_places(count: int) -> range:
     return range(0, count, max(1, -(-count // _SPOT_CHECKS)))
 
 
-class TestedSet(IndependentSet):
+class OracleSet(IndependentSet):
     """A set that the oracle holds to be independent."""
 
     work_per_element = 500

@@ -42,19 +42,14 @@ def read_columns(matrix: Any, tolerance: float | None) -> tuple[IndependentSet, 
             f"The matrix has {rows:,} rows and {size:,} columns; the smaller number times the "
             f"columns must be at most {_MOST_ENTRIES:,}. Leave some columns out."
         )
-    kinds = _kinds(table) | set(_frame_kinds(matrix))
+    # A data frame widens its narrow floats when it becomes one array.
+    names = {str(dtype).lower() for dtype in matrix.dtypes} if hasattr(matrix, "columns") else set()
+    kinds = _kinds(table) | {np.dtype(name).type for name in names & {"float16", "float32"}}
     floats = [kind for kind in kinds if not issubclass(kind, Rational | np.bool_)]
     if tolerance is None and not floats:
         return ExactColumns(_exact(table)), size
     widths = [np.dtype(kind).itemsize for kind in floats if issubclass(kind, np.floating)]
     return FloatColumns(_unit_columns(table), tolerance or _TOLERANCES[min([8, *widths])]), size
-
-
-def _frame_kinds(matrix: Any) -> Iterator[type]:
-    """A data frame widens its narrow floats when it becomes one array."""
-    for dtype in matrix.dtypes if hasattr(matrix, "columns") else ():
-        if (name := str(dtype).lower()) in ("float16", "float32"):
-            yield np.dtype(name).type
 
 
 def _as_table(matrix: Any) -> Any:
@@ -142,7 +137,7 @@ def _unit_columns(table: Any) -> Floats:
     return reduced
 
 
-class _Columns(IndependentSet):
+class _ColumnSet(IndependentSet):
     def __init__(self, matrix: Array) -> None:
         self._columns, rows = np.ascontiguousarray(matrix.T), len(matrix)
         self._forms = np.eye(rows, dtype=matrix.dtype)
@@ -172,7 +167,7 @@ class _Columns(IndependentSet):
     def _nonzero(self, rows: Ints, element: int) -> Flags: ...
 
 
-class ExactColumns(_Columns):
+class ExactColumns(_ColumnSet):
     """The matrix holds Python's integers, and so does the table: nothing is rounded."""
 
     def __init__(self, matrix: Array) -> None:
@@ -218,7 +213,7 @@ class ExactColumns(_Columns):
         return places
 
 
-class FloatColumns(_Columns):
+class FloatColumns(_ColumnSet):
     """Columns have length 1 or 0, and one that is within `tolerance` of a span lies in it.
 
     Rows have length 1, and the free ones are orthogonal to all others. A row's value on a column

@@ -14,8 +14,7 @@ from manyways.kernels.draws import below, next_draw
 from manyways.kernels.heap import Heap, new_heap, pop, push
 from manyways.kernels.jit import helper, kernel
 
-# Positions in `UseQueue.state`: the sizes of `heap`, of the loaded part of `by_level` and of
-# `tied`.
+# Positions in `UseQueue.state`: how much of `heap`, `by_level` and `tied` is used, and the draw.
 _WAITING, _LOADED, _TIED, _DRAW = range(4)
 
 
@@ -84,11 +83,13 @@ def _queue(uses: UseQueue, element: int) -> None:
     uses.state[_WAITING] = push(uses.heap, uses.state[_WAITING], loss, element)
 
 
-def internal_error(fault: str) -> AssertionError:
-    return AssertionError(f"manyways built a set that {fault}; please report this.")
+class FaultReporter:
+    def broken(self, elements: Ints, fault: str) -> Exception:
+        """The error for a set that no matroid would have led to. By default the fault is ours."""
+        return AssertionError(f"manyways built a set that {fault}; please report this.")
 
 
-class Structure(ABC):
+class Structure(FaultReporter, ABC):
     """One kind of matroid, on elements that are numbered from 0."""
 
     size: int
@@ -117,7 +118,3 @@ class Structure(ABC):
     @abstractmethod
     def minor(self, contracted: Ints, kept: Ints) -> "Structure":
         """The matroid on `kept`, numbered anew, once the independent set `contracted` is taken."""
-
-    def broken(self, elements: Ints, fault: str) -> Exception:
-        """The error for a set that no matroid would have led to."""
-        return internal_error(fault)

@@ -181,13 +181,14 @@ class Reduction:
         classes = small_cuts(graph, self._edges.weights.integral)
         if classes is None:
             return None
-        bundles, cost = classes.bundles, graph.capacity[classes.bundles]
-        limits = self._limits(float(cost[classes.best].sum()))
+        bundles, group, best = classes
+        cost = graph.capacity[bundles]
+        limits = self._limits(float(cost[best].sum()))
         if not limits.tight:
             return None
-        setting = self._setting(cost, graph.diversity_weight[bundles], classes.best, limits)
+        setting = self._setting(cost, graph.diversity_weight[bundles], best, limits)
         expand = _expander(graph)
-        return SmallCuts(setting, classes.group), lambda cut: expand(bundles[cut])
+        return SmallCuts(setting, group), lambda cut: expand(bundles[cut])
 
     def _general(self, graph: Quotient, best: Ints, limits: Limits) -> Prepared:
         # A bundle over the limit is in no cut, and must not count in a bound.

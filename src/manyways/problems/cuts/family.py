@@ -25,7 +25,7 @@ from manyways.problems.cuts.quotient import Quotient
 
 if TYPE_CHECKING:
     from manyways.engine.tools.binary import BinaryOracle
-    from manyways.problems.cuts.moves import Moves
+    from manyways.problems.cuts.moves import NodeMoves
 
 # HiGHS has this many nodes for a search that need not be exact, in models up to this many bundles.
 _NODES = 20
@@ -105,10 +105,10 @@ class Cuts(Family):
         return cuts if self._listed.complete and len(cuts) <= most else None
 
     @cached_property
-    def moves(self) -> "Moves":
-        from manyways.problems.cuts.moves import Moves
+    def moves(self) -> "NodeMoves":
+        from manyways.problems.cuts.moves import NodeMoves
 
-        return Moves(self.quotient, self.clock)
+        return NodeMoves(self.quotient, self.clock)
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
         return self.moves.neighbours(solution, self.limits.any) if self.size else iter(())

@@ -10,7 +10,6 @@ import heapq
 import math
 from collections import Counter
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,14 +28,11 @@ _BRIDGES = 0
 _TRADES = 30
 
 
-class CutClasses(NamedTuple):
-    bundles: Ints  # those that are in a minimum cut
-    group: Ints  # the class of each
-    best: Ints  # one cut, by positions in `bundles`
+def small_cuts(quotient: Quotient, integral: bool) -> tuple[Ints, Ints, Ints] | None:
+    """The bundles in minimum cuts, the class of each, and one cut as positions among them.
 
-
-def small_cuts(quotient: Quotient, integral: bool) -> CutClasses | None:
-    """The minimum cuts of a connected graph, if none can have more than two bundles."""
+    Returns None if the graph is disconnected, or a minimum cut may have more than two bundles.
+    """
     capacity, tie = quotient.capacity, 1 if integral else 1 + TOLERANCE / 2
     least = capacity.min(initial=np.inf)
     forest = rooted_forest(quotient.nodes, quotient.tails, quotient.heads)
@@ -54,7 +50,7 @@ def small_cuts(quotient: Quotient, integral: bool) -> CutClasses | None:
     bundles = np.flatnonzero(paired | (bridge & (capacity <= lightest * tie)))
     group = group[bundles]
     width = 1 if group[0] == _BRIDGES else 2
-    return CutClasses(bundles, group, np.flatnonzero(group == group[0])[:width])
+    return bundles, group, np.flatnonzero(group == group[0])[:width]
 
 
 class SmallCuts(Family):

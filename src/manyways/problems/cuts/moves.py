@@ -22,7 +22,7 @@ _FLOW_WORK = 2_000_000
 _THRESHOLDS = 8
 
 
-class Moves:
+class NodeMoves:
     def __init__(self, quotient: Quotient, clock: Clock) -> None:
         self._quotient, self._clock = quotient, clock
         self._ends = np.array(quotient.ends or (), np.int64)

@@ -1,11 +1,9 @@
-"""Cuts by HiGHS: linear programs for k nested cuts and for a bound, an integer one for one cut."""
+"""Cuts by HiGHS: linear programs for k nested cuts and a bound, an integer program for one cut."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, identity, vstack
-from scipy.sparse.csgraph import dijkstra
 
 from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.family import Family
@@ -31,11 +29,6 @@ def _at(nodes: int, ends: Ints) -> coo_array:
     return coo_array((np.ones(len(ends)), (np.arange(len(ends)), ends)), (len(ends), nodes))
 
 
-def _fix_ends(solver: Any, first: int, ends: Sequence[int], levels: Sequence[int]) -> None:
-    for node, level in zip(ends, levels, strict=True):
-        solver.changeColBounds(first + node, level, level)
-
-
 def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
     """Each node's level: how many of the best k minimum cuts have it on the source's side.
 
@@ -58,7 +51,8 @@ def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
         np.append(np.zeros(nodes), gain), matrix, (lower, np.zeros(len(lower))),
         np.append(np.full(nodes, float(k)), np.ones(len(gain))), flags(nodes + len(gain)),
     )  # fmt: skip
-    _fix_ends(solver, 0, cuts.ends, (k, 0))
+    for node, level in zip(cuts.ends, (k, 0), strict=True):
+        solver.changeColBounds(node, level, level)
     if highs.solve(solver, family.clock) != highs.Status.kOptimal:
         return None
     return np.rint(solver.getSolution().col_value[:nodes]).astype(np.int64)
@@ -78,16 +72,16 @@ def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     # The limit is scaled to about 1,000, well above the solver's absolute tolerances.
     scale = 2.0 ** (10 - np.frexp(limit)[1])
     cost = scale * np.minimum(family.cost, 2 * limit + 1 / scale)
-    totals = coo_array(
-        [np.append(cost, np.zeros(nodes)), np.append(np.zeros(size), -np.ones(nodes))]
-    )
+    not_empty = np.append(np.zeros(size), -np.ones(nodes))
+    totals = coo_array([np.append(cost, np.zeros(nodes)), not_empty])
     matrix = vstack([totals, *(hstack([sign * bundle, part]) for sign, part, _ in rules)])
     upper = np.append([np.inf, -1.0], np.repeat([most for *_, most in rules], size))
     solver = highs.maximiser(
         np.zeros(size + nodes), matrix, (np.full(len(upper), -np.inf), upper),
         np.ones(size + nodes), ~flags(size + nodes),
     )  # fmt: skip
-    _fix_ends(solver, size, *((quotient.ends, (1, 0)) if quotient.ends else ([0], [0])))
+    for node, side in zip(quotient.ends, (1, 0), strict=True) if quotient.ends else [(0, 0)]:
+        solver.changeColBounds(size + node, side, side)
 
     def read(values: Floats, limit: float) -> Ints | None:
         cut = quotient.leaving(values[size:] > 0.5)
@@ -147,6 +141,8 @@ def metric_bounds(family: Family, quotient: Quotient) -> Iterator[tuple[float, f
 
 def _broken_rules(quotient: Quotient, counts: Floats, k: int) -> Iterator[tuple[int, Ints]]:
     """Separation: (bundle, path) where the path counts less than the bundle, or than k for -1."""
+    from scipy.sparse.csgraph import dijkstra
+
     nodes, tails, heads = quotient.nodes, quotient.tails, quotient.heads
     # Of equal paths, one of heavy bundles makes the rule that is dearest to keep.
     lightness = 1 / (1e-3 + quotient.capacity / (np.median(quotient.capacity) or 1.0))

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from manyways.arrays import Flags, Floats, Ints, SmallInts, flags, ints
 from manyways.engine.tools.linear import Gains
@@ -43,8 +42,10 @@ def require_exact_flow(flow: Flow, plural: str) -> None:
 
 
 class Transport:
-    """The arcs are, in this order: from each node to the sink, the edges from left to right, and
-    from the source to each left node. A left node's arc to the sink stands for being unmatched.
+    """The flow network of a bipartite graph.
+
+    The arcs are, in this order: from each node to the sink, the edges from left to right, and from
+    the source to each left node. A left node's arc to the sink stands for being unmatched.
     """
 
     def __init__(self, graph: MatchingGraph, left: Flags, pause: Callable[[], None]) -> None:
@@ -169,6 +170,21 @@ class Transport:
         piece = components(self.graph.nodes + 2, tails[loose], heads[loose], strong=True)
         return ~(loose & (piece[tails] == piece[heads]))[self.edges]
 
+    def split(self, counts: Ints, k: int, random: np.random.Generator) -> list[Ints]:
+        """k matchings with these counts, of equal size if the graph fixes one."""
+        used = np.flatnonzero(counts)
+        part = self.graph.part(used)
+        edge_at = np.full((part.nodes, k), -1, np.int32)
+        colouring = _Colouring(part.tails, part.heads, edge_at, ints(k))
+        uses = random.permutation(np.arange(len(used)).repeat(counts[used]))
+        for start in range(0, len(uses), _SLICE):
+            some = uses[start : start + _SLICE]
+            _colour(colouring, some, random.integers(k, size=len(some)))
+            self.pause()
+        if part.size is not None:
+            _even_out(colouring, part.size)
+        return [used[np.unique(column[column >= 0])] for column in edge_at.T]
+
     def hall_violator(self, largest: Ints) -> tuple[Ints, Ints]:
         """Left nodes and their fewer neighbours, from a largest matching that misses one."""
         nodes = self.graph.nodes
@@ -183,24 +199,6 @@ class _Colouring(NamedTuple):
     heads: Ints
     edge_at: SmallInts  # by node and colour; -1 if the colour is free there
     sizes: Ints  # by colour
-
-
-def split_into_matchings(
-    graph: MatchingGraph, counts: Ints, k: int, random: Generator, pause: Callable[[], None]
-) -> list[Ints]:
-    """k matchings with these counts, of equal size if the shape fixes one."""
-    used = np.flatnonzero(counts)
-    part = graph.part(used)
-    edge_at = np.full((part.nodes, k), -1, np.int32)
-    colouring = _Colouring(part.tails, part.heads, edge_at, ints(k))
-    uses = random.permutation(np.arange(len(used)).repeat(counts[used]))
-    for start in range(0, len(uses), _SLICE):
-        some = uses[start : start + _SLICE]
-        _colour(colouring, some, random.integers(k, size=len(some)))
-        pause()
-    if graph.size is not None:
-        _even_out(colouring, graph.size)
-    return [used[np.unique(column[column >= 0])] for column in edge_at.T]
 
 
 @kernel

@@ -28,15 +28,13 @@ class DoubleCover:
     """Of a graph with m edges, the cover has the copies e and m + e of edge e."""
 
     def __init__(self, family: Family, graph: MatchingGraph) -> None:
-        self._family, self._shape = family, graph
+        self._family, self._graph = family, graph
         self._prices: Floats | None = None  # the duals of the last flow, by edge
 
     @cached_property
     def _transport(self) -> Transport:
-        nodes, tails, heads, size = self._shape
-        ends = np.concatenate([tails, heads]), np.concatenate([heads, tails]) + nodes
-        cover = MatchingGraph(2 * nodes, *ends, None if size is None else 2 * size)
-        return Transport(cover, np.arange(2 * nodes) < nodes, self._family.clock.check)
+        left = np.arange(2 * self._graph.nodes) < self._graph.nodes
+        return Transport(self._graph.double_cover(), left, self._family.clock.check)
 
     def pack(self, k: int, multiplier: float) -> Packing | None:
         """Half of the cover's best packing; None where the flow could round integers."""
@@ -75,7 +73,7 @@ class DoubleCover:
 
     def _peeled(self, halves: Ints, k: int) -> list[Ints]:
         """Round the cover's counts: k matchings that use each edge about `halves` / 2 times."""
-        family, graph = self._family, self._shape
+        family, graph = self._family, self._graph
         found: list[Ints] = []
         ends = np.concatenate([graph.tails, graph.heads])
         for left in range(k if k <= LARGE_K else 0, 0, -1):

@@ -29,12 +29,7 @@ from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.separation import separate
 from manyways.limits import TOLERANCE, require_exact, require_output
 from manyways.problems.edges import Edges
-from manyways.problems.matchings.bipartite import (
-    FixedArcs,
-    Transport,
-    require_exact_flow,
-    split_into_matchings,
-)
+from manyways.problems.matchings.bipartite import FixedArcs, Transport, require_exact_flow
 from manyways.problems.matchings.blossom.search import heaviest, integers
 from manyways.problems.matchings.cover import DoubleCover
 from manyways.problems.matchings.graph import MatchingGraph
@@ -105,7 +100,7 @@ class Matchings(LinearFamily):
 
 
 class Bipartite(Matchings):
-    """A minimum cost flow is both the oracle and the packing."""
+    """A minimum cost flow is the oracle and the packing. Larger graphs get fewer swaps."""
 
     packing_name = "minimum cost flow"
 
@@ -150,7 +145,7 @@ class Bipartite(Matchings):
         graph, counts = self.graph, flow.amount[self.transport.edges]
 
         def split() -> list[Ints]:
-            parts = split_into_matchings(graph, counts, gains.units, self.random, self.clock.check)
+            parts = self.transport.split(counts, gains.units, self.random)
             return separate(self, parts, 2 * np.column_stack([graph.tails, graph.heads]))
 
         return Counts(counts, split)

@@ -60,13 +60,17 @@ class MatchingGraph(NamedTuple):
         usable[subproblem.outside] = False
         return usable
 
+    def double_cover(self) -> "MatchingGraph":
+        """Node v gets the twin nodes + v. Each edge goes from either end to the other's twin."""
+        nodes, tails, heads, size = self
+        ends = np.concatenate([tails, heads]), np.concatenate([heads, tails]) + nodes
+        return MatchingGraph(2 * nodes, *ends, None if size is None else 2 * size)
+
     def left_side(self) -> Flags | None:
         """The nodes on one side, if the graph is bipartite: in each component the smaller side."""
-        nodes = self.nodes
-        # In the bipartite double cover, only an odd cycle connects a node to its twin.
-        ends = np.concatenate([self.tails, self.heads]), np.concatenate([self.heads, self.tails])
-        one, twin = lowest_connected(2 * nodes, ends[0], ends[1] + nodes).reshape(2, nodes)
-        if (one == twin).any():
+        nodes, cover = self.nodes, self.double_cover()
+        one, twin = lowest_connected(cover.nodes, cover.tails, cover.heads).reshape(2, nodes)
+        if (one == twin).any():  # Only an odd cycle connects a node to its twin.
             return None
         sizes = np.bincount(one, minlength=2 * nodes)
         return (sizes[one] < sizes[twin]) | ((sizes[one] == sizes[twin]) & (one < twin))

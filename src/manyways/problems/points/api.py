@@ -21,8 +21,6 @@ from manyways.results.metadata import PointMetadata, Shape
 from manyways.results.result import Result
 from manyways.results.solution import Export, Solution
 
-_WORDING = Wording("These are all the points; distinct=False allows repeats.")
-
 
 def disperse(
     points: Any,
@@ -87,7 +85,8 @@ def disperse(
         "disperse", "point", Shape.POINTS, objective,
         points=as_read, metric=metric, between=distances.between,
     )  # fmt: skip
-    return report(run, solutions, pairwise, diversity, 0, metadata, _WORDING._replace(before=notes))
+    wording = Wording("These are all the points; distinct=False allows repeats.", before=notes)
+    return report(run, solutions, pairwise, diversity, 0, metadata, wording)
 
 
 class Point(Solution):

@@ -51,11 +51,10 @@ def points_of(given: Any, matrix: bool, bits: bool = False) -> Points:
 
 
 def _are_bits(values: Array) -> bool:
-    if values.dtype.kind == "f":
+    kind = values.dtype.kind
+    if kind == "f":
         return bool(((values == 0) | (values == 1)).all())
-    return values.dtype.kind == "b" or bool(
-        (values.dtype.kind == "u" or values.min() >= 0) and values.max() <= 1
-    )
+    return kind == "b" or bool((kind == "u" or values.min() >= 0) and values.max() <= 1)
 
 
 def _numbers(points: Points) -> Array:

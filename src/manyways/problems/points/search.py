@@ -17,8 +17,7 @@ from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
 from manyways.problems.points import bounds
-from manyways.problems.points.bits import BitDistances
-from manyways.problems.points.farthest import pick_lazily
+from manyways.problems.points.bits import BitDistances, pick_lazily
 from manyways.problems.points.space import Newcomers, PointSpace
 from manyways.problems.points.tabu import tabu_search
 
@@ -99,11 +98,6 @@ def _insert_from_extreme(run: Run[PointSpace]) -> Members:
     return _insert_from(run, space.numbered([int(space.to_set.values.argmax())]), first=True)
 
 
-def _insert_from_anywhere(run: Run[PointSpace]) -> Members:
-    chosen, newcomer = run.space.chosen, run.space.numbered([_random_row(run.space)])
-    return _insert_from(run, chosen if newcomer[0] in chosen else chosen + newcomer)
-
-
 def _insert_from(run: Run[PointSpace], start: Members, first: bool = False) -> Members:
     """Fill a set by insertion, and bound the run by it."""
     space = run.space
@@ -125,7 +119,11 @@ def _insert_and_swap(run: Run[PointSpace]) -> None:
     steps = _WORK // (size * cost + 2_000 * k + 100_000)
     cheap = steps >= 4 * k
     for turn in range(max(1, min(_RESTARTS, steps // (6 * k)))):
-        members = _insert_from_anywhere(run) if turn else _insert_from_extreme(run)
+        if turn:  # Restart from a random point.
+            chosen, newcomer = space.chosen, space.numbered([_random_row(space)])
+            members = _insert_from(run, chosen if newcomer[0] in chosen else chosen + newcomer)
+        else:
+            members = _insert_from_extreme(run)
         if closest:
             _raise_minimum(run, space, members, min(steps // 2, 10 * k))
         else:

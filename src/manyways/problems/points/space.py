@@ -19,7 +19,7 @@ _SLICE = 4_000_000
 _KEPT = 4_000_000
 
 
-class SetDistances:
+class RunningDistances:
     """For every point, its summed or least distance to the set `chosen`, kept up to date.
 
     `values` always belongs to `chosen`, also after the clock has stopped an update.
@@ -113,7 +113,7 @@ class PointSpace(Space):
         super().__init__(options, Limits(0.0, 0.0), clock)
         self.distances = distances
         self.metric, self.granularity = distances.metric, int(distances.integral)
-        self.to_set = SetDistances(distances, options.objective == "min", clock)
+        self.to_set = RunningDistances(distances, options.objective == "min", clock)
         self.random = np.random.default_rng(options.seed)
         self.candidates = np.ones(distances.size, dtype=np.bool_)  # may be in a better set
         self._rows = np.empty(distances.size, dtype=np.int64)

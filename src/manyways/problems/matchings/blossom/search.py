@@ -3,8 +3,7 @@
 Nodes and blossoms have duals that are never negative and together cover each edge's weight, exactly
 so for a matched edge. The matching is a heaviest one once every unmatched node has the dual 0. A
 tree grows from an unmatched node of positive dual, while time lowers the duals of its even nodes
-and raises those of its odd ones. It ends at an unmatched node, or when an even node's dual is used
-up.
+and raises those of its odd ones. It ends at an unmatched node, or when an even dual reaches 0.
 """
 
 from collections.abc import Callable
@@ -34,6 +33,7 @@ from manyways.problems.matchings.graph import Incidence, MatchingGraph
 # Arcs that one kernel call scans before Python gets a look at the clock.
 _SLICE = 500_000
 _EVEN, _OUTSIDE, _ODD = 1, 0, -1
+# The rows of `_AlternatingTree.times`, and the positions in its `state`.
 _NOW, _END = 0, 1
 _LAST_NODE, _LAST_ARC, _REACHED, _WORK, _MARK = range(5)
 # Floats are rounded to this many bits, so that small costs keep their ties beside a huge one. The
@@ -72,7 +72,7 @@ def heaviest(graph: MatchingGraph, weight: Array, pause: Callable[[], None]) -> 
     return large if len(large) == size else None
 
 
-class _Tree(NamedTuple):
+class _AlternatingTree(NamedTuple):
     incidence: Incidence
     weight: Ints  # by edge, doubled, which keeps all times integral
     # By blossom. The present dual is entry - label * now for a node, else entry + label * now.
@@ -93,7 +93,7 @@ def heaviest_of_any_size(graph: MatchingGraph, weight: Array, pause: Callable[[]
     nodes, items = part.nodes, len(useful) + 2 * part.nodes
     incidence = part.incidence()
     nest = nesting.empty_matching(nodes, incidence.end)
-    tree = _Tree(
+    tree = _AlternatingTree(
         incidence, int128s(2 * weight[useful]), np.zeros((2 * nodes, 2), np.int64), ints(2 * nodes),
         ints(2 * nodes), ints(2 * nodes), ints(nodes), ints(nodes), np.zeros((2, 2), np.int64),
         ints(5),
@@ -109,7 +109,7 @@ def heaviest_of_any_size(graph: MatchingGraph, weight: Array, pause: Callable[[]
 
 
 @kernel
-def _initial_duals(tree: _Tree, nest: Blossoms, order: Ints) -> None:
+def _initial_duals(tree: _AlternatingTree, nest: Blossoms, order: Ints) -> None:
     """Start with duals that cover all edges, and of which none can be lowered alone."""
     dual, first, arcs = tree.dual, tree.incidence.first, tree.incidence.arcs
     for arc, node in enumerate(nest.end):
@@ -124,7 +124,9 @@ def _initial_duals(tree: _Tree, nest: Blossoms, order: Ints) -> None:
 
 
 @kernel
-def _grow_trees(tree: _Tree, nest: Blossoms, events: Events, roots: Ints, work: int) -> int:
+def _grow_trees(
+    tree: _AlternatingTree, nest: Blossoms, events: Events, roots: Ints, work: int
+) -> int:
     """How many of the roots were dealt with."""
     tree.state[_WORK] = 0
     for done, root in enumerate(roots):
@@ -138,7 +140,7 @@ def _grow_trees(tree: _Tree, nest: Blossoms, events: Events, roots: Ints, work: 
 
 
 @helper
-def _grow(tree: _Tree, nest: Blossoms, events: Events, root: int) -> None:
+def _grow(tree: _AlternatingTree, nest: Blossoms, events: Events, root: int) -> None:
     edges, state = len(tree.weight), tree.state
     put(tree.times, _NOW, (0, 0))
     put(tree.times, _END, get(tree.dual, root))
@@ -172,13 +174,13 @@ def _across(nest: Blossoms, arc: int) -> int:
 
 
 @helper
-def _tightens(tree: _Tree, nest: Blossoms, arc: int) -> bool:
+def _tightens(tree: _AlternatingTree, nest: Blossoms, arc: int) -> bool:
     near, far = top(nest, nest.end[arc]), _across(nest, arc)
     return near != far and tree.label[near] == _EVEN and tree.label[far] != _ODD
 
 
 @helper
-def _due(tree: _Tree, nest: Blossoms, arc: int) -> Int128:
+def _due(tree: _AlternatingTree, nest: Blossoms, arc: int) -> Int128:
     """The time at which an arc that `_tightens` becomes tight: covered exactly by the duals."""
     cover = plus(get(tree.dual, nest.end[arc]), get(tree.dual, nest.end[arc ^ 1]))
     slack = minus(cover, get(tree.weight, arc >> 1))
@@ -186,7 +188,7 @@ def _due(tree: _Tree, nest: Blossoms, arc: int) -> Int128:
 
 
 @routine
-def _shift(tree: _Tree, blossom: int, times: int) -> None:
+def _shift(tree: _AlternatingTree, blossom: int, times: int) -> None:
     dual, now = get(tree.dual, blossom), get(tree.times, _NOW)
     for _ in range(abs(times)):
         dual = plus(dual, now) if times > 0 else minus(dual, now)
@@ -194,7 +196,7 @@ def _shift(tree: _Tree, blossom: int, times: int) -> None:
 
 
 @routine
-def _relabel(tree: _Tree, nest: Blossoms, blossom: int, label: int) -> None:
+def _relabel(tree: _AlternatingTree, nest: Blossoms, blossom: int, label: int) -> None:
     """Change the label, and shift the stored entries so that the duals keep their values."""
     change, node = label - tree.label[blossom], nest.first[blossom]
     tree.label[blossom] = label
@@ -210,7 +212,7 @@ def _relabel(tree: _Tree, nest: Blossoms, blossom: int, label: int) -> None:
 
 
 @routine
-def _join(tree: _Tree, nest: Blossoms, events: Events, blossom: int, label: int) -> None:
+def _join(tree: _AlternatingTree, nest: Blossoms, events: Events, blossom: int, label: int) -> None:
     """Label the blossom, and schedule what follows from that."""
     _relabel(tree, nest, blossom, label)
     if label == _ODD:
@@ -239,13 +241,13 @@ def _join(tree: _Tree, nest: Blossoms, events: Events, blossom: int, label: int)
 
 
 @helper
-def _upward(tree: _Tree, nest: Blossoms, blossom: int) -> int:
+def _upward(tree: _AlternatingTree, nest: Blossoms, blossom: int) -> int:
     """The arc to the blossom's parent in the tree; -1 at the root."""
     return tree.via[blossom] if tree.label[blossom] == _ODD else nest.mate[nest.base[blossom]]
 
 
 @helper
-def _common_ancestor(tree: _Tree, nest: Blossoms, one: int, other: int) -> int:
+def _common_ancestor(tree: _AlternatingTree, nest: Blossoms, one: int, other: int) -> int:
     tree.state[_MARK] += 1
     while one < 0 or tree.mark[one] != tree.state[_MARK]:
         if one >= 0:
@@ -257,7 +259,7 @@ def _common_ancestor(tree: _Tree, nest: Blossoms, one: int, other: int) -> int:
 
 
 @routine
-def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
+def _shrink(tree: _AlternatingTree, nest: Blossoms, events: Events, arc: int) -> None:
     """Contract the odd cycle that an arc between two even blossoms closes."""
     near, far = _across(nest, arc ^ 1), _across(nest, arc)
     stem = _common_ancestor(tree, nest, near, far)
@@ -286,7 +288,7 @@ def _shrink(tree: _Tree, nest: Blossoms, events: Events, arc: int) -> None:
 
 
 @routine
-def _expand(tree: _Tree, nest: Blossoms, events: Events, blossom: int) -> None:
+def _expand(tree: _AlternatingTree, nest: Blossoms, events: Events, blossom: int) -> None:
     """Dissolve an odd blossom whose dual is 0. The even-length way round it stays in the tree."""
     _relabel(tree, nest, blossom, wide(_OUTSIDE))
     nesting.dissolve(nest, blossom)
@@ -310,7 +312,7 @@ def _expand(tree: _Tree, nest: Blossoms, events: Events, blossom: int) -> None:
 
 
 @helper
-def _augment(tree: _Tree, nest: Blossoms) -> None:
+def _augment(tree: _AlternatingTree, nest: Blossoms) -> None:
     """Switch the path from the end of the search to the root."""
     node, arc = tree.state[_LAST_NODE], tree.state[_LAST_ARC]
     if arc >= 0:
@@ -326,7 +328,7 @@ def _augment(tree: _Tree, nest: Blossoms) -> None:
 
 
 @helper
-def _clear_tree(tree: _Tree, nest: Blossoms) -> None:
+def _clear_tree(tree: _AlternatingTree, nest: Blossoms) -> None:
     """Take off all labels, and dissolve the blossoms without a dual."""
     reached = tree.reached[: tree.state[_REACHED]]
     for node in reached:
