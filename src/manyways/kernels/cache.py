@@ -1,8 +1,8 @@
-"""Machine code on disk, under a name that changes with anything that was compiled into it.
+"""Numba's disk cache, keyed on a hash of everything that was compiled into a kernel.
 
 Numba looks only at a kernel's own file, although the machine code also holds its callees, the
-values of constants and the order of the fields of named tuples. These are read here from the
-loaded objects and not from files, which an upgrade may have replaced since they were imported.
+values of constants and the order of the fields of named tuples. These are read here from the loaded
+objects and not from files, which an upgrade may have replaced since they were imported.
 """
 
 import dis
@@ -19,7 +19,7 @@ import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
-# Numba has its own code for these, and keys its cache on its version.
+# Numba implements these modules itself, and already keys its cache on its own version.
 _BUILT_IN = {"builtins", "math", "numba", "numpy"}
 _SCALARS = (type(None), type(...), int, float, complex, str, bytes, np.generic, np.dtype)
 
@@ -47,7 +47,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             renamed = FunctionType(code, function.__globals__, closure=function.__closure__)
             renamed.__qualname__ = f"{function.__name__}-{self._key}-{_hash(_layout(signature))}"
             self._files = FunctionCache(renamed)
-        except (UnknownDependency, RuntimeError):  # The second: no folder is writable.
+        except (UnknownDependency, RuntimeError):  # RuntimeError: no folder is writable.
             self._files = NullCache()
         return self._files.load_overload(signature, context)
 
@@ -75,7 +75,7 @@ def _hash(parts: Iterator[object]) -> str:
 
 
 def _layout(kind: Any) -> Iterator[object]:
-    """Of Numba's types, which compare equal whatever the order of a named tuple's fields."""
+    """The fields of a Numba type. Types compare equal whatever the order of a tuple's fields."""
     yield str(kind), getattr(kind, "fields", None)
     yield getattr(getattr(kind, "instance_class", None), "__module__", None)
     for member in kind if isinstance(kind, tuple) else getattr(kind, "types", ()):
@@ -83,7 +83,7 @@ def _layout(kind: Any) -> Iterator[object]:
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[object]:
-    """`names` are those in the code that uses the value, so they include a module's members."""
+    """What to hash of a value. `names`, from the code that uses it, picks a module's members."""
     if isinstance(value, _SCALARS):
         yield value
     elif isinstance(value, np.ndarray):
@@ -100,8 +100,8 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
         if value not in seen:
             seen.add(value)
             yield sorted(value.targetoptions.items()), value.locals
-            cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-            yield from _describe((function.__defaults__, cells), function.__code__.co_names, seen)
+            bound = tuple(variable.cell_contents for variable in function.__closure__ or ())
+            yield from _describe((function.__defaults__, bound), function.__code__.co_names, seen)
             yield from _describe_code(function.__code__, function.__globals__, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
@@ -109,10 +109,12 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
             seen.add((value, names))
             for name in filter(vars(value).__contains__, names):
                 yield from _describe(vars(value)[name], names, seen)
-    elif isinstance(value, np.ufunc) or _is_built_in(value):
-        yield getattr(value, "__module__", None), value.__name__
     else:
-        raise UnknownDependency(repr(value))
+        module = getattr(value, "__module__", None)
+        built_in = str(module).partition(".")[0] in _BUILT_IN and hasattr(value, "__name__")
+        if not (built_in or isinstance(value, np.ufunc)):
+            raise UnknownDependency(repr(value))
+        yield module, value.__name__
 
 
 def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Iterator[object]:
@@ -121,21 +123,14 @@ def _describe_code(code: CodeType, scope: dict[str, Any], seen: set[Any]) -> Ite
         if isinstance(constant, CodeType):
             yield from _describe_code(constant, scope, seen)
         else:
-            yield (
-                repr(constant) if isinstance(constant, slice) else [*_describe(constant, (), seen)]
-            )
+            is_slice = isinstance(constant, slice)
+            yield repr(constant) if is_slice else [*_describe(constant, (), seen)]
     for name in filter(scope.__contains__, code.co_names):
         try:
             yield name, [*_describe(scope[name], code.co_names, seen)]
         except UnknownDependency:
-            # A field may share its name with a global. Telling them apart is slow, so it is last.
-            steps = dis.get_instructions(code)
-            if is_jitted(scope[name]) or any(
-                step.opname == "LOAD_GLOBAL" and step.argval == name for step in steps
-            ):
+            # An attribute may share its name with a global, and is then no dependency. Only slow
+            # disassembly tells the two apart, so that is the last resort.
+            loaded = (op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL")
+            if is_jitted(scope[name]) or name in loaded:
                 raise
-
-
-def _is_built_in(value: Any) -> bool:
-    home = str(getattr(value, "__module__", "")).partition(".")[0]
-    return home in _BUILT_IN and hasattr(value, "__name__")

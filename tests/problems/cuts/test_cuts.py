@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import manyways as mw
-from manyways.problems.cuts import family, listing
-from manyways.problems.cuts.choice import without_sunflowers
+from manyways.problems.cuts import listing
+from manyways.problems.cuts.global_cuts import without_sunflowers
 from tests.support import draw
 from tests.support.checker import check
 from tests.support.engine import stopping_after, unlisted
@@ -36,27 +36,36 @@ def query(rng, only=None):
         tiny = Tiny(edges[-1][1] + 1, edges, [*tiny.weights, tiny.weights[0]], tiny.directed)
     ends = tuple(rng.sample(range(tiny.nodes), 2)) if between else ()
     count = len(tiny.edges)
-    spread = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
+    diversity_weight = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
     best = Problem(all_cuts(tiny, *ends), tiny.weights, [], {}).least
     keywords = {} if best == math.inf else draw.keyword_mix(rng, best, only=only)
-    return tiny, ends, rng.randint(1, 4), spread, keywords
+    return tiny, ends, rng.randint(1, 4), diversity_weight, keywords
 
 
-def solve_and_check(tiny, ends, k, spread, keywords):
+def solve_and_check(tiny, ends, k, diversity_weight, keywords):
     cuts = all_cuts(tiny, *ends)
     if all(math.inf in [tiny.weights[edge] for edge in cut] for cut in cuts):
         with pytest.raises(mw.NoSolutionError, match="infinite capacity"):
             mw.min_cuts(tiny.graph(), k, *ends)
         return None
-    result = mw.min_cuts(tiny.graph(), k, *ends, diversity_weight=spread, **keywords)
+    result = mw.min_cuts(tiny.graph(), k, *ends, diversity_weight=diversity_weight, **keywords)
     for cut in result:
         side = set(cut.nodes)
         assert leaving(tiny, side) == tuple(cut.edge_ids)
         assert side & {*ends} == {*ends[:1]}
         assert ends or 0 < 2 * len(side) <= tiny.nodes
-    hard = any(weight == 0 < own for weight, own in zip(tiny.weights, spread, strict=True))
+    hard = any(
+        weight == 0 < diversity
+        for weight, diversity in zip(tiny.weights, diversity_weight, strict=True)
+    )
     return check(
-        result, cuts, k, tiny.weights, spread, keywords, promise_optimal=False if hard else None
+        result,
+        cuts,
+        k,
+        tiny.weights,
+        diversity_weight,
+        keywords,
+        promise_optimal=False if hard else None,
     )
 
 
@@ -67,7 +76,7 @@ def test_agrees_with_enumeration(case):
 
 @given(draw.cases(query), st.booleans())
 def test_agrees_with_enumeration_by_the_oracle_alone(case, too_many):
-    fewer = patch.object(family, "_MOST", 1) if too_many else nullcontext()
+    fewer = patch.object(listing, "_MOST", 1) if too_many else nullcontext()
     with unlisted(), fewer, patch.object(listing, "_SMALL_SIDE", 1):
         solve_and_check(*case)
 
@@ -127,7 +136,7 @@ def test_dropping_sunflowers_keeps_a_best_pair(seed):
 @pytest.mark.parametrize(("nodes", "k", "strands"), [(20_000, 10, 1), (20_000, 10, 2), (30, 90, 1)])
 def test_a_ring_is_solved_without_listing_its_pairs(nodes, k, strands):
     ring = np.tile(np.arange(nodes), strands)
-    with patch.object(family, "list_cuts", side_effect=AssertionError):
+    with patch.object(listing, "list_cuts", side_effect=AssertionError):
         result = mw.min_cuts(mw.Graph.from_edges(ring, (ring + 1) % nodes), k)
     uses = max(1, 2 * k // nodes)
     assert (result.diversity, result.optimal) == (strands * 2 * k * (k - uses), True)

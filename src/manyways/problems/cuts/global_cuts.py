@@ -1,39 +1,38 @@
-"""Minimum cuts of one or two edges, of which there may be too many to list (Tractable, Theorem 8).
+"""The best k global minimum cuts: greedy if they are small, else through a sunflower kernel.
 
-The edges fall into classes: the bridges, any one of which is a cut, and the sets of edges that lie
-on the same cycles, any two of which are.
+Cuts of one or two edges may be too many to list. Their edges fall into classes: the bridges, any
+one of which is a cut, and the sets of edges that lie on the same cycles, any two of which are.
+Larger cuts are listed, and `best_choice` picks among them. Hanaka et al., On Tractable Problems of
+Diversity Optimization, Theorems 8 and 10.
 """
 
 import heapq
 import math
 from collections import Counter
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
 from manyways.engine.core.family import NONE_EXISTS, Effort, Family, Found, Packing, Query, Setting
-from manyways.engine.plans import PACK_THEN_LIST
+from manyways.engine.steps.choosing.program import best_multiset
 from manyways.graph.network import rank_in_group
 from manyways.kernels.forest import rooted_forest
 from manyways.limits import TOLERANCE
 from manyways.problems.cuts.quotient import Quotient
 from manyways.problems.cuts.sides import cycle_marks
 
+# The number of the class of bridges, which lie on no cycle.
 _BRIDGES = 0
 # How often a repeated pair tries to trade an edge with another pair.
 _TRADES = 30
 
 
-class Classes(NamedTuple):
-    bundles: Ints  # those that are in a minimum cut
-    group: Ints  # the class of each
-    best: Ints  # one cut, by positions in `bundles`
+def small_cuts(quotient: Quotient, integral: bool) -> tuple[Ints, Ints, Ints] | None:
+    """The bundles in minimum cuts, the class of each, and one cut as positions among them.
 
-
-def small_cuts(quotient: Quotient, integral: bool) -> Classes | None:
-    """The minimum cuts of a connected graph, if none can have more than two bundles."""
+    Returns None if the graph is disconnected, or a minimum cut may have more than two bundles.
+    """
     capacity, tie = quotient.capacity, 1 if integral else 1 + TOLERANCE / 2
     least = capacity.min(initial=np.inf)
     forest = rooted_forest(quotient.nodes, quotient.tails, quotient.heads)
@@ -50,17 +49,15 @@ def small_cuts(quotient: Quotient, integral: bool) -> Classes | None:
     paired &= 2 * least <= lightest * tie
     bundles = np.flatnonzero(paired | (bridge & (capacity <= lightest * tie)))
     group = group[bundles]
-    return Classes(bundles, group, np.flatnonzero(group == group[0])[: _width(group[0])])
-
-
-def _width(group: int) -> int:
-    return 1 if group == _BRIDGES else 2
+    width = 1 if group[0] == _BRIDGES else 2
+    return bundles, group, np.flatnonzero(group == group[0])[:width]
 
 
 class SmallCuts(Family):
+    """The cuts of one or two bundles. A class's *width* is the number of bundles in its cuts."""
+
     reweighable = True
     packing_name = "greedy choice among classes of edges"
-    plan = PACK_THEN_LIST
     lists_quickly = True
 
     def __init__(self, setting: Setting, group: Ints) -> None:
@@ -80,7 +77,8 @@ class SmallCuts(Family):
         if self._count > most:
             return None
         members = self._members(np.arange(self.size)).items()
-        return [np.array(cut) for own, edges in members for cut in combinations(edges, _width(own))]
+        cuts = (cut for group, edges in members for cut in combinations(edges, self._widths[group]))
+        return list(map(np.array, cuts))
 
     def _best_of_each(self, key: Floats, usable: Ints, gain: Floats) -> tuple[Ints, Ints, Floats]:
         """The usable elements' ranks in their classes, and the gain of each class's best cut."""
@@ -107,30 +105,27 @@ class SmallCuts(Family):
         """A class's value is concave in its number of cuts, so a greedy choice is exact."""
         if self.options.distinct and self._count < k:
             return None
-        rank, _, gains = self._best_of_each(
-            self.diversity_weight, np.arange(self.size), self.diversity_weight
-        )
+        weight = self.diversity_weight
+        rank, _, gains = self._best_of_each(weight, np.arange(self.size), weight)
         promising = flags(len(gains), (-gains).argsort(kind="stable")[:k])
         members = self._members(np.flatnonzero(promising[self._group] & (rank < 2 * k)))
-        ledgers = [
-            _Ledger(self, edges, _width(own), int(self._sizes[own]))
-            for own, edges in members.items()
+        classes = [
+            _ClassUses(self, edges, int(self._widths[group]), int(self._sizes[group]))
+            for group, edges in members.items()
         ]
-        queue = [(-ledger.offer(), place) for place, ledger in enumerate(ledgers)]
+        queue = [(-chosen.offer(), place) for place, chosen in enumerate(classes)]
         heapq.heapify(queue)
         for _ in range(k):
-            ledger = ledgers[queue[0][1]]
-            ledger.accept()
-            heapq.heapreplace(queue, (-ledger.offer(), queue[0][1]))
-        counts = np.bincount(
-            [use for ledger in ledgers for use in ledger.uses], minlength=self.size
-        )
-        packing = self.packing_of(k, counts, lambda: [c for one in ledgers for c in one.split()])
+            chosen = classes[queue[0][1]]
+            chosen.uses += chosen.offered
+            heapq.heapreplace(queue, (-chosen.offer(), queue[0][1]))
+        counts = np.bincount([use for one in classes for use in one.uses], minlength=self.size)
+        packing = self.packing_of(k, counts, lambda: [c for one in classes for c in one.split()])
         return packing._replace(excess=0.0)
 
 
-class _Ledger:
-    """The best uses of one class: with c cuts, at most c an edge."""
+class _ClassUses:
+    """The edges that the best c cuts of one class use, each at most c times, as c grows."""
 
     def __init__(self, family: Family, edges: list[int], width: int, size: int) -> None:
         self._family, self._width = family, width
@@ -138,40 +133,33 @@ class _Ledger:
         self._most_cuts = math.comb(size, width) if distinct else math.inf
         self._most_uses = math.comb(size - 1, width - 1) if distinct else math.inf
         self._heap = sorted(self._entry(edge, 0) for edge in edges)
-        self._offered: list[int] = []
+        self.offered: list[int] = []
         self.uses: list[int] = []
 
     def _entry(self, edge: int, used: int) -> tuple[float, int, int]:
-        family = self._family
-        return (
-            -float(family.diversity_weight[edge]) * family.measure.marginal(family.options.k, used),
-            used,
-            edge,
-        )
+        marginal = self._family.measure.marginal(self._family.options.k, used)
+        return -float(self._family.diversity_weight[edge]) * marginal, used, edge
 
     def offer(self) -> float:
         """Set aside the uses that one more cut would take, and return their gain."""
         cuts = len(self.uses) // self._width + 1
         if cuts > self._most_cuts:
             return -math.inf
-        gain, waiting, self._offered = 0.0, [], []
-        while len(self._offered) < self._width:
+        gain, waiting, self.offered = 0.0, [], []
+        while len(self.offered) < self._width:
             entry = loss, used, edge = heapq.heappop(self._heap)
             if used == cuts:
                 waiting.append(entry)
             elif used < self._most_uses:
                 gain -= loss
-                self._offered.append(edge)
+                self.offered.append(edge)
                 heapq.heappush(self._heap, self._entry(edge, used + 1))
         for entry in waiting:
             heapq.heappush(self._heap, entry)
         return gain
 
-    def accept(self) -> None:
-        self.uses += self._offered
-
     def split(self) -> list[Ints]:
-        """Uses half the list apart are of different edges. Trades then undo most repeats."""
+        """Pair the sorted uses half the list apart, where edges differ. Trades undo repeats."""
         cuts = np.sort(np.array(self.uses, np.int64)).reshape(self._width, -1).T.tolist()
         seen, random = Counter(map(frozenset, cuts)), self._family.random
         for cut in cuts if self._width == 2 else []:
@@ -185,3 +173,46 @@ class _Ledger:
                     seen.update(new)
                     cut[1], other[end] = other[end], cut[1]
         return [np.array(cut) for cut in cuts]
+
+
+def best_choice(family: Family, cuts: list[Ints], k: int) -> list[Ints] | None:
+    """k of the listed cuts with the greatest sum of distances; None if HiGHS cannot say."""
+    weights = [float(family.diversity_weight[cut].sum()) for cut in cuts]
+    order = sorted(range(len(cuts)), key=weights.__getitem__, reverse=True)
+    # No set beats k disjoint cuts of the greatest diversity weight.
+    disjoint, used = list[Ints](), set[int]()
+    for cut in (cuts[place] for place in order if weights[place] == weights[order[0]]):
+        if used.isdisjoint(cut.tolist()):
+            used.update(cut.tolist())
+            disjoint.append(cut)
+            if len(disjoint) == k:
+                return disjoint
+    kept = without_sunflowers([cuts[place] for place in order], k)
+    chosen = best_multiset(family, kept, k, 1 if family.options.distinct else k)
+    return None if chosen is None else [kept[place] for place in chosen.tolist()]
+
+
+def without_sunflowers(cuts: list[Ints], k: int) -> list[Ints]:
+    """Of cuts in order of falling weight, a part that holds a best set, of a size set by k and r.
+
+    In a sunflower, cuts share a core and are otherwise disjoint petals. With r the most edges in a
+    cut, the other k - 1 cuts touch at most (k - 1) r petals. So a cut can go if its core is that of
+    a sunflower of more than so many heavier cuts.
+    """
+    enough = (k - 1) * max(map(len, cuts)) + 1
+    petals: dict[frozenset[int], tuple[int, set[int]]] = {}
+    kept = []
+    for cut in cuts:
+        core, petal = frozenset[int](), set(cut.tolist())
+        while True:
+            count, used = petals.get(core, (0, set()))
+            if not petal or (count < enough and used.isdisjoint(petal)):
+                used |= petal
+                petals[core] = count + bool(petal), used
+                kept.append(cut)
+                break
+            if count >= enough:
+                break
+            core |= {min(petal & used)}
+            petal -= core
+    return kept
