@@ -17,8 +17,8 @@ SUM_ERROR = 1e-13
 TOTAL_ERROR = 1e-12
 # A difference of two such totals that decides which solutions a search may leave out.
 PRUNING_ERROR = 1e-11
-# A distance from the user's own function. A formula such as the arc cosine leaves this much where
-# the true distance is 0.
+# A distance from the user's own function, or from a metric with a root or an arc cosine. Such a
+# formula leaves this much where the true distance is 0.
 USER_DISTANCE_ERROR = 1e-7
 # A long sum in 32-bit floats, 32 units in their last place. It is allowed for in every matrix of
 # distances, because a matrix loses its type in a list or a file, and keeps its errors.

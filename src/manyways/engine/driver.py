@@ -15,7 +15,6 @@ from manyways.engine.core.clock import Stopped
 from manyways.engine.core.family import Depth, Family
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
-from manyways.engine.plans import QUICK
 from manyways.engine.steps.insertion import insert, repeat_if_short
 from manyways.engine.tools.moves import nearby
 
@@ -71,10 +70,8 @@ def drive(
             return run
 
 
-def search(family: Family, plan: Plan | None = None, pool: Pool | None = None) -> Run[Pool]:
+def search(family: Family, plan: Plan, pool: Pool | None = None) -> Run[Pool]:
     """The best set of the family that the plan finds, and what is proven about it."""
-    if plan is None:
-        plan = (family.quick_plan or QUICK) if family.options.quick else family.plan
     return drive(*attempt_on(Pool(family) if pool is None else pool, plan))
 
 

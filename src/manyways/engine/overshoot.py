@@ -56,7 +56,7 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
 
     The number is that of the solutions past the limit.
     """
-    family.effort = replace(family.effort, half=False)
+    family.effort = replace(family.effort, guarantee_half=False)
     # This comes before the strict search, which may drop the diversity weights of elements that
     # all solutions within the limit have. Solutions beyond the limit may lack them.
     wider = _Overshooting(family, tolerated)

@@ -146,20 +146,6 @@ def measure_sets(
     return Measures(distances, diversity, overlap)
 
 
-def report(
-    run: Run,
-    solutions: list[Solution],
-    distances: Pairwise,
-    diversity: float,
-    best_weight: Number,
-    metadata: Metadata,
-    wording: Wording,
-) -> Result:
-    """The result of a run whose solutions are not sets of elements."""
-    measures = Measures(distances, diversity)
-    return result_of(verdict_of(run), solutions, measures, best_weight, metadata, wording)
-
-
 def result_of(
     verdict: Verdict,
     solutions: list[Solution],

@@ -29,7 +29,7 @@ class Case(NamedTuple):
     rows: list
     most: list
     maximize: bool
-    spread: list
+    diversity_weight: list
     k: int
     keywords: dict
     universe: list

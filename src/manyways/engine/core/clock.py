@@ -50,7 +50,7 @@ class Clock:
     def __init__(self, time_limit: float | None = None) -> None:
         self.watcher = _watcher.get() or Watcher()
         self.limit = math.inf if time_limit is None else time_limit
-        self.tidying = False  # the run was stopped, and has a moment to fill its set
+        self.past_deadline = False  # the run was stopped, and has a moment to fill its set
         self.stage, self.value, self.bound = "starting", 0.0, math.inf
         self._compiler = compiler_time()
         self._start = time.monotonic() - self._compiler.seconds
@@ -72,7 +72,7 @@ class Clock:
     def check(self) -> None:
         """Report progress if that is due, and raise `Stopped` if the run must end."""
         elapsed = time.monotonic() - self._compiler.seconds - self._start
-        if elapsed >= self.limit or (self.watcher.interrupted and not self.tidying):
+        if elapsed >= self.limit or (self.watcher.interrupted and not self.past_deadline):
             raise Stopped
         if elapsed >= self._next_report:
             self._next_report = elapsed + _REPORT_EVERY_SECONDS
@@ -90,7 +90,7 @@ class Clock:
     def allow(self, seconds: float) -> None:
         """Give a stopped run this much longer to fill its set."""
         self.limit = self.elapsed + seconds
-        self.tidying = True
+        self.past_deadline = True
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -91,7 +91,7 @@ class Effort:
     split_all: bool = False  # draw solutions from every packing, not only the last two
     # Among more solutions than this, one more hardly moves the gains, so a search adds several.
     one_by_one: int = LARGE_K
-    half: bool = True  # reach half the bound, with the exact oracle if need be
+    guarantee_half: bool = True  # reach half the bound, with the exact oracle if need be
 
 
 class Setting(NamedTuple):
@@ -119,10 +119,6 @@ class Setting(NamedTuple):
 class Family(ABC):
     """One instance of a problem, reduced to the elements that can be in a solution."""
 
-    # The steps of the search, such as one of `engine/plans.py`.
-    plan: Sequence[Callable[[Any], object]]
-    # The steps under `quick`. Without any, the driver follows `QUICK` of `engine/plans.py`.
-    quick_plan: Sequence[Callable[[Any], object]] = ()
     measure: Measure = DISTANCE
     effort = Effort()
     # What `Result.method` calls the packing.
@@ -194,7 +190,7 @@ class Family(ABC):
         """The admissible solutions that searches have met on their way since the last call."""
         return []
 
-    def decisive(self, solution: Ints) -> Ints:
+    def branching_elements(self, solution: Ints) -> Ints:
         """The elements of a solution that Lawler's method branches on. The others follow."""
         return solution
 

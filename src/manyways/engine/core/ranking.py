@@ -112,7 +112,7 @@ class Lawler:
 
 def partition(family: Family, subproblem: Subproblem, solution: Ints) -> Iterator[Subproblem]:
     """Disjoint subproblems that together hold every solution of `subproblem` but `solution`."""
-    solution = family.decisive(solution)
+    solution = family.branching_elements(solution)
     free = solution[~flags(family.size, subproblem.inside)[solution]]
     inside = np.concatenate([subproblem.inside, free])
     for place in range(len(subproblem.inside), len(inside)):

@@ -40,7 +40,7 @@ class Run(Generic[Solutions]):
         self._rank: tuple[float, ...] = (1, 0.0, 0.0, -space.costs[0])
         # Sets that one step leaves for a later one to complete and improve.
         self.starts: list[Members] = []
-        self.stopped = self.clock.tidying  # A run may begin when the time is already up.
+        self.stopped = self.clock.past_deadline  # A run may begin when the time is already up.
         self.steps: list[str] = []
         self._sum_bound: float
         self._bound: float  # on the objective

@@ -45,6 +45,6 @@ def ensure_half_bound(run: Run[Pool]) -> None:
     """Guarantee the factor 2: insertion with the exact oracle reaches half the bound that it
     proves.
     """
-    owed = run.space.effort.half and run.space.metric and run.options.objective == "sum"
+    owed = run.space.effort.guarantee_half and run.space.metric and run.options.objective == "sum"
     if owed and 2 * run.value < run.bound:
         swap(run, insert(run, [0], Depth.EXACT), run.space.effort.swaps)

@@ -17,7 +17,7 @@ def insert(run: Run, start: Members, depth: Depth = Depth.QUICK) -> Members:
     """
     space, members, one_by_one = run.space, list(start), run.space.effort.one_by_one
     dual_bounds = 0.0 if len(members) == 1 and space.metric and run.k <= one_by_one else math.inf
-    insist = space.effort.half and not run.options.quick
+    insist = space.effort.guarantee_half and not run.options.quick
     if len(members) < run.k:
         run.step("furthest insertion")
     try:

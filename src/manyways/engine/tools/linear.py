@@ -22,8 +22,6 @@ from manyways.engine.core.family import (
     Subproblem,
 )
 from manyways.engine.core.ranking import list_by_oracle
-from manyways.engine.core.run import Plan
-from manyways.engine.plans import LIST_LAST
 from manyways.engine.tools.budgeted import BudgetedSearch
 
 # A listing gives up after oracle calls that look at this many elements in all.
@@ -52,7 +50,6 @@ class Counts(NamedTuple):
 class LinearFamily(Family):
     """Subclasses give the two `maximise` methods, and `best_counts` and `walk` if they can."""
 
-    plan: Plan = LIST_LAST
     reweighable = True
     # The multiplier that the last search ended with, over the largest gain of an element.
     last_multiplier = 0.0

@@ -99,7 +99,7 @@ class Paths(Family):
             swaps=2 * self.options.k if large and gaining_cycles else 150,
             deep_swaps=min(self.options.k, 20),
             subgradient_steps=3 if large and gaining_cycles else 30,
-            half=self.limits.tight and self.exact_oracle and not gaining_cycles,
+            guarantee_half=self.limits.tight and self.exact_oracle and not gaining_cycles,
         )
 
     def _multiplier_without_gains(self) -> float:
@@ -127,7 +127,7 @@ class Paths(Family):
                 if is_sound and self.cost_of(path) <= self.limits.any:
                     yield path
 
-    def decisive(self, solution: Ints) -> Ints:
+    def branching_elements(self, solution: Ints) -> Ints:
         return self.elements.in_order(solution)
 
     def cost_of(self, solution: Ints) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from manyways.arrays import Array, Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options
-from manyways.engine.report import Wording, report
+from manyways.engine.report import Measures, Wording, result_of, verdict_of
 from manyways.graph.columns.weights import Number
 from manyways.input_warnings import issue_warnings
 from manyways.io.matrices.data import Points
@@ -86,7 +86,9 @@ def disperse(
         points=as_read, metric=metric, between=distances.between,
     )  # fmt: skip
     wording = Wording("These are all the points; distinct=False allows repeats.", before=notes)
-    return report(run, solutions, pairwise, diversity, 0, metadata, wording)
+    return result_of(
+        verdict_of(run), solutions, Measures(pairwise, diversity), 0, metadata, wording
+    )
 
 
 class Point(Solution):

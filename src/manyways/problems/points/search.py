@@ -13,7 +13,7 @@ from manyways.engine.core.space import Members
 from manyways.engine.driver import drive
 from manyways.engine.steps.choosing.branching import choose_exactly
 from manyways.engine.steps.choosing.local import choose_by_local_search
-from manyways.engine.steps.closest.reweighting import further_from_each
+from manyways.engine.steps.closest.search import further_from_each
 from manyways.engine.steps.insertion import insert
 from manyways.engine.steps.swaps import swap
 from manyways.problems.points import bounds

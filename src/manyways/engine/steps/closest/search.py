@@ -6,14 +6,14 @@ distances. So the oracle is also asked with gains that are perturbed at random.
 
 import numpy as np
 
+from manyways.arrays import Floats
 from manyways.engine.bounds.closest_pair import bound_closest_pair
 from manyways.engine.core.family import LARGE_K, Depth
 from manyways.engine.core.run import Run
 from manyways.engine.core.space import Members, OracleRequest
 from manyways.engine.steps.choosing.branching import choose_exactly
-from manyways.engine.steps.closest.reweighting import further_from_each
 from manyways.engine.steps.closest.tabu import Tabu, threshold
-from manyways.engine.steps.swaps import swap
+from manyways.engine.steps.swaps import request_above, swap
 
 # Where listing is quick, this many solutions are listed, with so many elements in all.
 _LISTED = 6000
@@ -32,6 +32,8 @@ _SHAKES = (0.03, 0.1, 0.3, 0.6, 1.0)
 # Branch and bound gets this much work, on at most so many solutions.
 _BRANCHING_WORK = 10_000_000
 _CANDIDATES = 1500
+# How often the emphasis moves towards the closest solutions, in one try.
+_REWEIGHTINGS = 4
 
 
 def improve_closest_pair(run: Run) -> None:
@@ -127,3 +129,37 @@ def _settle(run: Run) -> None:
     candidates = np.flatnonzero(promising).tolist()
     if len(candidates) <= _CANDIDATES and choose_exactly(run, candidates, _BRANCHING_WORK):
         run.tried_every_set(of_all=len(space))
+
+
+def further_from_each(run: Run, others: Members, leaver: int, depth: Depth) -> int | None:
+    """A solution whose closest neighbour is further, sought by weighting the closest ones most."""
+    space = run.space
+    best, best_row = None, space.scores([leaver], others)[0]
+    row, emphasis = best_row, np.ones(len(others))
+    for turn in range(_REWEIGHTINGS if len(others) > 1 else 1):
+        emphasis = emphasis * _closeness(row) ** (1 / (turn + 1))
+        emphasis /= emphasis.max()
+        # A solution whose least score is higher also passes that score in any weighted mean.
+        request = request_above(run, others, depth, 0.0)._replace(
+            emphasis=emphasis, cutoff=float(best_row.min() * emphasis.sum())
+        )
+        found = space.furthest(request).found
+        if not found:
+            break
+        row = space.scores(found, others)[0]
+        if _beats(run, row, best_row):
+            best, best_row = found[0], row
+    return best
+
+
+def _closeness(row: Floats) -> Floats:
+    span = float(row.max() - row.min())
+    return np.exp(-1.5 * (row - row.min()) / span) if span > 0 else np.ones(len(row))
+
+
+def _beats(run: Run, row: Floats, other: Floats) -> bool:
+    """Whether `row` is better at its lowest score, or else at the next lowest, and so on."""
+    for new, old in zip(np.sort(row).tolist(), np.sort(other).tolist(), strict=True):
+        if abs(new - old) > run.noise(old):
+            return new > old
+    return False

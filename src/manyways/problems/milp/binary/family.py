@@ -164,23 +164,23 @@ class ModelFamily(Family):
 
     def search(self, query: Query) -> Found:
         found = self._search(query)
-        if self._pool.cheapest is not self._incumbent and not self.clock.tidying:
+        if self._pool.cheapest is not self._incumbent and not self.clock.past_deadline:
             raise Restart
         return found
 
     def _search(self, query: Query) -> Found:
-        pool, tidying = self._pool, self.clock.tidying
+        pool, past_deadline = self._pool, self.clock.past_deadline
         only_best = query.limit <= self.limits.best < self.limits.any
-        if only_best and pool.proven and not (tidying or self._parts_only) and self._pays():
+        if only_best and pool.proven and not (past_deadline or self._parts_only) and self._pays():
             _ = self._few_optima  # This lists them, once.
-        if not tidying:
+        if not past_deadline:
             pool.catch_up()
-        known, gain = pool.best_for(query, complete=not tidying)
+        known, gain = pool.best_for(query, complete=not past_deadline)
         if query.limit <= self._listed_to:
             return Found(known, gain)
         most = float(np.maximum(query.gain, 0).sum())
         cutoff = max(gain, query.cutoff)
-        if cutoff >= most or (tidying and known is not None):
+        if cutoff >= most or (past_deadline and known is not None):
             return Found(known, most)
         if query.depth < Depth.EXACT:
             # To match an unproven best solution is as hard as the proof that was given up.

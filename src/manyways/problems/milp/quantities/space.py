@@ -279,7 +279,7 @@ class QuantitySpace(Space):
         if self.convex and not request.optimal_only:
             self._blend(others)
         known = self._best_known(request)
-        if not self.ranges_proven or (known and (self.clock.tidying or self.complete)):
+        if not self.ranges_proven or (known and (self.clock.past_deadline or self.complete)):
             return Answer(known, math.inf)
         if known and self.convex:
             self.maximise(

@@ -124,7 +124,7 @@ class Disjoint(Paths):
         super().__init__(instance)
 
     def _effort(self) -> Effort:
-        return Effort(swaps=min(150, 4 * self.options.k), subgradient_steps=0, half=False)
+        return Effort(swaps=min(150, 4 * self.options.k), subgradient_steps=0, guarantee_half=False)
 
     def search(self, query: Query) -> Found:
         """The oracle's loss is inexact here, so the only dual bound is that no gain is positive."""

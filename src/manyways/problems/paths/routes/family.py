@@ -157,7 +157,7 @@ class Routes(Paths):
             subgradient_steps=20 if small else 0,
             enough=0.0 if small else 0.004 * self.full_overlap,
             split_all=True,
-            half=False,
+            guarantee_half=False,
         )
 
     def search(self, query: Query) -> Found:
