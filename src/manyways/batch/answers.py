@@ -77,14 +77,10 @@ class Gathered:
         weights, walks, labels = zip(*self._paths, strict=True)
         edges = ragged(list(walks))
         nodes = network.labels.find_all([label for path in labels for label in path])
-        return Answers(
-            np.array(self.places),
-            np.array(self._sizes),
-            dict(zip(_CLAIMS, map(objects, zip(*self._claims, strict=True)), strict=True)),
-            objects(weights),
-            edges,
-            Ragged(edges.first + np.arange(len(edges.first)), nodes),
-        )
+        claims = dict(zip(_CLAIMS, map(objects, zip(*self._claims, strict=True)), strict=True))
+        places, sizes = np.array(self.places), np.array(self._sizes)
+        first_nodes = edges.first + np.arange(len(edges.first))
+        return Answers(places, sizes, claims, objects(weights), edges, Ragged(first_nodes, nodes))
 
 
 def routed(router: ManyPairs, sets: PathSets, places: Ints) -> Answers:

@@ -64,6 +64,9 @@ def on_cluster(solver: Solver, layout: Layout, given: Any, name: str) -> Iterato
         def threads_at(period: float) -> int:
             return max(1, sum(dask.nthreads().values()))
 
+        def threads() -> int:
+            return threads_at(time.monotonic() // _RECOUNT_SECONDS)
+
         def submit(chunk: Chunk) -> Any:
             # In an object of its own, Dask does not search the labels for keys and tasks.
             task = partial(answer, name, chunk)
@@ -73,11 +76,7 @@ def on_cluster(solver: Solver, layout: Layout, given: Any, name: str) -> Iterato
         try:
             # The scheduler keeps a plugin that failed, and every later worker would die of it.
             _register(dask, ResidentSolver(solver, layout), name)
-            yield Workers(
-                submit,
-                lambda: threads_at(time.monotonic() // _RECOUNT_SECONDS),
-                solver.chunk_sizes(),
-            )
+            yield Workers(submit, threads, solver.chunk_sizes())
         except KilledWorker:
             raise ManywaysError(
                 "Worker after worker died on the same queries; give the workers more memory."

@@ -49,11 +49,8 @@ class Columns:
             "format": pl.Series(np.full(len(rows), FORMAT, np.int64)),
         }
         if chunk.ids is not None:
-            ids = (
-                pl.Series(chunk.ids, dtype=pl.Int64)
-                if self._layout.integer_ids
-                else self._strings(chunk.ids)
-            )
+            integers = self._layout.integer_ids
+            ids = pl.Series(chunk.ids, dtype=pl.Int64) if integers else self._strings(chunk.ids)
             columns["id"] = ids.gather(places)
         extras = [extra for extra in chunk.extras if extra.name in self._layout.schema]
         if self._layout.names and (names := self._labels.names) is not None:
@@ -81,26 +78,16 @@ class Columns:
     def _solutions(self, answers: Answers) -> pl.DataFrame:
         count = answers.sizes
         query = np.arange(len(count)).repeat(count)
-        return pl.DataFrame(
-            {
-                "query": answers.places[query],
-                "solution": np.arange(1, len(query) + 1) - (count.cumsum() - count)[query],
-                "weight": self._numbers(answers.weight, np.float64),
-                **self._walks(answers),
-                **{
-                    name: self.cells(pl.Series(values))
-                    for name, values in zip(
-                        ("path_size", "share"), answers.choice or (), strict=False
-                    )
-                },
-                **{
-                    name: self._numbers(
-                        values, np.bool_ if name == "optimal" else np.float64, query
-                    )
-                    for name, values in answers.claims.items()
-                },
-            }
-        )
+        columns: dict[str, Any] = {
+            "query": answers.places[query],
+            "solution": np.arange(1, len(query) + 1) - (count.cumsum() - count)[query],
+            "weight": self._numbers(answers.weight, np.float64),
+        }
+        for name, values in zip(("path_size", "share"), answers.choice or (), strict=False):
+            columns[name] = self.cells(pl.Series(values))
+        for name, claim in answers.claims.items():
+            columns[name] = self._numbers(claim, np.bool_ if name == "optimal" else float, query)
+        return pl.DataFrame(columns | self._walks(answers))
 
     def _numbers(self, values: Array, kind: type, at: Ints | None = None) -> pl.Series:
         if self._kind not in _SPELT:

@@ -37,8 +37,8 @@ _CHECKSUM = struct.Struct("<I")
 _DIGEST_BYTES = 32
 _SYNC_SECONDS = 1.0
 
-# Writes the parts as one file.
-Assemble: TypeAlias = Callable[[Callable[[], Iterator[bytes]], Path], None]
+Parts: TypeAlias = Callable[[], Iterator[bytes]]  # reads them from the start
+Assemble: TypeAlias = Callable[[Parts, Path], None]  # writes them as one file
 
 
 def journal_path(output: Path) -> Path:
@@ -62,10 +62,9 @@ class Journal:
         if resume and earlier is None and output.exists():
             raise _no_journal(output)
         if not resume and self.done and digest is None:
+            queries = agreeing(self.done, "query", "queries")
             raise InputError(
-                f"{self._path} holds {self.done:,} answered "
-                f"{agreeing(self.done, 'query', 'queries')} "
-                "of an unfinished run; go on "
+                f"{self._path} holds {self.done:,} answered {queries} of an unfinished run; go on "
                 "with resume=True, or delete that file to start again."
             )
         if resume and earlier is not None and (digest is None or output.exists()):

@@ -54,14 +54,11 @@ def write_loads(path: Path, network: Network, by_arc: Floats, integers: bool, ab
     tails, heads = network.tails[edges], network.heads[edges]
     tails, heads = np.where(against, heads, tails), np.where(against, tails, heads)
     backward = against if network.backward is None else against ^ network.backward[edges]
-    table = pl.DataFrame(
-        {
-            "edge_id": network.user_ids(edges),
-            "direction": columns.cells(pl.Series(["forward", "backward"])).gather(1 * backward),
-            "source": columns.ends(Ends(tails, network.labels.at(tails))),
-            "target": columns.ends(Ends(heads, network.labels.at(heads))),
-            "load": columns.cells(pl.Series(by_arc[arcs])),
-        }
+    table = pl.DataFrame({"edge_id": network.user_ids(edges)}).with_columns(
+        direction=columns.cells(pl.Series(["forward", "backward"])).gather(1 * backward),
+        source=columns.ends(Ends(tails, network.labels.at(tails))),
+        target=columns.ends(Ends(heads, network.labels.at(heads))),
+        load=columns.cells(pl.Series(by_arc[arcs])),
     )
     if layout.kind in LAYERS:
         write_layer(path, [(table, lines_of(network, edges, starts=tails))], network, "loads")

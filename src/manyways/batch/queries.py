@@ -108,12 +108,8 @@ def read_queries(given: Any, options: QueryOptions, network: Network) -> Queries
 def _matrix_queries(content: Trips, options: QueryOptions, network: Network) -> Queries:
     options.refuse("from_column to_column id_column keep", f"{content.name} is a matrix")
     sources, targets, demand = trip_ends(content, network)
-    return Queries(
-        len(demand),
-        lambda span: sources[span].tolist(),
-        lambda span: targets[span].tolist(),
-        extras=pl.DataFrame({"demand": demand}),
-    )
+    ends = (lambda span: sources[span].tolist()), (lambda span: targets[span].tolist())
+    return Queries(len(demand), *ends, extras=pl.DataFrame({"demand": demand}))
 
 
 def _all_pairs(network: Network) -> Queries:
@@ -129,9 +125,7 @@ def _all_pairs(network: Network) -> Queries:
     return Queries(len(sources), lambda at: named(sources[at]), lambda at: named(targets[at]))
 
 
-def _file_content(
-    path: str | os.PathLike[str], options: QueryOptions, network: Network
-) -> Table | Trips:
+def _file_content(path: Any, options: QueryOptions, network: Network) -> Table | Trips:
     if options.decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {quoted(options.decimal)}.')
     if options.matrix is not None:

@@ -78,28 +78,22 @@ class Layout:
             added += [("source_name", pl.String()), ("target_name", pl.String())]
         if self.logit is not None:
             added += [("path_size", pl.Float64()), ("share", pl.Float64())]
-        added.sort(
-            key=lambda column: _ADDED.index(column[0]) if column[0] in _ADDED else len(_ADDED)
-        )
-        return pl.Schema(
-            {
-                "query": pl.Int64(),
-                "id": pl.Int64() if self.integer_ids else pl.String(),
-                "source": node,
-                "target": node,
-                "solution": pl.Int64(),
-                "weight": pl.Float64(),
-                "edge_ids": pl.List(pl.Int64()),
-                "nodes": pl.List(node),
-                "value": pl.Float64(),
-                "bound": pl.Float64(),
-                "gap": pl.Float64(),
-                "optimal": pl.Boolean(),
-                "error": pl.String(),
-                "format": pl.Int64(),
-                **dict(added),
-            }
-        )
+        added.sort(key=lambda column: (*_ADDED, column[0]).index(column[0]))
+        columns: dict[str, pl.DataType] = {
+            "query": pl.Int64(),
+            "id": pl.Int64() if self.integer_ids else pl.String(),
+            "source": node,
+            "target": node,
+            "solution": pl.Int64(),
+            "weight": pl.Float64(),
+            "edge_ids": pl.List(pl.Int64()),
+            "nodes": pl.List(node),
+            **dict.fromkeys(("value", "bound", "gap"), pl.Float64()),
+            "optimal": pl.Boolean(),
+            "error": pl.String(),
+            "format": pl.Int64(),
+        }
+        return pl.Schema(columns | dict(added))
 
     @property
     def adds_only_unasked(self) -> bool:

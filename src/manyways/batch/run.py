@@ -19,7 +19,7 @@ import polars as pl
 from manyways.arrays import Array
 from manyways.batch.answers import find_ends
 from manyways.batch.demand import demand_of
-from manyways.batch.journal import Assemble, earlier_layout, journal_path, open_journal
+from manyways.batch.journal import Assemble, Parts, earlier_layout, journal_path, open_journal
 from manyways.batch.load_files import check_loads_name, check_loads_subject, write_loads
 from manyways.batch.loads import Loads, scale_for
 from manyways.batch.queries import Queries
@@ -128,9 +128,7 @@ class Batch:
         assemble: Assemble = layout.assemble
         if layout.kind in LAYERS:
             require_layer(output, self.network)
-            assemble = partial(
-                write_routes, self.network, self.queries, layout, self.solver.problem
-            )
+            assemble = partial(self._write_layer, layout)
         header = self.solver.fingerprints() | {
             "queries": self.queries.fingerprint(),
             "layout": self._described(layout),
@@ -146,9 +144,8 @@ class Batch:
                 # A resumed run has the same name, and so replaces the graph that a killed one left.
                 place = os.fsencode(f"{socket.gethostname()} {journal_path(output)}")
                 with self._workers(layout, hashlib.sha256(place).hexdigest()) as workers:
-                    for part in parts_in_order(
-                        workers, self.queries, resumed, lambda: report(tally())
-                    ):
+                    parts = parts_in_order(workers, self.queries, resumed, lambda: report(tally()))
+                    for part in parts:
                         journal.append(part)
                         report(tally())
             if not journal.finished:
@@ -219,31 +216,24 @@ class Batch:
 
         return on_cluster(self.solver, layout, self.options.client, f"manyways-{name}")
 
+    def _write_layer(self, layout: Layout, parts: Parts, path: Path) -> None:
+        """A row without a route has no line."""
+        network = self.network
+        ids = network.user_ids(np.arange(network.num_edges))
 
-def write_routes(
-    network: Network,
-    queries: Queries,
-    layout: Layout,
-    name: str,
-    parts: Callable[[], Iterator[bytes]],
-    path: Path,
-) -> None:
-    """A row without a route has no line."""
-    ids = network.user_ids(np.arange(network.num_edges))
+        def lines(rows: pl.DataFrame) -> Array:
+            if rows.is_empty():
+                return np.empty(0, object)
+            numbers = rows["query"].to_numpy()
+            chunk = self.queries.chunk(int(numbers[0]), int(numbers[-1] - numbers[0]) + 1)
+            starts = find_ends(chunk, network)[0].nodes[numbers - numbers[0]]
+            counts = rows["edge_ids"].list.len().fill_null(0)
+            walked = rows["edge_ids"].filter(counts > 0).explode().drop_nulls().to_numpy()
+            # Of the two arcs with one id either will do, as a line follows its walk.
+            return lines_of(network, ids.searchsorted(walked), counts.to_numpy(), starts)
 
-    def lines(rows: pl.DataFrame) -> Array:
-        if rows.is_empty():
-            return np.empty(0, object)
-        numbers = rows["query"].to_numpy()
-        chunk = queries.chunk(int(numbers[0]), int(numbers[-1] - numbers[0]) + 1)
-        starts = find_ends(chunk, network)[0].nodes[numbers - numbers[0]]
-        counts = rows["edge_ids"].list.len().fill_null(0)
-        walked = rows["edge_ids"].filter(counts > 0).explode().drop_nulls().to_numpy()
-        # Of the two arcs with one id either will do, as a line follows its walk.
-        return lines_of(network, ids.searchsorted(walked), counts.to_numpy(), starts)
-
-    pieces = _pieces(layout.frames(parts()))
-    write_layer(path, ((rows, lines(rows)) for rows in pieces), network, name)
+        pieces = _pieces(layout.frames(parts()))
+        write_layer(path, ((rows, lines(rows)) for rows in pieces), network, self.solver.problem)
 
 
 def _pieces(frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 from manyways.batch.queries import Chunk, Queries
@@ -35,12 +36,9 @@ def on_threads(solver: Solver, layout: Layout, threads: int | None) -> Iterator[
     count, watcher = threads or _cores(), Watcher()
     solver.warm()
     pool = ThreadPoolExecutor(count, "manyways")
+    submit = partial(pool.submit, partial(solver.answer, layout=layout, watcher=watcher))
     try:
-        yield Workers(
-            lambda chunk: pool.submit(solver.answer, chunk, layout, watcher),
-            lambda: count,
-            solver.chunk_sizes(),
-        )
+        yield Workers(submit, lambda: count, solver.chunk_sizes())
     finally:
         watcher.interrupted = True
         pool.shutdown(cancel_futures=True)

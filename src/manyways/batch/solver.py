@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -30,17 +30,13 @@ from manyways.problems.paths.corridor.hierarchy import hierarchy_for
 from manyways.problems.paths.corridor.trips.checks import stops_at
 from manyways.problems.paths.disjoint.api import disjoint_paths
 from manyways.problems.paths.plans import choose_kernel
-from manyways.problems.paths.query import ROUTE_STRETCH, Query, edge_data
+from manyways.problems.paths.query import ROUTE_STRETCH, PathQuery, edge_data
 from manyways.problems.paths.whole_graph import ManyPairs
 from manyways.results.files.json_file import dumps
 from manyways.results.result import Result
 from manyways.results.shares import arcs_along, path_sizes
 
-_PROBLEMS: dict[str, Callable[..., Result]] = {
-    "routes": routes,
-    "paths": paths,
-    "disjoint": disjoint_paths,
-}
+_PROBLEMS: dict[str, Any] = {"routes": routes, "paths": paths, "disjoint": disjoint_paths}
 _WARMING_SECONDS = 0.5
 # A chunk has at most so many queries that take a call each, or so many routes from a router.
 _MOST_SINGLE, _MOST_ROUTES = 128, 20_000
@@ -76,7 +72,7 @@ class Solver:
     def router(self) -> ManyPairs | None:
         """The kernel that answers a whole chunk at once, if the options allow one."""
         problem = _PROBLEMS[self.problem].__name__
-        router = choose_kernel(Query(problem, self.keywords | {"graph": self.network}))
+        router = choose_kernel(PathQuery(problem, self.keywords | {"graph": self.network}))
         return router if router is not None and router.serves_batches else None
 
     def chunk_sizes(self) -> range:
@@ -118,11 +114,8 @@ class Solver:
         for name in (name for name in network.columns if name not in ("geometry", "risks")):
             weights.update(edge_weights(network, name).values.tobytes())
         settings = {name: _canonical(value) for name, value in sorted(self.keywords.items())}
-        return {
-            "graph": digest.hexdigest(),
-            "weights": weights.hexdigest(),
-            "options": repr([self.problem, settings]),
-        }
+        options = repr([self.problem, settings])
+        return {"graph": digest.hexdigest(), "weights": weights.hexdigest(), "options": options}
 
     def _road_parts(self) -> Iterator[tuple[str, bytes]]:
         """The rules that are set, and the shapes of the roads where turns are measured on them."""
@@ -176,9 +169,8 @@ class Solver:
             share = logit.shares(answers.sizes, answers.weight.astype(np.float64), path_size)
             shared.append(answers._replace(choice=(path_size, share)))
             if scale is not None:
-                walks.append(
-                    (arcs, scale.units(share * demand[answers.places].repeat(answers.sizes)))
-                )
+                trips = share * demand[answers.places].repeat(answers.sizes)
+                walks.append((arcs, scale.units(trips)))
         if scale is None:
             return shared, None
         return shared, summed(walks, int(scale.units(demand[failed]).sum()), network.num_edges)

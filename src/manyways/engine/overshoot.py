@@ -1,5 +1,4 @@
-"""Bicriteria approximation: solutions a little over the limit, for a factor that needs no exact
-oracle.
+"""Bicriteria approximation: a factor without an exact oracle, by going a little over the limit.
 
 If each inserted solution gains as much as any within the limit would, the set reaches a quarter of
 the best sum within the limit (Gao and others, Lemma 4 and Theorem 5).

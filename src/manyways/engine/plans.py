@@ -1,15 +1,11 @@
 """The plans that several families share. A plan lists steps, which the driver takes in turn."""
 
-from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
+from manyways.engine.bounds.heavy_elements import allow_for_heavy_weights
 from manyways.engine.bounds.subgradient import bound_by_subgradient
 from manyways.engine.core.options import Options
 from manyways.engine.core.run import Plan
 from manyways.engine.steps.choosing.exact import finish_exactly
-from manyways.engine.steps.choosing.listed import (
-    choose_from_all,
-    choose_from_many,
-    take_all_if_few,
-)
+from manyways.engine.steps.choosing.listed import choose_from_all, choose_from_many, take_all_if_few
 from manyways.engine.steps.closest.search import improve_closest_pair
 from manyways.engine.steps.improving import ensure_half_bound, fill, fill_before_deadline, improve
 from manyways.engine.steps.packing import pack, pack_without_slack
@@ -22,17 +18,10 @@ QUICK = (fill,)
 # Under `quick`, where one packing of all k solutions costs less than k oracle calls.
 QUICK_PACKING = (pack_without_slack, fill)
 # Where listing the solutions takes an oracle call for each.
-LIST_LAST = (
-    allow_for_heavy_elements,
-    fill_before_deadline,
-    pack,
-    improve,
-    choose_from_all,
-    *FINISH,
-)
+LIST_LAST = (allow_for_heavy_weights, fill_before_deadline, pack, improve, choose_from_all, *FINISH)
 # Where listing is quick, and a packing often ends the search.
 PACK_THEN_LIST = (
-    allow_for_heavy_elements,
+    allow_for_heavy_weights,
     take_all_if_few,
     fill_before_deadline,
     pack,

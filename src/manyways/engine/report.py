@@ -68,9 +68,8 @@ class _SetDistances:
 
     def matrix(self, count: int | None = None) -> Array:
         if count is not None:
-            return _SetDistances(
-                self._solutions[:count], self._diversity_weight, self._integral
-            ).matrix()
+            first = self._solutions[:count]
+            return _SetDistances(first, self._diversity_weight, self._integral).matrix()
         count = len(self._solutions)
         matrix = np.empty((count, count), dtype=np.int64 if self._integral else np.float64)
         for start, block in self._blocks():

@@ -27,9 +27,8 @@ class Elements(NamedTuple):
     def weights(self, spec: Any, keyword: str) -> Weights:
         if hasattr(spec, "keys") and self._is_by_label(spec):
             spec = self.looked_up(spec, keyword)
-        return element_weights(
-            1 if spec is None else spec, len(self.labels), keyword, self.describe
-        )
+        spec = 1 if spec is None else spec
+        return element_weights(spec, len(self.labels), keyword, self.describe)
 
     def _is_by_label(self, spec: Any) -> bool:
         """A pandas series counts as a mapping, unless its index knows none of the labels."""

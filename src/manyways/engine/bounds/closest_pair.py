@@ -36,9 +36,8 @@ def bound_closest_pair(run: Run) -> None:
         else:
             run.cap_value(float(rest.sum()) * splits / pairs(alike) * (1 + TOTAL_ERROR))
         if family.same_size:
-            run.cap_value(
-                float(rest[: 2 * len(family.best)].sum()) * (1 + TOTAL_ERROR * (not integral))
-            )
+            widest = float(rest[: 2 * len(family.best)].sum())
+            run.cap_value(widest if integral else widest * (1 + TOTAL_ERROR))
         alike, heavy = math.ceil(alike / 2), heavy + 1
 
 

@@ -21,7 +21,7 @@ _BAND = 100
 _DROWNING_RANGE = 1e9
 
 
-def allow_for_heavy_elements(run: Run[Pool]) -> None:
+def allow_for_heavy_weights(run: Run[Pool]) -> None:
     """Drop the weights of heavy elements on which all solutions agree, or else widen the bounds."""
     family = run.space.family
     if not family.integral_diversity:
@@ -42,9 +42,7 @@ def _forget_heavy_constants(family: Family) -> None:
 
 
 def _rounding_allowance(family: Family) -> float:
-    """How far too low a bound may be, if the heavy weights stay and the oracle overlooks light
-    ones.
-    """
+    """How far too low a bound may be, if the oracle overlooks light weights beside heavy ones."""
     diversity_weight = family.diversity_weight
     heavy = float(max(diversity_weight[family.best].sum(), diversity_weight.max(initial=0)))
     if heavy <= _DROWNING_RANGE * diversity_weight.min(initial=np.inf, where=diversity_weight > 0):

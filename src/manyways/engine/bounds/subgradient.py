@@ -75,9 +75,7 @@ def subgradient_bound(
         # One solution is a noisy guide to k of them, so the direction uses a running average.
         average = 0.7 * average + 0.3 * taken
         direction = average - wanted
-        direction[
-            ((price >= highest) & (direction < 0)) | ((price <= lowest) & (direction > 0))
-        ] = 0
+        direction[np.where(direction < 0, price >= highest, price <= lowest)] = 0
         norm = float((diversity_weight * direction * direction).sum())
         if norm <= TOTAL_ERROR * diversity_weight.max(initial=0) or best.bound(k) <= target:
             break

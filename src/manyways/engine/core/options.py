@@ -144,11 +144,8 @@ def require_integer(name: str, value: Any, least: float, most: float) -> int:
     """The value as an `int`, if it is one within the range."""
     if type(value) is int and least <= value <= most:  # Asking `Integral` is slow.
         return value
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
+    is_integer = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (is_integer and least <= int(value) <= most):
         span = f"of at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"
         raise InputError(f"{name} must be an integer {span}, not {quoted(value)}.")
     return int(value)

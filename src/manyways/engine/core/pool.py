@@ -184,17 +184,10 @@ class Pool(Space):
             gain = family.diversity_weight * (per_size * emphasis.sum() - shared * uses)
             base = per_size * float(used.sum())
         limit = self.limits.best if request.optimal_only else self.limits.any
-        ranking = self.ranking(
-            Query(
-                gain,
-                limit,
-                request.depth,
-                cutoff=request.cutoff - base,
-                first=self._first_solution(request),
-                avoid=self.of(others) if family.avoids and self.options.distinct else (),
-            )
-        )
-        answer = self._draw(ranking, request, gain, base)
+        cutoff, first = request.cutoff - base, self._first_solution(request)
+        avoid = self.of(others) if family.avoids and self.options.distinct else ()
+        query = Query(gain, limit, request.depth, cutoff=cutoff, first=first, avoid=avoid)
+        answer = self._draw(self.ranking(query), request, gain, base)
         self.add_admissible(family.byproducts())
         return answer
 

@@ -98,15 +98,11 @@ class Lawler:
         else:
             self._push(dual_bound, solution, partition(self._family, subproblem, solution))
 
-    def _push(
-        self, dual_bound: float, solution: Ints | None, subproblems: Iterator[Subproblem]
-    ) -> None:
+    def _push(self, dual_bound: float, solution: Ints | None, rest: Iterator[Subproblem]) -> None:
         gain = dual_bound if solution is None else float(self._query.gain[solution].sum())
         if self._is_exact:
             dual_bound = gain
-        entry = _Entry(
-            -gain, solution is None, next(self._order), dual_bound, solution, subproblems
-        )
+        entry = _Entry(-gain, solution is None, next(self._order), dual_bound, solution, rest)
         heapq.heappush(self._queue, entry)
 
 
@@ -116,15 +112,12 @@ def partition(family: Family, subproblem: Subproblem, solution: Ints) -> Iterato
     free = solution[~flags(family.size, subproblem.inside)[solution]]
     inside = np.concatenate([subproblem.inside, free])
     for place in range(len(subproblem.inside), len(inside)):
-        yield Subproblem(
-            inside[:place], np.concatenate([subproblem.outside, inside[place : place + 1]])
-        )
+        yield Subproblem(inside[:place], np.append(subproblem.outside, inside[place]))
     extra = family.extensions(solution)
     extra = extra[~flags(family.size, subproblem.outside)[extra]]
     for place in range(len(extra)):
-        yield Subproblem(
-            np.append(inside, extra[place]), np.concatenate([subproblem.outside, extra[:place]])
-        )
+        outside = np.append(subproblem.outside, extra[:place])
+        yield Subproblem(np.append(inside, extra[place]), outside)
 
 
 def list_by_oracle(

@@ -91,12 +91,8 @@ class Run(Generic[Solutions]):
     def bound_from(self, sum_bound: float, k: int) -> float:
         """The limit on the objective of k solutions that follows from one on their sum."""
         bound = sum_bound / max(1, pairs(k)) if self.options.objective == "min" else sum_bound
-        granularity = self.space.granularity
-        return (
-            bound // granularity * granularity
-            if granularity and -math.inf < bound < math.inf
-            else bound
-        )
+        step = self.space.granularity
+        return bound // step * step if step and math.isfinite(bound) else bound
 
     def meets(self, bound: float) -> bool:
         """Whether the value reaches this bound."""
@@ -145,9 +141,7 @@ class Run(Generic[Solutions]):
 
     def tried_every_set(self, of_all: int | None = None) -> None:
         """A complete search found no larger or better set. `of_all` solutions exist, if known."""
-        if (
-            self.space.cost_breaks_ties and self.full
-        ):  # Such a search compares values, and not costs.
+        if self.space.cost_breaks_ties and self.full:  # It compared values, and not costs.
             self.cap_value(self.value)
             return
         self._settled = True

@@ -72,9 +72,7 @@ class Space(ABC):
 
     @abstractmethod
     def furthest(self, request: OracleRequest) -> Answer:
-        """The furthest-point oracle: a solution within the limit that scores most against the
-        others.
-        """
+        """The furthest-point oracle: an admissible solution that scores most against others."""
 
     def list_all(self, most: int) -> bool:
         """Take in every admissible solution if there are at most `most`, and say whether so."""
@@ -92,8 +90,7 @@ class Space(ABC):
     def probe(
         self, request: OracleRequest, leaver: int, shake: float, random: np.random.Generator
     ) -> int | None:
-        """A randomised `furthest` that proves nothing. `shake`, from 0 to 1, is the amount of
-        noise.
+        """A randomised `furthest` that proves nothing. `shake`, from 0 to 1, is its noise.
 
         The answer may be one of the others, or the `leaver` that it is meant to replace.
         """

@@ -22,21 +22,18 @@ _LAST_PLACES = 4
 _LARGEST_DENOMINATOR = 10**6
 
 
-def tie_scale(
-    cost: Floats, best: Ints, integral: bool, cheapest: Callable[[Floats], Ints]
-) -> float:
-    """The scale of which the tolerance is a fraction: the greatest among the solutions tied for
-    best.
+def tie_scale(cost: Floats, best: Ints, integral: bool, solve: Callable[[Floats], Ints]) -> float:
+    """What the tolerance is a fraction of: the greatest scale among the solutions tied for best.
 
-    Where costs have both signs, equal sums can have very different scales, as the empty sum and 0.1
-    + 0.2 - 0.3 do. Lowering each cost by its rounding error makes the solution of the greatest
-    scale the cheapest, so one more call of `cheapest` finds it.
+    Where costs have both signs, equal sums can have very different scales, as the empty sum and
+    0.1 + 0.2 - 0.3 do. Lowering each cost by its rounding error makes the solution of the greatest
+    scale the cheapest. `solve` gives the cheapest solution at any costs, so one call finds it.
     """
     size = np.abs(cost)
     scale = float(size[best].sum())
     if integral or not cost.min(initial=0) < 0 < cost.max(initial=0):
         return scale
-    return max(scale, float(size[cheapest(cost - SUM_ERROR * size)].sum()))
+    return max(scale, float(size[solve(cost - SUM_ERROR * size)].sum()))
 
 
 def hidden_scale(total: float) -> float:
@@ -54,9 +51,7 @@ def integral_budget(budget: float) -> int:
 
 @lru_cache(maxsize=64)
 def meant(factor: float) -> Fraction:
-    """The simple fraction that a float stands for, such as 23/20; else the top of its rounding
-    range.
-    """
+    """The simple fraction that a float stands for, such as 23/20, or else the most it can mean."""
     exact, place = Fraction(factor), Fraction(math.ulp(factor))
     simple = exact.limit_denominator(_LARGEST_DENOMINATOR)
     return simple if abs(simple - exact) <= _LAST_PLACES * place else exact + place / 2

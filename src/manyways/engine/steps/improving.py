@@ -42,9 +42,7 @@ def improve(run: Run) -> None:
 
 
 def ensure_half_bound(run: Run[Pool]) -> None:
-    """Guarantee the factor 2: insertion with the exact oracle reaches half the bound that it
-    proves.
-    """
+    """Guarantee the factor 2: insertion with the exact oracle reaches half of its own bound."""
     owed = run.space.effort.guarantee_half and run.space.metric and run.options.objective == "sum"
     if owed and 2 * run.value < run.bound:
         swap(run, insert(run, [0], Depth.EXACT), run.space.effort.swaps)

@@ -28,9 +28,8 @@ def bound_by_packings(run: Run[Pool], packer: Packer) -> list[Packing]:
     """Hand in the Lagrangian bounds. Returns the packings to split, nearest the limit first."""
     family, packings = run.space.family, {}
     with run.clock.share(1.0 if family.limits.tight else _SHARE_OF_TIME):
-        for turn, (packing, bound, scale) in enumerate(
-            lagrangian_relaxations(family, run.k, packer)
-        ):
+        relaxations = lagrangian_relaxations(family, run.k, packer)
+        for turn, (packing, bound, scale) in enumerate(relaxations):
             run.step(family.packing_name)
             run.tighten(bound, scale)
             packings[turn if family.effort.split_all else packing.excess > 0] = packing

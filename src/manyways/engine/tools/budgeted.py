@@ -9,15 +9,17 @@ import heapq
 import math
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints
+from manyways.arrays import Ints
 from manyways.engine.bounds.lagrangian import Bracket, Tangent
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Found, Query, Subproblem
 from manyways.rounding import SUM_ERROR
+
+if TYPE_CHECKING:
+    from manyways.engine.tools.linear import LinearFamily
 
 _NEWTON_STEPS = 60
 # A deep search relaxes at most this many subproblems, and fewer where they have many elements.
@@ -25,21 +27,6 @@ _DEEP_SUBPROBLEMS = 24
 _DEEP_WORK = 50_000
 # The second guess at the multiplier is this factor away from the first.
 _STRIDE = 1.25
-
-
-class UnconstrainedOracle(Protocol):
-    """What `LinearFamily` offers."""
-
-    cost: Floats
-    clock: Clock
-    same_size: bool
-    last_multiplier: float
-
-    def maximise(self, gain: Floats, subproblem: Subproblem) -> Ints | None: ...
-
-    def cheapest(self, subproblem: Subproblem) -> Ints | None: ...
-
-    def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]: ...
 
 
 class _LagrangianBound(NamedTuple):
@@ -51,9 +38,7 @@ class _LagrangianBound(NamedTuple):
 class BudgetedSearch:
     """One query. The dual bound is for its limit, but the solution may cost up to `tolerated`."""
 
-    def __init__(
-        self, family: UnconstrainedOracle, query: Query, tolerated: float = -math.inf
-    ) -> None:
+    def __init__(self, family: "LinearFamily", query: Query, tolerated: float = -math.inf) -> None:
         self._family, self._query = family, query
         self._tolerated = max(tolerated, query.limit)
         self._best: Tangent | None = None
@@ -95,17 +80,13 @@ class BudgetedSearch:
         steps = gain - gain[0] if self._family.same_size else gain
         return max(1, int(np.gcd.reduce(np.unique(steps).astype(np.int64))))
 
-    def _branches(
-        self, subproblem: Subproblem, relaxed: _LagrangianBound
-    ) -> tuple[Subproblem, Subproblem]:
+    def _branches(self, subproblem: Subproblem, relaxed: _LagrangianBound) -> list[Subproblem]:
         assert relaxed.over is not None
         assert relaxed.within is not None
         differing = np.setxor1d(relaxed.over.solution, relaxed.within.solution, assume_unique=True)
         element = differing[np.abs(self._family.cost[differing]).argmax()]
-        return (
-            subproblem._replace(inside=np.append(subproblem.inside, element)),
-            subproblem._replace(outside=np.append(subproblem.outside, element)),
-        )
+        inside, outside = (np.append(fixed, element) for fixed in subproblem)
+        return [subproblem._replace(inside=inside), subproblem._replace(outside=outside)]
 
     def _point(self, solution: Ints) -> Tangent:
         gain, cost = self._query.gain[solution].sum(), self._family.cost[solution].sum()
@@ -176,6 +157,5 @@ class BudgetedSearch:
             return point.gain
         room = multiplier * (self._query.limit - point.cost)
         room += self._rounding(point, multiplier) + SUM_ERROR * abs(room)
-        return point.gain + (
-            room // self._granularity * self._granularity if self._granularity else room
-        )
+        step = self._granularity
+        return point.gain + (room // step * step if step else room)

@@ -86,11 +86,8 @@ def solve(solver: Any, clock: Clock, enough: Callable[[Any], bool] | None = None
     clock.check()
     # Presolve does not poll, but heeds the limit, which counts the solver's earlier runs too.
     solver.setOptionValue("time_limit", solver.getRunTime() + clock.remaining)
-    hooks = (
-        (solver.cbMipInterrupt, poll_search),
-        (solver.cbSimplexInterrupt, poll),
-        (solver.cbIpmInterrupt, poll),
-    )
+    hooks = [(solver.cbSimplexInterrupt, poll), (solver.cbIpmInterrupt, poll)]
+    hooks.append((solver.cbMipInterrupt, poll_search))
     for hook, listener in hooks:
         hook.subscribe(listener)
     try:

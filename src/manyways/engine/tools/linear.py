@@ -69,9 +69,7 @@ class LinearFamily(Family):
         return None
 
     def walk(self, over: Ints, within: Ints, merit: Floats, limit: float) -> tuple[Ints, Ints]:
-        """Two best solutions under `merit` lie on either side of the limit; find two that lie
-        closer.
-        """
+        """From two best solutions under `merit`, on either side of the limit, find two closer."""
         return over, within
 
     def cheapest(self, subproblem: Subproblem) -> Ints | None:
@@ -93,9 +91,8 @@ class LinearFamily(Family):
         for guess in range(_GUESSES):
             solution = self.maximise(query.gain - multiplier * unit * self.cost, Subproblem())
             if solution is not None and self.cost_of(solution) <= query.limit:
-                self._probe_multiplier = max(
-                    1e-6, self._probe_multiplier * (1.15 if guess else 0.85)
-                )
+                change = 1.15 if guess else 0.85
+                self._probe_multiplier = max(1e-6, self._probe_multiplier * change)
                 return solution
             multiplier *= 2
         self._probe_multiplier = min(1e6, 2 * self._probe_multiplier)
@@ -134,9 +131,8 @@ class LinearFamily(Family):
     def _radius(self) -> float:
         """The greatest distance of an optimal solution from `best`."""
         has = flags(self.size, self.best)
-        furthest = self.maximise_among_optimal(
-            np.where(has, -self.diversity_weight, self.diversity_weight), Subproblem()
-        )
+        gain = np.where(has, -self.diversity_weight, self.diversity_weight)
+        furthest = self.maximise_among_optimal(gain, Subproblem())
         return float(self.diversity_weight[has != flags(self.size, furthest)].sum())
 
     def _counts(self, k: int, multiplier: float, given: list[Ints]) -> Counts | None:

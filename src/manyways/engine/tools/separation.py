@@ -144,9 +144,8 @@ def _measure(split: Split) -> None:
         for place in range(split.length[one]):
             element = split.rows[one, place]
             for other in range(k):
-                split.distance[one, other] += split.diversity_weight[element] * (
-                    1 - split.has[element, other]
-                )
+                if not split.has[element, other]:
+                    split.distance[one, other] += split.diversity_weight[element]
     for one in range(k):
         for other in range(one):
             both = split.distance[one, other] + split.distance[other, one]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from manyways.arrays import Ints, flags
-from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
+from manyways.engine.bounds.heavy_elements import allow_for_heavy_weights
 from manyways.engine.core.family import Depth, Effort, Family, Found, Packing, Query, Setting
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
@@ -44,7 +44,7 @@ def choose_plan(family: "Cuts | SmallCuts") -> Plan:
         return PACK_THEN_LIST
     if not family.only_minimum:  # Cuts with slack, or with edges of capacity 0.
         return (
-            allow_for_heavy_elements,
+            allow_for_heavy_weights,
             fill_before_deadline,
             pack,
             improve,
@@ -55,7 +55,7 @@ def choose_plan(family: "Cuts | SmallCuts") -> Plan:
     if family.quotient.ends:  # Minimum cuts between two nodes.
         return LIST_LAST
     # Other global minimum cuts are all listed anyway, so choosing among them comes first.
-    return allow_for_heavy_elements, choose_first, fill_before_deadline, pack, improve, *FINISH
+    return allow_for_heavy_weights, choose_first, fill_before_deadline, pack, improve, *FINISH
 
 
 def bound_by_metric(run: Run[Pool]) -> None:

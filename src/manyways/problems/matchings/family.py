@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import NOTHING, Flags, Floats, Ints, flags
-from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
+from manyways.engine.bounds.heavy_elements import allow_for_heavy_weights
 from manyways.engine.core.clock import Clock, Stopped
 from manyways.engine.core.family import Effort, Found, Packer, Query, Setting, Subproblem
 from manyways.engine.core.options import Options
@@ -53,7 +53,7 @@ def choose_plan(family: "Matchings") -> Plan:
         return (
             fill_by_paths,
             # Beside a heavy edge that all matchings have, the flow would overlook light ones.
-            allow_for_heavy_elements,
+            allow_for_heavy_weights,
             family.cover.bound_before_deadline,
             fill_before_deadline,
             pack,

@@ -12,8 +12,9 @@ from manyways.problems.milp.binary.family import ModelFamily
 from manyways.problems.milp.binary.plans import solve_binary
 from manyways.problems.milp.model.convert import model_of
 from manyways.problems.milp.model.variables import Variables
+from manyways.problems.milp.optimiser import Optimiser
 from manyways.problems.milp.quantities.solve import solve_quantities
-from manyways.problems.milp.quantities.terms import of_integers, of_quantities
+from manyways.problems.milp.quantities.terms import Quantities, of_integers, of_quantities
 from manyways.results.result import Result
 
 
@@ -77,19 +78,18 @@ def milp(
     gap = 0.0 if mip_gap is None else float(require_number("mip_gap", mip_gap, 0, 1))
     clock = Clock(options.time_limit)
     model = model_of(model, integrality=integrality, bounds=bounds, constraints=constraints)
+    counted: Quantities | None
     if quantities is not None:
         if variables is not None:
             raise InputError("Give variables or quantities, not both: each defines the distance.")
         counted = of_quantities(model, quantities, diversity_weight)
     else:
         chosen = Variables(model, variables)
-        weights = chosen.diversity_weights(diversity_weight)
+        columns, weights = chosen.columns, chosen.diversity_weights(diversity_weight)
         model = replace(model, input_warnings=(*model.input_warnings, *chosen.notes))
-        if chosen.binary:
-            with own_threads():
-                return solve_binary(
-                    ModelFamily(model, chosen.columns, weights, options, clock, gap)
-                )
-        counted = of_integers(model, chosen.columns, weights)
+        counted = None if chosen.binary else of_integers(model, columns, weights)
+    optimiser = Optimiser(model, clock)
     with own_threads():
-        return solve_quantities(model, counted, options, clock, gap)
+        if counted is None:
+            return solve_binary(ModelFamily(optimiser, columns, weights, options, gap))
+        return solve_quantities(optimiser, counted, options, gap)

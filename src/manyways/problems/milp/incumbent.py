@@ -8,7 +8,7 @@ so, and claims nothing that rests on it.
 import math
 
 from manyways.arrays import Floats
-from manyways.engine.core.clock import Clock, Stopped
+from manyways.engine.core.clock import Stopped
 from manyways.engine.core.options import Limits, Options
 from manyways.engine.core.run import Run
 from manyways.engine.report import Wording
@@ -22,11 +22,9 @@ from manyways.problems.milp.solver import StopRule
 _SHARE, _SHARE_ALONE = 0.5, 0.9
 
 
-def first_solve(
-    optimiser: Optimiser, model: Model, options: Options, clock: Clock, gap: float
-) -> tuple[Floats, float]:
+def first_solve(optimiser: Optimiser, options: Options, gap: float) -> tuple[Floats, float]:
     """The first incumbent and its lower bound. The solve goes on until a limit can rest on it."""
-    needed = math.inf
+    model, clock, needed = optimiser.model, optimiser.clock, math.inf
     if options.budget is not None:
         needed = -options.budget if model.maximize else options.budget
     elif model.maximize and options.stretch not in (None, 1, math.inf):
@@ -44,12 +42,9 @@ def first_solve(
 def limits_of(model: Model, best: Floats, options: Options) -> Limits:
     """The limits on the cost, given the values of a best solution."""
     cost, scale = model.cost_at(best), model.cost_scale(best)
-    weight = model.weight_of(cost)
-    options.require_positive(
-        weight if model.integral else float(f"{weight:.10g}"),
-        0 if model.integral else TOLERANCE * scale,
-        f"The best objective value of {model.title}",
-    )
+    weight, noise = model.weight_of(cost), 0 if model.integral else TOLERANCE * scale
+    shown = weight if model.integral else float(f"{weight:.10g}")
+    options.require_positive(shown, noise, f"The best objective value of {model.title}")
     return options.limits(cost, model.integral, scale, model.maximize)
 
 

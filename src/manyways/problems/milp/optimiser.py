@@ -27,7 +27,7 @@ Box = tuple[Floats, Floats]  # the lower and upper bounds of all variables
 
 class Optimiser:
     def __init__(self, model: Model, clock: Clock) -> None:
-        self._model, self._clock = model, clock
+        self.model, self.clock = model, clock
         # A power of two, which rounds nothing, lifts small costs clear of HiGHS's tolerances.
         exponent = int(np.frexp(np.abs(model.cost).max(initial=0))[1])
         self._scale = 1.0 if model.integral else 2.0 ** max(0, 14 - exponent)
@@ -48,20 +48,20 @@ class Optimiser:
         return self._solver(self._cost, relaxed=True, primal_feasibility_tolerance=1e-9)
 
     def _solver(self, cost: Floats, **options: Any) -> Solver:
-        self._solvers.append(solver := Solver(self._model, self._clock, **options))
+        self._solvers.append(solver := Solver(self.model, self.clock, **options))
         solver.highs.changeObjectiveSense(highspy.ObjSense.kMinimize)
         solver.set_objective(cost)
         return solver
 
     def fixing(self, columns: Ints, values: Array) -> Box:
         """The bounds under which `search` completes a solution that has these values."""
-        lower, upper = self._model.lower.copy(), self._model.upper.copy()
+        lower, upper = self.model.lower.copy(), self.model.upper.copy()
         lower[columns] = upper[columns] = values
         return lower, upper
 
     def incumbent(self, stop_rule: StopRule) -> tuple[Floats, float]:
         """The best values found and their `lower_bound`, or an error that says why none exist."""
-        model = self._model
+        model = self.model
         box = model.lower, model.upper
         sound = all(
             ((low <= high) & (low < np.inf) & (high > -np.inf)).all()
@@ -83,13 +83,12 @@ class Optimiser:
 
     def search(self, box: Box, stop_rule: StopRule, start: Floats | None = None) -> SolveResult:
         """The values of least cost in the box. The first solve is given `start` as a solution."""
-        model, best, lower_bound, pending = self._model, None, math.inf, [box]
+        model, best, lower_bound, pending = self.model, None, math.inf, [box]
         while pending:
             lower, upper = box = pending.pop()
             free = model.integer & (lower < upper)
-            rough, below = (
-                self._run_mixed(box, stop_rule, start) if free.any() else SolveResult(lower)
-            )
+            solved = self._run_mixed(box, stop_rule, start) if free.any() else SolveResult(lower)
+            rough, below = solved
             lower_bound, start = min(lower_bound, below), None
             if rough is None:
                 continue
@@ -109,25 +108,25 @@ class Optimiser:
     def _reaches(self, values: Floats | None, rough: Floats) -> bool:
         if values is None:
             return False
-        return bool(self._model.cost @ values <= self._model.cost @ rough + self._model.tie(values))
+        return bool(self.model.cost @ values <= self.model.cost @ rough + self.model.tie(values))
 
     def polished(self, rough: Floats, box: Box) -> Floats | None:
         """Round the integers, and solve for the best continuous values that go with them."""
-        lower, upper = (np.where(self._model.integer, np.rint(rough), bound) for bound in box)
+        lower, upper = (np.where(self.model.integer, np.rint(rough), bound) for bound in box)
         if not (lower < upper).any():
-            return lower + 0.0 if self._model.admits(lower) else None
+            return lower + 0.0 if self.model.admits(lower) else None
         if (values := self._run(self._linear, (lower, upper))) is None:
             return None
-        room = np.where(self._model.integer, 0.0, FEASIBILITY)
+        room = np.where(self.model.integer, 0.0, FEASIBILITY)
         for low, high in ((lower, upper), (lower - room, upper + room)):
-            if self._model.admits(clipped := np.clip(values, low, high) + 0.0):
+            if self.model.admits(clipped := np.clip(values, low, high) + 0.0):
                 return clipped
         # To call these integers infeasible instead would make a proof false.
-        raise unsolved(self._model)
+        raise unsolved(self.model)
 
     def _branches(self, rough: Floats, box: Box) -> list[Box]:
         """Split at the integer whose rounding moves the rows most."""
-        model, (lower, upper) = self._model, box
+        model, (lower, upper) = self.model, box
         reach = model.magnitudes.sum(axis=0) + np.abs(model.cost)
         leak = np.where(model.integer & (lower < upper), np.abs(rough - np.rint(rough)) * reach, -1)
         column = int(leak.argmax())
@@ -157,4 +156,4 @@ class Optimiser:
             return solver.values()
         if status == highs.Status.kInfeasible or status in UNBOUNDED:
             return None
-        raise unsolved(self._model)
+        raise unsolved(self.model)

@@ -18,11 +18,7 @@ class ModelSolution(Solution):
     """Its edges are the distance variables that are not 0. `quantities` has each by name."""
 
     def __init__(
-        self,
-        model: Model,
-        ones: Ints,
-        values: Floats | None,
-        quantities: dict[str, Number] | None = None,
+        self, model: Model, ones: Ints, values: Floats | None, sums: dict[str, Number] | None = None
     ) -> None:
         if values is None or not model.admits(values):
             raise AssertionError("manyways built values that break a row; please report this.")
@@ -33,7 +29,7 @@ class ModelSolution(Solution):
         super().__init__(ones, weight, ones, Elements(model.names))
         self._names, self._integer, self._values = model.names, model.integer, values
         self._source = model.source
-        self.quantities = quantities or {}
+        self.quantities = sums or {}
 
     @cached_property
     def values(self) -> dict[str, Number]:

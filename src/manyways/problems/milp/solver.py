@@ -44,9 +44,8 @@ class Solver:
         self.all_columns = np.arange(len(model.cost), dtype=np.int32)
         rows, integer = (model.row_lower, model.row_upper), model.integer & (not relaxed)
         self.is_mixed = bool(integer.any())
-        self.highs = highs.maximiser(
-            np.zeros(len(integer)), model.matrix, rows, model.upper, integer, model.lower
-        )
+        no_gain = np.zeros(len(integer))
+        self.highs = highs.maximiser(no_gain, model.matrix, rows, model.upper, integer, model.lower)
         self.set_options(**_OPTIONS | options)
 
     def set_options(self, **options: Any) -> None:
@@ -116,9 +115,7 @@ class SolveResult(NamedTuple):
     """The best values that a solve found, if any, and how far they are proven."""
 
     values: Floats | None
-    lower_bound: float = (
-        math.inf
-    )  # no better ones cost less; infinite once it is proven that none exist
+    lower_bound: float = math.inf  # on better ones; infinite once it is proven that none exist
 
 
 def unsolved(model: Model) -> ManywaysError:

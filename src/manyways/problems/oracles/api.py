@@ -3,7 +3,6 @@
 from typing import Any
 
 from manyways.arrays import flags
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options
 from manyways.errors import InputError
 from manyways.graph.columns.weights import require_diversity
@@ -78,16 +77,14 @@ def diversify(
 def _space(
     oracle: Oracle[Any], declared: Declaration, diversity_weight: Any, options: Options
 ) -> ObjectSpace | AvoidingPool:
-    clock = Clock(options.time_limit)
     if oracle.elements is None:
         if diversity_weight is not None:
             raise InputError(
                 "diversity_weight needs an oracle with elements; put the weights into distance()."
             )
-        return ObjectSpace(CheckedOracle(oracle, declared, options, clock))
+        return ObjectSpace(CheckedOracle(oracle, declared, options))
     labels = labels_of(oracle.elements)
-    named = Elements(labels)
-    diversity_weights = named.weights(diversity_weight, "diversity_weight")
+    diversity_weights = Elements(labels).weights(diversity_weight, "diversity_weight")
     require_diversity(diversity_weights, lambda: flags(len(labels)))
-    family = SetFamily(CheckedOracle(oracle, declared, options, clock), labels, diversity_weights)
+    family = SetFamily(CheckedOracle(oracle, declared, options), labels, diversity_weights)
     return ForcingPool(family) if declared.forced else AvoidingPool(family)

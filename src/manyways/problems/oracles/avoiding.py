@@ -5,11 +5,13 @@ Its answers are remembered, and checked against the approximation factor that it
 
 import math
 from abc import abstractmethod
+from typing import Any
 
 import numpy as np
 
 from manyways.engine.core.family import Effort
 from manyways.engine.core.space import Answer, Members, OracleRequest, Space
+from manyways.errors import InputError, quoted
 from manyways.limits import MAX_K
 from manyways.problems.oracles.checked_oracle import CheckedOracle
 
@@ -17,6 +19,14 @@ from manyways.problems.oracles.checked_oracle import CheckedOracle
 EFFORT = Effort(starts=1, listing=64, one_by_one=MAX_K)
 # An answer is compared with at most this many of the solutions met before.
 _RIVALS = 256
+
+
+def already_chosen(value: Any, remedy: str) -> InputError:
+    """The error for an oracle that should have avoided this answer."""
+    return InputError(
+        f"furthest() returned {quoted(value)}, which is already chosen; return a solution that is "
+        f"not in request.chosen, or None if there is none. {remedy}"
+    )
 
 
 class AvoidingSpace(Space):
@@ -55,9 +65,8 @@ class AvoidingSpace(Space):
         scores = self.scores(candidates, others)
         merits = scores.sum(axis=1) if request.emphasis is None else scores @ request.emphasis
         found = [candidates[int(merits.argmax())]] if merits.max() > request.cutoff else []
-        return Answer(
-            found, max(dual_bound, float(merits.max())) if request.emphasis is None else np.inf
-        )
+        most = float(merits.max()) if request.emphasis is None else math.inf
+        return Answer(found, max(dual_bound, most))
 
     def list_all(self, most: int) -> bool:
         while not self.complete and len(self) <= most:

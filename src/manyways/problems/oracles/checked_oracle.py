@@ -30,10 +30,9 @@ class UserSolution(NamedTuple):
 class CheckedOracle:
     """The oracle in one call of `diversify`. Its best solution sets the limits."""
 
-    def __init__(
-        self, oracle: Oracle[Any], declared: Declaration, options: Options, clock: Clock
-    ) -> None:
-        self.oracle, self.declared, self.options, self.clock = oracle, declared, options, clock
+    def __init__(self, oracle: Oracle[Any], declared: Declaration, options: Options) -> None:
+        self.oracle, self.declared, self.options = oracle, declared, options
+        self.clock = Clock(options.time_limit)
         self.sign = -1 if declared.maximize else 1
         best = oracle.best()
         if best is None:
@@ -51,9 +50,7 @@ class CheckedOracle:
         options, best = self.options, self.best
         options.require_positive(best.weight, 0)
         try:
-            limits = options.limits(
-                best.cost, False, hidden_scale(best.cost), self.declared.maximize
-            )
+            limits = options.limits(best.cost, False, hidden_scale(best.cost), self.sign < 0)
             return self._integral(limits) if isinstance(best.weight, int) else limits
         except NoSolutionError:
             if self.declared.best_is_optimal:
@@ -86,18 +83,12 @@ class CheckedOracle:
         """The answer to a request for solutions that cost at most `limit`."""
         self.clock.check()
         limit = min(limit, self.strict.any)
-        request = Request(
-            limit=self.sign * limit + 0.0,
-            seed=self.options.seed,
-            _oracle=self.oracle,
-            _is_chosen=is_chosen,
-            **fields,
-        )
+        fields |= {"limit": self.sign * limit + 0.0, "seed": self.options.seed}
+        request = Request(_oracle=self.oracle, _is_chosen=is_chosen, **fields)
         value = self.oracle.furthest(request)
         if value is None:
             return None
         answer, b = self._user_solution(value), self.declared.b
-
         if answer.cost > self._tolerated(limit):
             raise InputError(
                 f"{_said(answer)}, which is {'under' if self.sign < 0 else 'over'} the limit "
@@ -137,14 +128,6 @@ def checked_number(number: Any, method: str, *arguments: Any) -> Number:
         return float(number)
     require_exact(int(number), f"The integers of {method}()")
     return int(number)
-
-
-def already_chosen(value: Any, remedy: str) -> InputError:
-    """The error for an oracle that should have avoided this answer."""
-    return InputError(
-        f"furthest() returned {quoted(value)}, which is already chosen; return a solution that is "
-        f"not in request.chosen, or None if there is none. {remedy}"
-    )
 
 
 def _said(answer: UserSolution) -> str:

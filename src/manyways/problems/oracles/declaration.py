@@ -1,6 +1,4 @@
-"""What an oracle declares of itself, checked, and the factors that follow (Gao and others, Theorem
-1).
-"""
+"""What an oracle declares of itself, and the factors that follow (Gao and others, Theorem 1)."""
 
 import math
 from dataclasses import dataclass, field
@@ -106,9 +104,8 @@ def declaration_of(oracle: Any) -> Declaration:
         )
     diameter = None if oracle.diameter is None else _finite("diameter", oracle.diameter, 0)
     similarity, b = oracle.approximates == "similarity", _finite("The factor b", b, 1)
-    declared = Declaration(
-        a, b, similarity, diameter, metric or sets, optimal, maximize, forced, nested
-    )
+    metric |= sets
+    declared = Declaration(a, b, similarity, diameter, metric, optimal, maximize, forced, nested)
     if declared.conditional and diameter is None:
         raise InputError(
             f"The factor {a} on similarity needs diameter, since a similarity is the diameter "

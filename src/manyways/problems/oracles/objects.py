@@ -4,20 +4,15 @@ The distances are kept in a matrix, and checked against the axioms of a metric a
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from manyways.arrays import Array, Floats
 from manyways.engine.core.space import Members
 from manyways.errors import InputError, quoted
-from manyways.problems.oracles.avoiding import EFFORT, AvoidingSpace
-from manyways.problems.oracles.checked_oracle import (
-    CheckedOracle,
-    UserSolution,
-    already_chosen,
-    checked_number,
-)
+from manyways.problems.oracles.avoiding import EFFORT, AvoidingSpace, already_chosen
+from manyways.problems.oracles.checked_oracle import CheckedOracle, UserSolution, checked_number
 from manyways.rounding import USER_DISTANCE_ERROR
 
 # Triangles are checked where two of the corners are among this many first solutions.
@@ -107,14 +102,13 @@ class ObjectSpace(AvoidingSpace):
             declared.retract_metric(f"the distances {sides} break the triangle inequality")
 
 
-class MeasuredDistances:
+class MeasuredDistances(NamedTuple):
     """The distances within the final set."""
 
-    def __init__(self, matrix: Floats) -> None:
-        self._matrix = matrix
+    known: Floats
 
     def matrix(self, count: int | None = None) -> Array:
-        return self._matrix[:count, :count]
+        return self.known[:count, :count]
 
     def smallest(self) -> float:
-        return min(float(row[:place].min()) for place, row in enumerate(self._matrix) if place)
+        return min(float(row[:place].min()) for place, row in enumerate(self.known) if place)

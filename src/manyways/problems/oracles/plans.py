@@ -1,5 +1,4 @@
-"""The search with a user's oracle: furthest insertion, as in Theorem 1 of Gao and others, then
-swaps.
+"""The search with a user's oracle: furthest insertion (Gao and others, Theorem 1), then swaps.
 
 If the oracle's answers refute something that it declared, the proofs that rested on that are
 withdrawn, and the search restarts from the set that it has.
@@ -58,9 +57,8 @@ def search_with_restarts(space: ObjectSpace | AvoidingPool) -> Run[Any]:
 
 
 def _require_proof(run: Run[Any]) -> None:
-    if run.options.exact and not (
-        run.proven or run.stopped or run.space.checked.declared.retractions
-    ):
+    excused = run.stopped or run.space.checked.declared.retractions
+    if run.options.exact and not (run.proven or excused):
         raise InputError(
             f"exact=True must list every solution of this oracle, and more than {_MOST_LISTED:,} "
             "are within the limit; tighten the limit, accept forced elements with the factors "

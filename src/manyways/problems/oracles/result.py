@@ -1,6 +1,4 @@
-"""What the oracle's declaration proves about a set: the approximation factor, and the result's
-notes.
-"""
+"""What the oracle's declaration proves about a set: the approximation factor, and the notes."""
 
 from typing import Any
 
@@ -80,9 +78,8 @@ def result_of_run(run: Run[Any], space: ObjectSpace | AvoidingPool) -> Result:
         )
     wording = Wording(before=checked.declared.retractions, after=notes, factor=factor)
     solutions = [_solution(space, member) for member in run.members]
-    best_weight = (max if checked.declared.maximize else min)(
-        checked.best.weight, solutions[0].weight
-    )
+    better = max if checked.declared.maximize else min
+    best_weight = better(checked.best.weight, solutions[0].weight)
     metadata = Metadata("diversify", "solution", Shape.ELEMENTS, run.options.objective)
     if isinstance(space, AvoidingPool):
         measures = measure_run(run)

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Set
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from manyways.engine.core.ranking import Ranking, list_by_oracle
 from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.weights import Weights
-from manyways.problems.oracles.avoiding import EFFORT, AvoidingSpace
-from manyways.problems.oracles.checked_oracle import CheckedOracle, UserSolution, already_chosen
+from manyways.problems.oracles.avoiding import EFFORT, AvoidingSpace, already_chosen
+from manyways.problems.oracles.checked_oracle import CheckedOracle, UserSolution
 
 # The calls after which a listing gives up, unless `exact` depends on it.
 _LISTING_CALLS = 500
@@ -142,9 +143,8 @@ class SetFamily(Family):
         calls = most * (self.size + 1) + 1 if needed else _LISTING_CALLS
         if declared.a is None or calls <= (self.size if declared.nested else len(self.best)):
             return None
-        return list_by_oracle(
-            self, most, lambda subproblem: self.ask(gain, self.limits.any, subproblem, []), calls
-        )
+        any_solution = partial(self.ask, gain, self.limits.any, chosen=[])
+        return list_by_oracle(self, most, any_solution, calls)
 
     def extensions(self, solution: Ints) -> Ints:
         nested = self.checked.declared.nested
@@ -193,13 +193,9 @@ class ForcingPool(AvoidingPool):
         return super().ranking(query if exact else query._replace(depth=Depth.DEEP))
 
     def furthest(self, request: OracleRequest) -> Answer:
-        family = self.family
-        family.offset = float(
-            family.diversity_weight @ self.counts(request.others, request.emphasis)
-        )
-        family.others = (
-            len(request.others) if request.emphasis is None else float(request.emphasis.sum())
-        )
+        family, others, emphasis = self.family, request.others, request.emphasis
+        family.offset = float(family.diversity_weight @ self.counts(others, emphasis))
+        family.others = len(others) if emphasis is None else float(emphasis.sum())
         try:
             found, dual_bound = Pool.furthest(self, request)
         finally:

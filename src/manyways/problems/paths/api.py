@@ -12,7 +12,7 @@ from manyways.graph.columns.weights import WeightSpec
 from manyways.problems.paths.corridor.instance import Instance
 from manyways.problems.paths.family import Paths
 from manyways.problems.paths.plans import choose_kernel, choose_plan
-from manyways.problems.paths.query import ROUTE_STRETCH, Query
+from manyways.problems.paths.query import ROUTE_STRETCH, PathQuery
 from manyways.problems.paths.routes.family import Routes
 from manyways.problems.paths.routes.near_copies import near_copies
 from manyways.results.result import Result
@@ -72,7 +72,7 @@ def paths(
 
     Hanaka, Kobayashi, Kurita, Lee, Otachi: Computing Diverse Shortest Paths Efficiently, Theorem 2.
     """
-    family = Paths(Instance(Query("paths", locals())))
+    family = Paths(Instance(PathQuery("paths", locals())))
     return _conclude(family, search(family, choose_plan(family), family.new_pool()))
 
 
@@ -133,7 +133,7 @@ def routes(
     """
     if stretch is None and budget is None:
         stretch = ROUTE_STRETCH
-    query = Query("routes", locals())
+    query = PathQuery("routes", locals())
     if (kernel := choose_kernel(query)) and (result := kernel.result()):
         return result
     family = Routes(Instance(query))
@@ -141,9 +141,8 @@ def routes(
 
     def notes() -> Iterator[str]:  # Read once the routes stand in their final order.
         chosen, weights = run.space.of(run.members), [run.space.costs[one] for one in run.members]
-        yield from near_copies(
-            query, chosen, weights, family.elements.length, -run.value, run.proven
-        )
+        length = family.elements.length
+        yield from near_copies(query, chosen, weights, length, -run.value, run.proven)
 
     return _conclude(family, run, notes())
 

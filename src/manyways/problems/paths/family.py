@@ -20,20 +20,13 @@ from manyways.engine.steps.choosing.listed import take_all_if_few
 from manyways.engine.tools.separation import separate
 from manyways.kernels.adjacency import Ragged, owners
 from manyways.kernels.flow import FlowGraph, flow_graph
+from manyways.problems.paths import packing
 from manyways.problems.paths.corridor.elements import ArcElements
 from manyways.problems.paths.corridor.instance import Instance
 from manyways.problems.paths.corridor.trees import ArcCosts
 from manyways.problems.paths.oracle.depth_first import all_paths
 from manyways.problems.paths.oracle.deviations import Deviations
 from manyways.problems.paths.oracle.search import PathOracle
-from manyways.problems.paths.packing import (
-    DagSurvey,
-    cheapest_flow,
-    decompose,
-    in_travel_order,
-    pack_shortest,
-    survey,
-)
 from manyways.problems.paths.rules import PoolWithRules, RouteRules
 from manyways.rounding import OPERATION_ERROR
 
@@ -45,7 +38,7 @@ def take_all_of_dag(run: Run[Any]) -> None:
 
 
 def pack_dag(run: Run[Any]) -> None:
-    pack_shortest(run, run.space.family.corridor, run.space.family.shortest_path_dag.depth)
+    packing.pack_shortest(run, run.space.family.corridor, run.space.family.shortest_path_dag.depth)
 
 
 def take_the_only(run: Run) -> None:
@@ -61,7 +54,7 @@ class Paths(Family):
     lists_quickly = True
     # Set where the corridor is acyclic, all of its paths are shortest ones, the distance is their
     # length, and no rule applies. No oracle is then needed.
-    shortest_path_dag: DagSurvey | None = None
+    shortest_path_dag: packing.DagSurvey | None = None
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.corridor, self.clock = instance, instance.corridor, instance.clock
@@ -71,7 +64,7 @@ class Paths(Family):
         self.is_one_arc = plain and self.corridor.tails.size == 1
         plain &= instance.all_shortest and instance.overlap_is_length
         if plain and type(elements) is ArcElements and instance.order is not None:
-            self.shortest_path_dag = survey(self.corridor, instance.order)
+            self.shortest_path_dag = packing.survey(self.corridor, instance.order)
             best = self.shortest_path_dag.path
         else:
             best = elements.of(ints(1) if self.is_one_arc else self.oracle.shortest)
@@ -143,7 +136,7 @@ class Paths(Family):
         if self.corridor.target == 0:
             return [self.best]
         paths = all_paths(self.corridor, self.limits.any, most)
-        return paths if paths is None or self.elements.are_arcs else [*map(self.elements.of, paths)]
+        return None if paths is None else self.elements.of_each(paths)
 
     @lazy
     def flow_graph(self) -> FlowGraph:
@@ -162,12 +155,9 @@ class Paths(Family):
         elif instance.all_shortest and instance.overlap_is_length:
             rest = (multiplier - gain) * corridor.to_target
         else:
-            rest = self.oracle.tree(
-                ArcCosts(loss, corridor.length, multiplier), 0, signed=True
-            ).cost
-        amount = self.flow(
-            loss + multiplier * corridor.length if multiplier else loss, diversity_weight, rest, k
-        )
+            rest = self.oracle.tree(ArcCosts(loss, corridor.length, multiplier), 0, True).cost
+        base = loss + multiplier * corridor.length if multiplier else loss
+        amount = self.flow(base, diversity_weight, rest, k)
         score = float((diversity_weight * self.measure.total(k, amount)).sum())
         excess = float((corridor.length * amount).sum()) - self.total_budget(k)
         return Packing(score, excess, lambda: self.split(amount, k))
@@ -179,14 +169,14 @@ class Paths(Family):
         hold.
         """
         slope = self.measure.shared * diversity_weight
-        return cheapest_flow(self.flow_graph, base, slope, rest, units, self.clock)
+        return packing.cheapest_flow(self.flow_graph, base, slope, rest, units, self.clock)
 
     def split(self, amount: Ints, units: int) -> list[Ints]:
         """Paths that carry the flow, with close pairs moved apart."""
         corridor = self.corridor
-        paths = decompose(corridor, amount, units, self.options.seed)
+        paths = packing.decompose(corridor, amount, units, self.options.seed)
         if self.instance.order is None or self.size > len(amount):
-            return paths if self.elements.are_arcs else [*map(self.elements.of, paths)]
+            return self.elements.of_each(paths)
         ports = np.empty((self.size, 2), np.int64)
         ports[:, 0], ports[:, 1] = 2 * corridor.tails + 1, 2 * corridor.heads
-        return in_travel_order(corridor, separate(self, paths, ports))
+        return packing.in_travel_order(corridor, separate(self, paths, ports))

@@ -85,8 +85,7 @@ def draw_path(
     items: Ints,
     count: int,
 ) -> tuple[int, int]:
-    """Follow the flow at random, cutting out cycles, and write the path into `items` from `count`
-    on.
+    """Follow the flow at random, cutting out cycles, and write the path to `items[count:]`.
 
     Returns the new count and the generator's state. No node may have the `mark` in `visited` yet.
     """
@@ -139,10 +138,7 @@ def survey(corridor: Corridor, order: Ints) -> DagSurvey:
 @fixed_kernel
 def _survey(corridor: Corridor, order: Ints, integers: Ints) -> tuple[int, int, int]:
     slots = corridor.leaving
-    depth = integers[0]
-    way_out = integers[1]
-    path = integers[2]
-    count = integers[3]
+    depth, way_out, path, count = integers[0], integers[1], integers[2], integers[3]
     count[corridor.target] = 1
     for place in range(len(order)):
         node = order[place]
@@ -199,9 +195,8 @@ def _pack(
     paths, k, nodes = Ragged(first, items), len(first) - 1, len(corridor.to_target)
     slots = Adjacency(small[0][: nodes + 1], small[1], small[2])
     flow = Flow(floats[0], floats[1], integers[0], integers[1], floats[2])
-    scratch = Scratch(
-        floats[3], integers[2], integers[3], integers[4], Heap(floats[4], integers[5])
-    )
+    heap = Heap(floats[4], integers[5])
+    scratch = Scratch(floats[3], integers[2], integers[3], integers[4], heap)
     if sent == 0:
         fill_slots(slots.first, slots.head, slots.link, tails, corridor.heads, flag(True))
         for arc in range(len(tails)):
@@ -219,13 +214,10 @@ def _pack(
             score += length[arc] * (flow.amount[arc] * (k - flow.amount[arc]))
         draw_paths(corridor, flow.amount, integers[7], seed, paths)
         if len(rows):
-            uneven = flag(False)
-            split = Split(
-                rows, integers[8], has, distance, floats[5], length, length, ports, uneven
-            )
-            pieces = Pieces(
-                integers[9], integers[10], integers[11], integers[12], floats[6], integers[13]
-            )
+            sizes, room, same_size = integers[8], floats[5], flag(False)
+            split = Split(rows, sizes, has, distance, room, length, length, ports, same_size)
+            work = integers[9:]
+            pieces = Pieces(work[0], work[1], work[2], work[3], floats[6], work[4])
             trade(split, pieces, paths, corridor.to_target[0], corridor.to_target[0])
             line_up(tails, corridor.heads, integers[7], paths)
     return sent, score

@@ -27,7 +27,7 @@ from manyways.problems.paths import family as paths
 from manyways.problems.paths.disjoint import family as disjoint
 from manyways.problems.paths.disjoint.many_pairs import DisjointRouter
 from manyways.problems.paths.disjoint.program import finish_by_program
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.problems.paths.routes import steps as routes
 from manyways.problems.paths.routes.family import Routes
 from manyways.problems.paths.routes.quick import QuickRouter
@@ -39,7 +39,7 @@ _NEED_A_CORRIDOR = ("budget", "via", "turn_cost", "local_stretch", "time_limit")
 _MOST_QUICK_ROUTES = 50
 
 
-def choose_kernel(query: Query) -> ManyPairs | None:
+def choose_kernel(query: PathQuery) -> ManyPairs | None:
     """The search on the whole graph that serves the query, if there is one."""
     options = query.options
     if query.network.rules.by_arcs:  # The graph has turn restrictions or local roads.

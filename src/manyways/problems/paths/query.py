@@ -59,7 +59,7 @@ def edge_data(network: Network, weight: Any, diversity_weight: Any, risks: Any) 
     return EdgeData(weights, diversity_weights, groups, [*filter(None, warnings)])
 
 
-class Query:
+class PathQuery:
     """One call. `arguments` are those of the function that `problem` names, such as "routes".
 
     A batch leaves out `source` and `target`, and gives the ends of its pairs to a kernel.

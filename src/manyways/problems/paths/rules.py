@@ -44,11 +44,9 @@ class RouteRules:
         self._instance, (self.max_share, self.max_detour, local_stretch) = instance, limits
         given = zip(limits._fields, limits, RouteLimits(), strict=True)
         self.keywords = [name for name, value, unlimited in given if value != unlimited]
-        self.stretch_check = None
+        self.stretch_check, corridor = None, instance.corridor
         if local_stretch < math.inf:
-            self.stretch_check = local_stretch_check(
-                instance.corridor, local_stretch, instance.integral
-            )
+            self.stretch_check = local_stretch_check(corridor, local_stretch, instance.integral)
         self._last: tuple[bytes | None, DetourCheck] | None = None
         self.least_score = -math.inf  # of an allowed pair
         if self.max_share is not None and instance.overlap_is_length:
@@ -78,9 +76,7 @@ class RouteRules:
     def followers(self, first: Ints, others: list[Ints]) -> Flags:
         """Which of the others keep `local_stretch`, and `max_detour` beside the first route."""
         instance = self._instance
-        paths = ragged(
-            others if instance.elements.are_arcs else [*map(instance.elements.arcs, others)]
-        )
+        paths = ragged(instance.elements.arcs_of_each(others))
         return within_limits(instance.corridor, self.detours(first), self.stretch_check, paths)
 
 
@@ -147,9 +143,7 @@ class PoolWithRules(Pool):
                 break
             emphasis = np.where(blamed, 3 * emphasis, emphasis)
             seen = len(self)
-            answer = Answer(
-                self.furthest(request._replace(emphasis=emphasis)).found, answer.dual_bound
-            )
+            answer = answer._replace(found=self.furthest(request._replace(emphasis=emphasis)).found)
         return answer
 
     def _first_solution(self, request: OracleRequest) -> Ints | None:
@@ -158,9 +152,7 @@ class PoolWithRules(Pool):
         return self.solutions[min(request.others, key=self.costs.__getitem__)]
 
     def _search_limits(self, request: OracleRequest) -> SearchLimits:
-        """In a large family each further route is costly, and as likely as the last to break a
-        rule.
-        """
+        """In a large family each route is costly, and as likely as the last to break a rule."""
         patience, passes = super()._search_limits(request).patience, _MISFITS
         calls = min(PATIENCE, _RULED_WORK // max(1, self.family.size))
         if request.depth != Depth.EXACT:

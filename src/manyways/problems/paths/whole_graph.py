@@ -18,7 +18,7 @@ from manyways.kernels.adjacency import Adjacency, Ragged, gathered
 from manyways.limits import EXACT_BELOW
 from manyways.problems.paths.corridor.chains import Corridor
 from manyways.problems.paths.corridor.dijkstra import arcs_of, cached_for
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.results.result import Result
 
 
@@ -54,7 +54,7 @@ class ManyPairs(ABC):
     # This many paths of a set keep their places. The rest follow, the shortest first.
     _fixed_places = 1
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: PathQuery) -> None:
         self.query = query
         self._graph, self._edge = whole_graph(query.network, query.weights)
 

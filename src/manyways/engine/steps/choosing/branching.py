@@ -55,11 +55,8 @@ class _Search:
         run, highest = self._run, float(self._costs.max())
         if not run.space.overlap or self._closest or highest == 0:
             return 0.0
-        unit = (
-            run.space.granularity
-            or TOLERANCE * abs(run.value)
-            or SUM_ERROR * abs(run.space.total([0, 0]))
-        )
+        unit = run.space.granularity or TOLERANCE * abs(run.value)
+        unit = unit or SUM_ERROR * abs(run.space.total([0, 0]))
         weight = 0.25 * unit / (pairs(run.k) * highest)
         return weight if weight < math.inf else 0.0
 
@@ -74,10 +71,8 @@ class _Search:
         if len(run.members) < self._size:
             return -math.inf
         value = run.value - self._cost_weight * (self._size - 1) * self._costs[run.members].sum()
-        return float(
-            value
-            + min(OPERATION_ERROR * abs(value) if self._cost_weight else math.inf, run.noise(value))
-        )
+        margin = OPERATION_ERROR * abs(value) if self._cost_weight else math.inf
+        return float(value + min(margin, run.noise(value)))
 
     def sets_of(self, size: int, given: Members | None) -> bool:
         run, space, candidates = self._run, self._run.space, self._candidates
@@ -89,9 +84,7 @@ class _Search:
                 return self._extend(given, candidates, scores.sum(axis=0), space.total(given))
             least = space.closest(given) if len(given) > 1 else start
             return self._extend(given, candidates, scores.min(axis=0), least)
-        leads = self._costs[candidates] <= (
-            space.limits.best if run.options.include_best else np.inf
-        )
+        leads = (self._costs[candidates] <= space.limits.best) | (not run.options.include_best)
         if leads.all() and not space.has_set_rules:
             return self._extend([], candidates, np.full(len(candidates), start), start)
         open_ = np.ones(len(candidates), dtype=np.bool_)
@@ -124,9 +117,8 @@ class _Search:
             rest = candidates[place:]
             gains = join(gain[place:], self._scores([newest], rest.tolist())[0])
             self._work -= 100 * len(rest)
-            if self._work <= 0 or not self._extend(
-                [*chosen, newest], rest, gains, float(join(value, gain[place]))
-            ):
+            extended = float(join(value, gain[place]))
+            if self._work <= 0 or not self._extend([*chosen, newest], rest, gains, extended):
                 return False
         return True
 
@@ -140,11 +132,12 @@ class _Search:
         row_of[names] = np.arange(len(names))
         tree = clique.new_tree(self._size - len(chosen), row_of[candidates], gain, value)
         row_max, cutoff = np.nan_to_num(scores.max(axis=1), neginf=0.0), self._cutoff()
+        problem = clique.Problem(scores, row_max, self._closest)
         while self._work > 0:
             run.clock.check()
             work = ints(1, int(min(self._work, _SLICE)))
             self._work -= int(work[0]) + 200
-            outcome = clique.advance(tree, scores, row_max, self._closest, cutoff, work)
+            outcome = clique.advance(tree, problem, cutoff, work)
             self._work += int(work[0])
             if outcome == clique.IMPROVED:
                 run.offer([*chosen, *names[tree.chosen].tolist()])

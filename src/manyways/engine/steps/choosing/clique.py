@@ -11,6 +11,12 @@ from manyways.arrays import Floats, Ints, ints
 from manyways.kernels.jit import helper, kernel
 
 
+class Problem(NamedTuple):
+    scores: Floats  # minus infinity forbids a pair, or on the diagonal a repeat
+    row_max: Floats  # the top score of each row
+    closest: bool  # the least score counts
+
+
 class Tree(NamedTuple):
     """The state of the search, one row or entry a level, so that it can pause and go on."""
 
@@ -40,15 +46,9 @@ FINISHED, PAUSED, IMPROVED = 0, 1, 2
 
 
 @kernel
-def advance(
-    tree: Tree, scores: Floats, row_max: Floats, closest: bool, cutoff: float, work: Ints
-) -> int:
-    """Go on until `tree.chosen` beats `cutoff`, `work[0]` is used up, or nothing is left.
-
-    A score of minus infinity forbids a pair, or on the diagonal a repeat. `row_max` has the top
-    score of each row.
-    """
-    size, level = len(tree.chosen), tree.level[0]
+def advance(tree: Tree, problem: Problem, cutoff: float, work: Ints) -> int:
+    """Go on until `tree.chosen` beats `cutoff`, `work[0]` is used up, or nothing is left."""
+    size, level, closest = len(tree.chosen), tree.level[0], problem.closest
     while level >= 0:
         place, left = tree.cursor[level], size - level
         value = tree.value[level]
@@ -73,22 +73,15 @@ def advance(
         elif value > cutoff or not closest:
             work[0] -= tree.width[level] - place
             tree.value[level + 1] = value
-            if _descend(tree, scores, row_max, closest, cutoff, level, place):
+            if _descend(tree, problem, cutoff, level, place):
                 level += 1
     return FINISHED
 
 
 @helper
-def _descend(
-    tree: Tree,
-    scores: Floats,
-    row_max: Floats,
-    closest: bool,
-    cutoff: float,
-    level: int,
-    place: int,
-) -> bool:
+def _descend(tree: Tree, problem: Problem, cutoff: float, level: int, place: int) -> bool:
     """Fill in the next level, and say whether it has enough candidates."""
+    scores, row_max, closest = problem
     newest, below, left = tree.chosen[level], level + 1, len(tree.chosen) - level - 1
     count, repeatable = 0, False
     for later in range(place, tree.width[level]):

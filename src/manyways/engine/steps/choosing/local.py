@@ -31,11 +31,7 @@ def choose_by_local_search(run: Run, starts: int = 4) -> None:
         return
     run.step("choice from the pool")
     scores = score_matrix(run, everyone, everyone)
-    if (
-        space.complete
-        and len(space) == len(everyone)
-        and not (space.overlap or space.has_set_rules)
-    ):
+    if space.complete and len(space) <= MATRIX_MOST and not (space.overlap or space.has_set_rules):
         _bound_by_neighbours(run, scores)
     firsts = [one for one in everyone if space.is_optimal(one) or not run.options.include_best]
     # The first stays put where it is the optimal solution, or the rules depend on it.

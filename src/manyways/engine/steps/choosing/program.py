@@ -27,19 +27,15 @@ def best_multiset(
     if scale is None:
         return None
     counted = family.diversity_weight[table.items] > 0
-    elements, row, holders = np.unique(
-        table.items[counted], return_inverse=True, return_counts=True
-    )
-    uses = np.minimum(k, holders * most_each)
+    elements, row = np.unique(table.items[counted], return_inverse=True)
+    uses = np.minimum(k, np.bincount(row) * most_each)
     use_row = np.arange(len(elements)).repeat(uses)
     earlier = np.arange(len(use_row)) - (uses.cumsum() - uses)[use_row]
     gain = scale * family.diversity_weight[elements[use_row]] * family.measure.marginal(k, earlier)
     leading = np.arange(count) if leads is None else np.flatnonzero(leads)
     last = len(elements)
     rows = np.concatenate([row, np.full(count, last), np.full(len(leading), last + 1), use_row])
-    columns = np.concatenate(
-        [owner[counted], np.arange(count), leading, count + np.arange(len(gain))]
-    )
+    columns = np.r_[owner[counted], np.arange(count), leading, count + np.arange(len(gain))]
     entries = np.where(columns < count, 1.0, -1.0)
     solver = highs.maximiser(
         np.concatenate([np.zeros(count), gain]),

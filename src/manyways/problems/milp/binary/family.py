@@ -13,7 +13,6 @@ import numpy as np
 
 from manyways.arrays import Floats, Ints
 from manyways.engine.bounds.subgradient import subgradient_bound
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Effort, Family, Found, Query, Setting
 from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
@@ -27,7 +26,6 @@ from manyways.problems.milp.binary.flips import FlipSearch
 from manyways.problems.milp.binary.gain_solver import GainSolver
 from manyways.problems.milp.binary.solution_pool import Completion, SolutionPool
 from manyways.problems.milp.incumbent import allow_for_unproven, limits_of
-from manyways.problems.milp.model.arrays import Model
 from manyways.problems.milp.optimiser import Optimiser
 from manyways.problems.milp.solver import unsolved
 
@@ -49,27 +47,21 @@ class ModelFamily(Family):
     avoids = True
 
     def __init__(
-        self,
-        model: Model,
-        columns: Ints,
-        diversity_weights: Weights,
-        options: Options,
-        clock: Clock,
-        mip_gap: float = 0.0,
+        self, optimiser: Optimiser, columns: Ints, weights: Weights, options: Options, gap: float
     ) -> None:
-        self.model, self.columns = model, columns
-        self._optimiser = Optimiser(model, clock)
-        self._pool = pool = SolutionPool(model, columns, self._optimiser, options, clock, mip_gap)
-        self._gain_solver = GainSolver(model, columns, pool, options.seed, clock)
+        model, clock = optimiser.model, optimiser.clock
+        self.model, self.columns, self._optimiser = model, columns, optimiser
+        self._pool = pool = SolutionPool(optimiser, columns, options, gap)
+        self._gain_solver = GainSolver(pool, options.seed)
         self._incumbent = pool.cheapest  # the limit rests on it
         self._listed_to = -math.inf  # every solution that costs at most this is in the pool
         self._hurried = options.quick
         # While a full set is being improved: its run, and the work and the sum when that began.
         self._improving: tuple[Run[Pool], int, float] | None = None
         is_fixed = model.lower[columns] == model.upper[columns]
-        weights = np.where(is_fixed, 0.0, diversity_weights.values), diversity_weights.integral
+        diversity = np.where(is_fixed, 0.0, weights.values), weights.integral
         best, limits = self._incumbent.solution, limits_of(model, self._best_values, options)
-        super().__init__(Setting(model.cost[columns], *weights, best, limits, options, clock))
+        super().__init__(Setting(model.cost[columns], *diversity, best, limits, options, clock))
         self._by_flips, self._probed = FlipSearch.pay(model, columns), 0
         self.probes = _PROBING_SOLVES * (_FLIPS_A_SOLVE if self._by_flips else 1)
         swaps = min(4 * options.k, 60)
@@ -116,9 +108,8 @@ class ModelFamily(Family):
         if not (options.include_best and (options.exact or self._listed_to >= best)):
             return False
         dearer = [member for member, cost in enumerate(pool.costs) if best < cost < math.inf]
-        return any(
-            min(one.cost, one.lower_bound) <= best for one in map(self.completion, pool.of(dearer))
-        )
+        completions = map(self.completion, pool.of(dearer))
+        return any(min(one.cost, one.lower_bound) <= best for one in completions)
 
     def fill(self, run: Run[Pool]) -> None:
         """Furthest insertion. Under a time limit, a quick set and a bound come first."""
@@ -244,9 +235,8 @@ class ModelFamily(Family):
             if len(known) > most or self._iterations() - start + fixed_work > _LISTING_WORK:
                 return False
             fixed_work += _SOLVE_WORK + (self.model.matrix.nnz + len(known) * self.size) / 200
-            found = self._gain_solver.ask(
-                Query(np.zeros(self.size), limit, Depth.DEEP, avoid=known)
-            )
+            any_other = Query(np.zeros(self.size), limit, Depth.DEEP, avoid=known)
+            found = self._gain_solver.ask(any_other)
             if found.dual_bound == -math.inf:
                 self._listed_to = limit
             elif found.solution is None:

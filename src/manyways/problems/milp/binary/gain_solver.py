@@ -1,5 +1,4 @@
-"""The integer programs behind the oracle: the model with gains as its objective and a row for the
-limit.
+"""The integer programs behind the oracle: the model with gains to maximise, and a row for cost.
 
 It is solved whole, as a linear relaxation for a dual bound, or in a neighbourhood of a solution.
 """
@@ -11,12 +10,10 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Depth, Found, Query, Subproblem
 from manyways.engine.tools import highs
 from manyways.engine.tools.binary import BinaryOracle
 from manyways.problems.milp.binary.solution_pool import SolutionPool
-from manyways.problems.milp.model.arrays import Model
 from manyways.problems.milp.solver import FOR_MANY_SOLVES, Solver
 from manyways.rounding import SUM_ERROR
 
@@ -44,11 +41,10 @@ _MOST_ENTERING = 100
 class GainSolver:
     """Solves for the engine's queries. Every solution that HiGHS meets goes to the pool."""
 
-    def __init__(
-        self, model: Model, columns: Ints, pool: SolutionPool, seed: int, clock: Clock
-    ) -> None:
-        self._model, self._columns, self._pool = model, columns, pool
-        self._seed, self._clock = seed, clock
+    def __init__(self, pool: SolutionPool, seed: int) -> None:
+        model = self._model = pool.optimiser.model
+        self._columns, self._pool = pool.columns, pool
+        self._seed, self._clock = seed, pool.optimiser.clock
         self._random, self._relaxed_iterations = np.random.default_rng(seed), 0
         self.large = model.matrix.nnz > LARGE
         self._guided = pool.has_other_integers and not self.large
@@ -106,9 +102,8 @@ class GainSolver:
             return 0.0
         scale = 1e3 / float(np.abs(gain).max())
         solver.set_objective(scale * gain, self._columns)
-        solver.highs.changeRowBounds(
-            len(self._model.row_lower), -math.inf, self._row_limit(query.limit)
-        )
+        cost_row = len(self._model.row_lower)
+        solver.highs.changeRowBounds(cost_row, -math.inf, self._row_limit(query.limit))
         if (values := self._relaxed(self._model.lower, self._model.upper)) is None:
             return math.inf
         dual_bound = float(gain @ values[self._columns]) + _RELAXED_ERROR * reach
@@ -137,7 +132,6 @@ class GainSolver:
             return
         zeros = np.flatnonzero((relaxed[self._columns] < 1e-6) & ~flags(len(gain), start))
         reasons = np.abs(self._relaxation.highs.getSolution().col_dual)[self._columns[zeros]]
-        subproblem = Subproblem(
-            staying, zeros[np.argsort(reasons)[min(_MOST_ENTERING, len(zeros) // 20) :]]
-        )
+        entering = min(_MOST_ENTERING, len(zeros) // 20)
+        subproblem = Subproblem(staying, zeros[np.argsort(reasons)[entering:]])
         self.ask(query._replace(subproblem=subproblem, depth=Depth.QUICK), cutoff)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from manyways.arrays import Ints
-from manyways.engine.bounds.heavy_elements import allow_for_heavy_elements
+from manyways.engine.bounds.heavy_elements import allow_for_heavy_weights
 from manyways.engine.bounds.subgradient import bound_by_subgradient
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
@@ -24,7 +24,7 @@ from manyways.results.result import Result
 
 def choose_plan(family: ModelFamily) -> Plan:
     search = (
-        allow_for_heavy_elements,
+        allow_for_heavy_weights,
         bound_by_even_split,
         family.fill,
         family.improve,
@@ -35,11 +35,8 @@ def choose_plan(family: ModelFamily) -> Plan:
     )
     if family.options.quick:
         return QUICK
-    if not family.optimum_is_proven:
-        return (
-            search  # Half the bound may take exact solves, as hard as the proof that was given up.
-        )
-    return (*search, ensure_half_bound)
+    # Half the bound may take exact solves, which are as hard as a proof that was given up.
+    return (*search, ensure_half_bound) if family.optimum_is_proven else search
 
 
 def solve_binary(family: ModelFamily) -> Result:
@@ -51,9 +48,8 @@ def solve_binary(family: ModelFamily) -> Result:
         return attempt_on(Pool(family), choose_plan(family))
 
     run = drive(*attempt(), final=[family.check_incumbent], restart=attempt)
-    metadata = Metadata(
-        "milp", "solution", Shape.VARIABLES, family.options.objective, notes=model.input_warnings
-    )
+    objective = family.options.objective
+    metadata = Metadata("milp", "solution", Shape.VARIABLES, objective, notes=model.input_warnings)
 
     def solution_of(ones: Ints) -> ModelSolution:
         return ModelSolution(model, family.columns[ones], family.completion(ones).values)

@@ -1,5 +1,4 @@
-"""The solution pool: every set of distance variables that a solve has met, with its best
-completion.
+"""The solution pool: each set of distance variables that a solve has met, and its completion.
 
 A set's weight is that of its completion: the best values of all other variables, with the distance
 variables fixed. That takes a solve, so a set that HiGHS meets waits until it is of use.
@@ -13,11 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
-from manyways.engine.core.clock import Clock
 from manyways.engine.core.family import Query
 from manyways.engine.core.options import Options
 from manyways.problems.milp.incumbent import first_solve
-from manyways.problems.milp.model.arrays import Model
 from manyways.problems.milp.optimiser import CAPPED, Optimiser
 from manyways.problems.milp.solver import StopRule
 
@@ -41,21 +38,14 @@ class Completion(NamedTuple):
 class SolutionPool:
     """It begins with the first solve, whose solution is `cheapest` until a better one turns up."""
 
-    def __init__(
-        self,
-        model: Model,
-        columns: Ints,
-        optimiser: Optimiser,
-        options: Options,
-        clock: Clock,
-        gap: float,
-    ) -> None:
-        self._model, self._columns, self._optimiser = model, columns, optimiser
+    def __init__(self, optimiser: Optimiser, columns: Ints, options: Options, gap: float) -> None:
+        model = self._model = optimiser.model
+        self.columns, self.optimiser = columns, optimiser
         self.has_other_integers = bool(model.integer.sum() > len(columns))
         self._waiting: dict[bytes, Completion] = {}
         self._sets: dict[bytes, Completion] = {}
         with self.collecting(optimiser.mixed.highs):
-            values, self.lower_bound = first_solve(optimiser, model, options, clock, gap)
+            values, self.lower_bound = first_solve(optimiser, options, gap)
         lower_bound = self.lower_bound if self.has_other_integers else math.inf
         self.cheapest = Completion(self.set_of(values), model.cost_at(values), values, lower_bound)
         self._sets[self.cheapest.solution.tobytes()] = self.cheapest
@@ -69,16 +59,15 @@ class SolutionPool:
 
     def met_all_better(self) -> None:
         """Note that every set that could beat `cheapest` is in the pool."""
-        self.lower_bound = max(
-            self.lower_bound, min(one.lower_bound for one in self._sets.values())
-        )
+        least = min(one.lower_bound for one in self._sets.values())
+        self.lower_bound = max(self.lower_bound, least)
 
     def begin(self, limit: float) -> None:
         """For a new search, whose limit is no wider than the last."""
         self.limit, self._unreported = limit, list(self._sets.values())
 
     def set_of(self, values: Floats) -> Ints:
-        return np.flatnonzero(values[self._columns] > 0.5)
+        return np.flatnonzero(values[self.columns] > 0.5)
 
     def meet(self, values: Floats) -> None:
         """Keep a solution that a solver gave, to be completed later."""
@@ -111,13 +100,12 @@ class SolutionPool:
         old = self._sets.get(key)
         if old and (witness is None or old.lower_bound == math.inf or self._ties(witness, old)):
             return old
-        box = self._optimiser.fixing(self._columns, flags(len(self._columns), solution))
-        values, lower_bound = self._optimiser.search(
-            box, StopRule() if self.proven else CAPPED, witness
-        )
+        box = self.optimiser.fixing(self.columns, flags(len(self.columns), solution))
+        stop_rule = StopRule() if self.proven else CAPPED
+        values, lower_bound = self.optimiser.search(box, stop_rule, witness)
         options = [values, old.values if old else None]
         if lower_bound < math.inf and witness is not None:
-            options.append(self._optimiser.polished(witness, box))
+            options.append(self.optimiser.polished(witness, box))
         values = min((one for one in options if one is not None), key=model.cost_at, default=None)
         cost = math.inf if values is None else model.least_cost_at(values)
         new = Completion(solution, cost, values if cost <= self.limit else None, lower_bound)
@@ -137,9 +125,7 @@ class SolutionPool:
         self._waiting.pop(met.solution.tobytes(), None)
 
     def catch_up(self) -> None:
-        """Complete the waiting solutions for which that is quick, and those that beat the
-        incumbent.
-        """
+        """Complete the waiting solutions where that is quick, or they beat the incumbent."""
         waiting = list(self._waiting.values())
         for met in [] if self.has_other_integers else waiting[: -_AT_ONCE - 1 : -1]:
             self._complete(met)
@@ -166,9 +152,7 @@ class SolutionPool:
         return [one.solution for one in sets if one.values is not None and one.cost <= limit]
 
     def best_for(self, query: Query, complete: bool = True) -> tuple[Ints | None, float]:
-        """The known answer of most gain, and that gain. Waiting solutions that beat it are
-        completed.
-        """
+        """The known answer of most gain, and its gain. Waiting ones that beat it are completed."""
         avoided = {solution.tobytes() for solution in query.avoid}
 
         def gain(solution: Ints) -> float:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
@@ -88,13 +89,30 @@ class Model:
         """
         return self.cost_at(values) - (0 if self.integral else SUM_ERROR * self.cost_scale(values))
 
-    def with_cost_row(self, factor: float, limit: float = math.inf) -> "Model":
-        """The model with a last row that holds the cost to the limit, scaled by the factor."""
+    def with_rows(self, rows: Any, lower: float, upper: float) -> "Model":
+        """The model with these sparse rows at the end, each held between the two bounds."""
         return replace(
             self,
-            matrix=csr_array(vstack([self.matrix, csr_array(factor * self.cost[None])])),
-            row_lower=np.append(self.row_lower, -math.inf),
-            row_upper=np.append(self.row_upper, factor * (limit - self.offset)),
+            matrix=csr_array(vstack([self.matrix, rows])),
+            row_lower=np.append(self.row_lower, np.full(rows.shape[0], lower)),
+            row_upper=np.append(self.row_upper, np.full(rows.shape[0], upper)),
+        )
+
+    def with_cost_row(self, factor: float, limit: float = math.inf) -> "Model":
+        """The model with a last row that holds the cost to the limit, scaled by the factor."""
+        row = csr_array(factor * self.cost[None])
+        return self.with_rows(row, -math.inf, factor * (limit - self.offset))
+
+    def widened(self, lower: Floats, upper: Floats, integer: bool) -> "Model":
+        """The model with further columns, which cost nothing and are in no row yet."""
+        count = len(lower)
+        return replace(
+            self,
+            cost=np.append(self.cost, np.zeros(count)),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, np.full(count, integer)),
+            matrix=csr_array(hstack([self.matrix, coo_array((len(self.row_lower), count))])),
         )
 
     def refuse(self, wrong: Flags, fault: str) -> None:
@@ -127,9 +145,8 @@ def _check(model: Model) -> None:
         name = quoted(Counter(model.names).most_common(1)[0][0])
         raise InputError(f"Several variables of {model.title} are named {name}; rename them.")
     model.refuse(~(np.abs(model.cost) < INFINITE), "has no finite cost; give one below 1e20.")
-    model.refuse(
-        np.isnan(model.lower) | np.isnan(model.upper), "has NaN as a bound; give a number."
-    )
+    is_nan = np.isnan(model.lower) | np.isnan(model.upper)
+    model.refuse(is_nan, "has NaN as a bound; give a number.")
     wrong = model.matrix.indices[~(np.abs(model.matrix.data) < LARGEST_COEFFICIENT)]
     model.refuse(
         np.isin(np.arange(len(model.cost)), wrong),
@@ -146,19 +163,11 @@ def _with_switches(model: Model, semi: Flags) -> Model:
     columns = np.flatnonzero(semi)
     count, places = len(columns), np.arange(len(columns))
     picks = coo_array((np.ones(count), (places, columns)), (count, len(semi)))
-    links = [
+    above, below = (
         hstack([picks, coo_array((-bound[columns], (places, places)), (count, count))])
         for bound in (model.lower, model.upper)
-    ]
-    rows = hstack([model.matrix, coo_array((len(model.row_lower), count))])
-    zeros, endless = np.zeros(count), np.full(count, np.inf)
-    return replace(
-        model,
-        cost=np.append(model.cost, zeros),
-        lower=np.append(np.where(semi, np.minimum(model.lower, 0), model.lower), zeros),
-        upper=np.append(np.where(semi, np.maximum(model.upper, 0), model.upper), zeros + 1),
-        integer=np.append(model.integer, zeros == 0),
-        matrix=csr_array(vstack([rows, *links])),
-        row_lower=np.concatenate([model.row_lower, zeros, -endless]),
-        row_upper=np.concatenate([model.row_upper, endless, zeros]),
     )
+    lower = np.where(semi, np.minimum(model.lower, 0), model.lower)
+    upper = np.where(semi, np.maximum(model.upper, 0), model.upper)
+    model = replace(model, lower=lower, upper=upper).widened(np.zeros(count), np.ones(count), True)
+    return model.with_rows(above, 0.0, math.inf).with_rows(below, -math.inf, 0.0)

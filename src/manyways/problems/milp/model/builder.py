@@ -1,12 +1,12 @@
 """Builds a `Model` column by column and row by row, for the readers of Pyomo, PuLP and linopy."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from manyways.errors import InputError, NoSolutionError, listed, quoted
+from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.problems.milp.model.arrays import FEASIBILITY, Model, prepared
 
 
@@ -79,17 +79,8 @@ def assembled(
     return prepared(model, np.array(semi, bool))
 
 
-def unread(thing: str, name: object, title: str, remedy: str) -> InputError:
+def unread(kind: str, name: object, title: str, remedy: str) -> InputError:
     return InputError(
-        f"The {thing} {quoted(str(name))} of {title} cannot be read, since only linear rows and a "
+        f"The {kind} {quoted(str(name))} of {title} cannot be read, since only linear rows and a "
         f"linear objective can; {remedy}."
     )
-
-
-def require_known(names: Iterable[str], known: Container[str], owner: str, other: str) -> None:
-    """Raise before anything is loaded, if `owner` has variables that `other` lacks."""
-    if missing := [name for name in names if name not in known]:
-        raise InputError(
-            f"The {owner} has variables that the {other} lacks: {listed(missing)}. Load it into "
-            "the model that was solved, or a copy of that."
-        )

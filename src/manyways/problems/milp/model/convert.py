@@ -23,13 +23,11 @@ _INTEGER, _SEMI = (1, 3, 4), (2, 3)
 
 def model_of(source: Any, **keywords: Any) -> Model:
     """The model. `keywords` are those of SciPy's `milp`, which go with a vector of costs."""
-    given = {name: value for name, value in keywords.items() if value is not None}
     if isinstance(source, list | tuple) or hasattr(source, "__array__"):
-        return _from_scipy(source, **given)
-    if given:
+        return _from_scipy(source, *map(keywords.get, _SCIPY_NAMES[1:]))
+    if name := next((name for name, value in keywords.items() if value is not None), None):
         raise InputError(
-            f"{next(iter(given))} goes only with a vector of costs as the model; put it into the "
-            "model itself."
+            f"{name} goes only with a vector of costs as the model; put it into the model itself."
         )
     if adapter := adapter_for(source):
         return replace(adapter.read(source), source=Source(source))
@@ -82,9 +80,7 @@ def _from_highs(source: Any, title: str) -> Model:
     return prepared(model, np.isin(kinds, _SEMI))
 
 
-def _from_scipy(
-    c: Any, integrality: Any = None, bounds: Any = None, constraints: Any = None
-) -> Model:
+def _from_scipy(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
     size = len(c) if hasattr(c, "__len__") and getattr(c, "shape", None) != () else 1
     cost = _vector(c, size, "c")
     kinds = _vector(0 if integrality is None else integrality, size, "integrality")
@@ -117,13 +113,10 @@ def _rows(constraints: Any, size: int) -> tuple[csr_array, Floats, Floats]:
     blocks, lower, upper = [csr_array((0, size))], [np.zeros(0)], [np.zeros(0)]
     try:
         for one in _constraints(constraints):
-            blocks.append(
-                csr_array(one.A if issparse(one.A) else np.atleast_2d(one.A), dtype=float)
-            )
-            if blocks[-1].shape[1] != size:
-                raise ValueError(
-                    f"a matrix has {counted(blocks[-1].shape[1], 'column')}, and c has {size}"
-                )
+            block = csr_array(one.A if issparse(one.A) else np.atleast_2d(one.A), dtype=float)
+            if (width := block.shape[1]) != size:
+                raise ValueError(f"a matrix has {counted(width, 'column')}, and c has {size}")
+            blocks.append(block)
             lower.append(np.array(one.lb, float))
             upper.append(np.array(one.ub, float))
     except (TypeError, ValueError) as error:
@@ -154,6 +147,5 @@ def _vector(values: Any, size: int, name: str) -> Floats:
     try:
         return np.broadcast_to(np.asarray(values, dtype=np.float64), (size,)).copy()
     except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must be {counted(size, 'number')}, not {quoted(values)}."
-        ) from None
+        wanted = counted(size, "number")
+        raise InputError(f"{name} must be {wanted}, not {quoted(values)}.") from None

@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 from manyways.arrays import Flags, Floats
 from manyways.errors import InputError
 from manyways.problems.milp.model.arrays import Model
-from manyways.problems.milp.model.builder import Column, LinearSum, assembled, require_known, unread
+from manyways.problems.milp.model.builder import Column, LinearSum, assembled, unread
+from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the linopy model"
 

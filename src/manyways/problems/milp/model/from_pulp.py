@@ -7,14 +7,8 @@ import pulp
 
 from manyways.errors import InputError, quoted
 from manyways.problems.milp.model.arrays import Model
-from manyways.problems.milp.model.builder import (
-    Column,
-    LinearSum,
-    Rows,
-    assembled,
-    require_known,
-    unread,
-)
+from manyways.problems.milp.model.builder import Column, LinearSum, Rows, assembled, unread
+from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the PuLP model"
 # PuLP adds this variable, fixed at 0, to a sum that has none.
@@ -28,10 +22,8 @@ def read(problem: Any) -> Model:
     places = {id(variable): column for column, variable in enumerate(variables)}
 
     def linear(expression: Any, constant: float = 0.0) -> LinearSum:
-        terms = [term for term in expression.items() if term[0].name != _DUMMY]
-        return LinearSum(
-            [places[id(term[0])] for term in terms], [term[1] for term in terms], constant
-        )
+        terms = {places[id(x)]: factor for x, factor in expression.items() if x.name != _DUMMY}
+        return LinearSum([*terms], [*terms.values()], constant)
 
     rows, constraints = Rows(_TITLE), problem.constraints
     listing = constraints() if callable(constraints) else constraints.values()

@@ -11,14 +11,8 @@ from pyomo.repn import generate_standard_repn
 from manyways.errors import InputError, listed, quoted
 from manyways.input_warnings import issue_warnings
 from manyways.problems.milp.model.arrays import FEASIBILITY, Model
-from manyways.problems.milp.model.builder import (
-    Column,
-    LinearSum,
-    Rows,
-    assembled,
-    require_known,
-    unread,
-)
+from manyways.problems.milp.model.builder import Column, LinearSum, Rows, assembled, unread
+from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the Pyomo model"
 _TRANSFORM = "transform the model into linear rows first, or deactivate it"
@@ -33,15 +27,15 @@ class _Variables:
         self.used: set[int] = set()
         self._places = {id(variable): column for column, variable in enumerate(self.all)}
 
-    def linear(self, expression: Any, thing: str, owner: Any) -> LinearSum:
+    def linear(self, expression: Any, kind: str, owner: Any) -> LinearSum:
         """Parameters and fixed variables count as the numbers that they hold now."""
         try:
             terms = generate_standard_repn(expression, quadratic=False)
             constant = float(terms.constant)
         except (ValueError, TypeError, ArithmeticError) as error:
-            raise _without_value(thing, owner, error) from None
+            raise _without_value(kind, owner, error) from None
         if not terms.is_linear():
-            raise unread(f"nonlinear {thing}", owner, _TITLE, "make it linear, or deactivate it")
+            raise unread(f"nonlinear {kind}", owner, _TITLE, "make it linear, or deactivate it")
         for variable in terms.linear_vars:
             if self._places.setdefault(id(variable), len(self.all)) == len(self.all):
                 self.all.append(variable)
@@ -63,9 +57,8 @@ def read(model: Any) -> Model:
             f"The Pyomo model has the active objectives {listed(goal.name for goal in goals)}; "
             "deactivate all but one."
         )
-    objective = (
-        variables.linear(goals[0].expr, "objective", goals[0]) if goals else LinearSum([], [])
-    )
+    goal: Any = goals[0] if goals else None
+    objective = variables.linear(goal.expr, "objective", goal) if goals else LinearSum([], [])
     for row in model.component_data_objects(Constraint, active=True):
         try:
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
@@ -83,14 +76,14 @@ def read(model: Any) -> Model:
         f"solutions differ in them: {listed(idle)}. To let one vary, put it into a constraint."
     )
     return assembled(
-        _TITLE, columns, objective, bool(goals) and goals[0].sense == maximize,
+        _TITLE, columns, objective, bool(goals) and goal.sense == maximize,
         rows.arrays(len(columns)), issue_warnings([warning] if idle else []),
     )  # fmt: skip
 
 
-def _without_value(thing: str, owner: Any, error: Exception) -> InputError:
+def _without_value(kind: str, owner: Any, error: Exception) -> InputError:
     return InputError(
-        f"The {thing} {quoted(owner.name)} of {_TITLE} cannot be evaluated; make its bounds, "
+        f"The {kind} {quoted(owner.name)} of {_TITLE} cannot be evaluated; make its bounds, "
         f"parameters and fixed variables numbers. Pyomo says: {' '.join(str(error).split())}"
     )
 

@@ -1,12 +1,15 @@
-"""Which library a model belongs to. None is imported unless its model is given."""
+"""Which library a model belongs to, and the way back for a solution's values.
+
+No library is imported unless its model is given.
+"""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from manyways.errors import InputError
+from manyways.errors import InputError, listed
 
 # Our module, and the module and the name of the library's class of models.
 _LIBRARIES = (
@@ -21,6 +24,15 @@ def adapter_for(model: Any) -> ModuleType | None:
         if isinstance(model, getattr(sys.modules.get(module), name, ())):
             return import_module(f"{__package__}.{adapter}")
     return None
+
+
+def require_known(names: Iterable[str], known: Container[str], owner: str, other: str) -> None:
+    """Raise before anything is loaded, if `owner` has variables that `other` lacks."""
+    if missing := [name for name in names if name not in known]:
+        raise InputError(
+            f"The {owner} has variables that the {other} lacks: {listed(missing)}. Load it into "
+            "the model that was solved, or a copy of that."
+        )
 
 
 class Source:

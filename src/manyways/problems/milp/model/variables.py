@@ -1,7 +1,7 @@
 """Which integer variables count in a distance, and how much, from names and patterns."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -41,6 +41,12 @@ def refuse_objects(given: Any, keyword: str) -> None:
                 f"{keyword} holds an object of the class {type(part).__name__}; give names or a "
                 f"pattern, such as {quoted(name)}."
             )
+
+
+def checked_weights(spec: Any, size: int, describe: Callable[[int], str]) -> Weights:
+    weights = element_weights(1 if spec is None else spec, size, "diversity_weight", describe)
+    require_diversity(weights, lambda: flags(size))
+    return weights
 
 
 class Variables:
@@ -129,12 +135,7 @@ class Variables:
                 "has a diversity weight, but is not binary and not in variables; leave it out.",
             )
             spec = [by_column.get(column) for column in self.columns.tolist()]
-        size = len(self.columns)
-        diversity_weights = element_weights(
-            1 if spec is None else spec, size, "diversity_weight", self._describe
-        )
-        require_diversity(diversity_weights, lambda: flags(size))
-        return diversity_weights
+        return checked_weights(spec, len(self.columns), self._describe)
 
     def _describe(self, element: int) -> str:
         return f"the variable {quoted(self._model.names[self.columns[element]])}"

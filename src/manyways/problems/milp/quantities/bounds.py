@@ -3,10 +3,12 @@
 Each solve gives a cut, a half-space that holds all solutions, and the ranges give a box.
 
 For any k - 1 reference points, the distances among k points add up to at most the distances from
-each point to each reference, less those among the references. (Along one quantity, where m points
-and n references lie above a level, that reads m(k - m) <= m(k - 1 - 2n) + n(n + 1), which is (m -
-n)(m - n - 1) >= 0.) The distance to the references is convex, so within the polytope it is greatest
-at a vertex.
+each point to each reference, less those among the references. Along one quantity, where m points
+and n references lie above a level, that reads
+
+    m(k - m) <= m(k - 1 - 2n) + n(n + 1),  which is  (m - n)(m - n - 1) >= 0.
+
+The distance to the references is convex, so within the polytope it is greatest at a vertex.
 """
 
 import math
@@ -113,9 +115,8 @@ def _optimal_box(run: Run[QuantitySpace]) -> Floats:
     for q in np.flatnonzero(l1.rate > 0) if _leads(run) else ():
         for side, sign in enumerate((-1.0, 1.0)):
             gain = sign * (np.arange(box.shape[1]) == q)
-            reply = space.region(optimal=True, relaxed=True).greatest(
-                space.quantities.columns, gain
-            )
+            region = space.region(optimal=True, relaxed=True)
+            reply = region.greatest(space.quantities.columns, gain)
             if math.isfinite(reply.dual_bound):
                 reach = reply.dual_bound + _WIDENING * (l1.high[q] - l1.low[q])
                 box[side, q] = sign * min(sign * box[side, q], reach)

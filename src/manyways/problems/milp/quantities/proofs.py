@@ -1,6 +1,4 @@
-"""The steps that prove a set of points complete or optimal: by enumeration, or by one integer
-program.
-"""
+"""Steps that prove a set of points complete or optimal, by enumeration or an integer program."""
 
 import math
 
@@ -40,11 +38,8 @@ def prove_short_set(run: Run[QuantitySpace]) -> None:
 def choose_if_few(run: Run[QuantitySpace]) -> None:
     """List the points, where all quantities are integers and that is little work, and choose."""
     space = run.space
-    if (
-        space.quantities.integral.all()
-        and _list(space, _LISTING_WORK[run.options.exact])
-        and not space.may_miss_optima
-    ):
+    work = _LISTING_WORK[run.options.exact]
+    if space.quantities.integral.all() and _list(space, work) and not space.may_miss_optima:
         space.complete = True
         choose_if_listed(run, len(space))
         if run.options.exact and not run.proven:

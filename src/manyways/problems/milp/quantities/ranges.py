@@ -1,6 +1,8 @@
 """Range analysis: how low and how high each quantity can go within the limit, by two solves."""
 
 import math
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -25,13 +27,10 @@ def find_ranges(run: Run[QuantitySpace]) -> None:
     run.step("ranges")
     # Row 0 has an upper bound on minus each quantity, and row 1 on the quantity itself.
     reach = space.outer_bounds * [[-1], [1]]
+    probes_all = quantities.by_range or len(quantities.names) <= MOST_PROBED
     try:
         for side, q in np.ndindex(reach.shape):
-            if (
-                quantities.by_range
-                or len(quantities.names) <= MOST_PROBED
-                or reach[side, q] == math.inf
-            ):
+            if probes_all or reach[side, q] == math.inf:
                 reach[side, q] = min(reach[side, q], _relaxed_reach(space, side, q))
         if quantities.by_range and not space.convex:
             nodes = NODES[Depth.EXACT if run.options.exact else Depth.DEEP]
@@ -84,16 +83,12 @@ def _adopt(space: QuantitySpace, reach: Floats) -> None:
     space.measure_by(low, high)
     space.ranges_proven = not open_.any()
     unknown = open_.any(axis=0)
-    remarks = (
-        (flat & ~unknown, "No range within the limit, and so no part in any distance: {}."),
-        (unknown, "The search ended early, so the range is only that of the solutions met: {}."),
-        (
-            ~proven.all(axis=0) & ~unknown & ~flat,
-            "The range is an outer limit, which no solution is known to reach: {}.",
-        ),
+    outer = ~proven.all(axis=0) & ~unknown & ~flat
+    remarks: Any = (
+        (flat & ~unknown, "No range within the limit, and so no part in any distance"),
+        (unknown, "The search ended early, so the range is only that of the solutions met"),
+        (outer, "The range is an outer limit, which no solution is known to reach"),
     )
     for marked, text in remarks if quantities.by_range else ():
         if marked.any():
-            space.notes.append(
-                text.format(listed(quantities.names[q] for q in np.flatnonzero(marked)))
-            )
+            space.notes.append(f"{text}: {listed(compress(quantities.names, marked))}.")

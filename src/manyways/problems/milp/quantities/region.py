@@ -55,9 +55,8 @@ class Region(Solver):
 
     def __init__(self, model: Model, clock: Clock, seed: int = 0, relaxed: bool = False) -> None:
         super().__init__(model, clock, relaxed, random_seed=seed % 2**31)
-        self.set_options(
-            **FOR_MANY_SOLVES if self.is_mixed else {"primal_feasibility_tolerance": 1e-9}
-        )
+        options = FOR_MANY_SOLVES if self.is_mixed else {"primal_feasibility_tolerance": 1e-9}
+        self.set_options(**options)
         self._bases: deque[tuple[Floats, Any]] = deque(maxlen=_MOST_BASES)
 
     def greatest(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from manyways.arrays import NOTHING, Array, Floats
-from manyways.engine.core.clock import Clock, Stopped
+from manyways.engine.core.clock import Stopped
 from manyways.engine.core.options import Options
 from manyways.engine.core.run import Run
 from manyways.engine.driver import Attempt, Restart, drive
@@ -17,7 +17,6 @@ from manyways.engine.report import Measures, result_of, verdict_of
 from manyways.graph.columns.weights import Number
 from manyways.limits import require_exact
 from manyways.problems.milp.incumbent import allow_for_unproven, first_solve, incumbent_wording
-from manyways.problems.milp.model.arrays import Model
 from manyways.problems.milp.optimiser import Optimiser
 from manyways.problems.milp.quantities.bounds import bound_by_ranges
 from manyways.problems.milp.quantities.ranges import find_ranges
@@ -31,15 +30,15 @@ from manyways.results.solution import Solution
 
 
 def solve_quantities(
-    model: Model, quantities: Quantities, options: Options, clock: Clock, gap: float
+    optimiser: Optimiser, sums: Quantities, options: Options, gap: float
 ) -> Result:
     """Search, and begin again from all that is known whenever the incumbent is bettered."""
-    first, lower_bound = first_solve(Optimiser(model, clock), model, options, clock, gap)
+    model, (first, lower_bound) = optimiser.model, first_solve(optimiser, options, gap)
     plan = [one for step in choose_plan(options) for one in (step, _restart_if_bettered)]
 
     def attempt(last: Run[QuantitySpace] | None = None) -> Attempt:
         best = first if last is None else last.space.original(int(np.argmin(last.space.costs)))
-        space = QuantitySpace(model, quantities, best, lower_bound == math.inf, options, clock)
+        space = QuantitySpace(sums, best, lower_bound == math.inf, options, optimiser.clock)
         if last is not None:
             space.inherit(last.space)
         return Attempt(Run(space), plan, closing=[bound_by_ranges])
@@ -48,9 +47,8 @@ def solve_quantities(
         _restart_if_bettered(run)
         allow_for_unproven(run, model.cost_at(run.space.original(0)), lower_bound)
 
-    return _result(
-        drive(*attempt(), final=[_finish, check_incumbent], restart=attempt), lower_bound
-    )
+    run = drive(*attempt(), final=[_finish, check_incumbent], restart=attempt)
+    return _result(run, lower_bound)
 
 
 def _restart_if_bettered(run: Run[QuantitySpace]) -> None:
@@ -106,9 +104,8 @@ def _result(run: Run[QuantitySpace], lower_bound: float) -> Result:
 
 
 def _named(quantities: Quantities, point: Floats) -> dict[str, Number]:
-    entries = zip(
-        quantities.names, (point * quantities.unit + 0.0).tolist(), quantities.integral, strict=True
-    )
+    amounts = (point * quantities.unit + 0.0).tolist()
+    entries = zip(quantities.names, amounts, quantities.integral, strict=True)
     return {name: round(value) if integral else value for name, value, integral in entries}
 
 

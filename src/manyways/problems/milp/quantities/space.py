@@ -19,7 +19,6 @@ from manyways.engine.core.space import Answer, Members, OracleRequest, Space
 from manyways.errors import ManywaysError
 from manyways.limits import TOLERANCE
 from manyways.problems.milp.incumbent import limits_of
-from manyways.problems.milp.model.arrays import Model
 from manyways.problems.milp.optimiser import CAPPED, Optimiser
 from manyways.problems.milp.quantities.dispersion_program import DispersionProgram, ScaledL1
 from manyways.problems.milp.quantities.region import Region, limited
@@ -41,24 +40,16 @@ class QuantitySpace(Space):
     """Every solution in it has been checked against the rows and the limit."""
 
     def __init__(
-        self,
-        model: Model,
-        quantities: Quantities,
-        best: Floats,
-        proven: bool,
-        options: Options,
-        clock: Clock,
+        self, quantities: Quantities, best: Floats, proven: bool, options: Options, clock: Clock
     ) -> None:
-        limits = limits_of(model, best, options)
+        model, limits = quantities.original, limits_of(quantities.original, best, options)
         super().__init__(options, limits, clock)
         self._proven = proven  # that `best` is optimal
-        self._bar = model.cost_at(best) - (
-            0 if model.integral else TOLERANCE * model.cost_scale(best)
-        )
+        tie = 0 if model.integral else TOLERANCE * model.cost_scale(best)
+        self._to_beat = model.cost_at(best) - tie
         self.may_miss_optima = False  # some point may have optimal values that were not found
-        self.outer_bounds = np.array(
-            [quantities.model.lower[quantities.columns], quantities.model.upper[quantities.columns]]
-        )
+        bounds = np.array([quantities.model.lower, quantities.model.upper])
+        self.outer_bounds = bounds[:, quantities.columns]
         self.model, self.quantities = model, quantities
         self.convex = not model.integer.any()  # so a blend of solutions is a solution
         self.has_set_rules = options.distinct and not quantities.integral.all()
@@ -86,7 +77,7 @@ class QuantitySpace(Space):
     @property
     def bettered(self) -> bool:
         """Whether a solution is better than the one on which the limit rests."""
-        return not self._proven and min(self.costs) < self._bar
+        return not self._proven and min(self.costs) < self._to_beat
 
     def inherit(self, wider: "QuantitySpace") -> None:
         """Take over what a search under a wider limit has found."""
@@ -121,10 +112,8 @@ class QuantitySpace(Space):
     def _checked(self, rough: Floats) -> Floats | None:
         """The values rounded and clipped to their bounds, if they then meet the rows."""
         model, values = self.model, rough[: len(self.model.cost)]
-        values = (
-            np.clip(np.where(model.integer, np.rint(values), values), model.lower, model.upper)
-            + 0.0
-        )
+        values = np.where(model.integer, np.rint(values), values)
+        values = np.clip(values, model.lower, model.upper) + 0.0
         sound = model.admits(values) and self._cost(values) <= self.limits.any
         return self.quantities.extended(values) if sound else None
 
@@ -222,9 +211,7 @@ class QuantitySpace(Space):
         if fine:
             finer = np.where(self.quantities.discrete, 1, _APART / _APART_DISCRETE)
             l1 = l1._replace(fineness=l1.fineness * finer)
-        return DispersionProgram(
-            [copies[only_best] for only_best in optimal], columns, self.points[others], l1
-        )
+        return DispersionProgram([copies[one] for one in optimal], columns, self.points[others], l1)
 
     def between(self, rows: Floats, columns: Floats, rate: Floats | None = None) -> Floats:
         """The distances of points."""
@@ -272,9 +259,7 @@ class QuantitySpace(Space):
             self.blended = True
 
     def furthest(self, request: OracleRequest) -> Answer:
-        """Under "min" it seeks the point furthest from its nearest member, which gives no dual
-        bound.
-        """
+        """Under "min" it seeks the point furthest from its nearest member, with no dual bound."""
         others, closest, dual_bound = request.others, self.options.objective == "min", math.inf
         if self.convex and not request.optimal_only:
             self._blend(others)
@@ -282,9 +267,8 @@ class QuantitySpace(Space):
         if not self.ranges_proven or (known and (self.clock.past_deadline or self.complete)):
             return Answer(known, math.inf)
         if known and self.convex:
-            self.maximise(
-                self.away(self.points[known[0]], self.points[others]), request.optimal_only
-            )
+            gain = self.away(self.points[known[0]], self.points[others])
+            self.maximise(gain, request.optimal_only)
         else:
             program = self.dispersion_program([request.optimal_only], others)
             reply = program.solve(closest, self.options.distinct, NODES[request.depth], self.clock)

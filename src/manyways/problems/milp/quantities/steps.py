@@ -17,12 +17,8 @@ from manyways.engine.core.space import Members, OracleRequest
 from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.insertion import insert
 from manyways.problems.milp.model.arrays import Model
-from manyways.problems.milp.quantities.bounds import (
-    bound_by_cuts,
-    bound_by_ranges,
-    cut_off_vertices,
-)
-from manyways.problems.milp.quantities.dispersion_program import DispersionProgram
+from manyways.problems.milp.quantities import bounds
+from manyways.problems.milp.quantities.dispersion_program import DispersionProgram, ScaledL1
 from manyways.problems.milp.quantities.proofs import choose_if_few, finish_exactly, prove_short_set
 from manyways.problems.milp.quantities.ranges import find_ranges
 from manyways.problems.milp.quantities.space import QuantitySpace
@@ -130,9 +126,7 @@ def move_together(run: Run[QuantitySpace]) -> None:
     corners, values = space.points, np.array(space.values)
     low, high, rate, fineness = space.l1
     width = np.where(high > low, high - low, 1.0)
-    l1 = space.l1._replace(
-        low=0 * low, high=(high - low) / width, rate=rate * width, fineness=fineness * width
-    )
+    l1 = ScaledL1(0 * low, (high - low) / width, rate * width, fineness * width)
     corners = (corners - low) / width
     hull, columns = _hull(corners), len(corners) + np.arange(len(low))
     for start in range(_STARTS if closest else 1):
@@ -168,21 +162,21 @@ def _hull(corners: Floats) -> Model:
 
 def choose_plan(options: Options) -> Plan:
     if options.quick:
-        return find_ranges, bound_by_ranges, fill, prove_short_set
+        return find_ranges, bounds.bound_by_ranges, fill, prove_short_set
     return (
         find_ranges,
-        bound_by_ranges,
+        bounds.bound_by_ranges,
         choose_among_extremes,
         fill,
         prove_short_set,
         choose_if_few,
         climb_from_repeats,
         follow_ranks,
-        cut_off_vertices,
+        bounds.cut_off_vertices,
         choose_by_local_search,
         follow_ranks,
         swap_furthest,
         move_together,
-        bound_by_cuts,
+        bounds.bound_by_cuts,
         finish_exactly,
     )

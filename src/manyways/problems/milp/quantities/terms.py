@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral, Real
@@ -13,9 +12,9 @@ from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
 from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.errors import InputError, listed, quoted
-from manyways.graph.columns.weights import Weights, element_weights, require_diversity
+from manyways.graph.columns.weights import Weights
 from manyways.problems.milp.model.arrays import LARGEST_COEFFICIENT, Model
-from manyways.problems.milp.model.variables import matching, refuse_objects
+from manyways.problems.milp.model.variables import checked_weights, matching, refuse_objects
 
 # Of a model's kinds of names, so many are compared with one that matches nothing.
 _MOST_COMPARED = 2000
@@ -24,8 +23,9 @@ _FIXED_SHARE = 1e-9
 
 
 class Quantities(NamedTuple):
-    """Each quantity is a column of `model`, the user's model with perhaps further columns."""
+    """Each quantity is a column of `model`, which is `original` with perhaps further columns."""
 
+    original: Model
     model: Model
     names: list[str]
     columns: Ints
@@ -46,9 +46,8 @@ def of_integers(model: Model, columns: Ints, weights: Weights) -> Quantities:
     """Each of these integer variables is a quantity of its own."""
     names, every = [model.names[column] for column in columns], flags(len(columns)) | True
     terms = csr_array(eye_array(len(model.cost), format="csr")[columns])
-    return Quantities(
-        model, names, columns, terms, np.ones(len(names)), weights, every, every, False
-    )
+    unit = np.ones(len(names))
+    return Quantities(model, model, names, columns, terms, unit, weights, every, every, False)
 
 
 def of_quantities(model: Model, quantities: Any, weights: Any) -> Quantities:
@@ -72,21 +71,12 @@ def of_quantities(model: Model, quantities: Any, weights: Any) -> Quantities:
         largest = np.abs(row * np.where(model.lower < model.upper, 1, _FIXED_SHARE)).max()
         units.append(1.0 if integral[-1] else 2.0 ** (int(np.frexp(largest)[1]) - 1))
         rows.append(csr_array(row[None] / units[-1]))
-    terms, zeros = csr_array(vstack(rows)), np.zeros(count)
-    above = hstack([model.matrix, csr_array((len(model.row_lower), count))])
-    wider = replace(
-        model,
-        cost=np.append(model.cost, zeros),
-        lower=np.append(model.lower, zeros - np.inf),
-        upper=np.append(model.upper, zeros + np.inf),
-        integer=np.append(model.integer, flags(count)),
-        matrix=csr_array(vstack([above, hstack([terms, diags_array(zeros - 1)])])),
-        row_lower=np.append(model.row_lower, zeros),
-        row_upper=np.append(model.row_upper, zeros),
-    )
+    terms, endless = csr_array(vstack(rows)), np.full(count, np.inf)
+    ties = hstack([terms, diags_array(-np.ones(count))])
+    wider = model.widened(-endless, endless, False).with_rows(ties, 0.0, 0.0)
     return Quantities(
-        wider, names, size + np.arange(count), terms, np.array(units), _weights(names, weights),
-        np.array(integral), np.array(discrete), True,
+        model, wider, names, size + np.arange(count), terms, np.array(units),
+        _weights(names, weights), np.array(integral), np.array(discrete), True,
     )  # fmt: skip
 
 
@@ -142,9 +132,4 @@ def _weights(names: list[str], spec: Any) -> Weights:
             for place in found:
                 given[place] = weight
         spec = given
-    weights = element_weights(
-        1 if spec is None else spec, len(names), "diversity_weight",
-        lambda place: f"the quantity {quoted(names[place])}",
-    )  # fmt: skip
-    require_diversity(weights, lambda: flags(len(names)))
-    return weights
+    return checked_weights(spec, len(names), lambda place: f"the quantity {quoted(names[place])}")

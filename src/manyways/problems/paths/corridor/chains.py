@@ -71,9 +71,8 @@ def contract(
     slots = np.zeros((6, arcs + nodes + 1), np.int32)
     leaving = Adjacency(slots[0, : nodes + 1], slots[1, :arcs], slots[2, :arcs])
     entering = Adjacency(slots[3, : nodes + 1], slots[4, :arcs], slots[5, :arcs])
-    corridor = Corridor(
-        chains.tails, chains.heads, total, leaving, entering, before, after, target, total
-    )
+    tails, heads = chains.tails, chains.heads
+    corridor = Corridor(tails, heads, total, leaving, entering, before, after, target, total)
     order = np.empty(nodes, np.int64)
     return corridor, chains, order if _link(corridor, number, order) else None
 
@@ -177,12 +176,8 @@ def _follow_chains(
 
 def target_first(corridor: Corridor) -> Ints | None:
     """A reverse topological order, by Kahn's method; None if there is a cycle."""
-    integers = np.empty((2, corridor.to_target.size), np.int64)
-    return (
-        integers[1]
-        if _sorted(corridor.leaving, corridor.entering, integers[0], integers[1])
-        else None
-    )
+    waiting, order = np.empty((2, corridor.to_target.size), np.int64)
+    return order if _sorted(corridor.leaving, corridor.entering, waiting, order) else None
 
 
 @fixed_kernel

@@ -16,7 +16,7 @@ from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.heap import Heap, pop, push
 from manyways.kernels.jit import helper, wide
 
-Value = TypeVar("Value")
+T = TypeVar("T")
 
 
 class WeightedArcs(NamedTuple):
@@ -88,11 +88,9 @@ def settle(
     tree.sizes[0], tree.sizes[1] = size, reached
 
 
-def cached_for(
-    network: Network, name: Hashable, weights: Weights, compute: Callable[[], Value]
-) -> Value:
+def cached_for(network: Network, name: Hashable, weights: Weights, compute: Callable[[], T]) -> T:
     """What `compute` gives, kept with the network for as long as these weights exist."""
-    known: WeakKeyDictionary[Weights, Value] = network.cached(name, WeakKeyDictionary)
+    known: WeakKeyDictionary[Weights, T] = network.cached(name, WeakKeyDictionary)
     if (value := known.get(weights)) is None:
         value = known[weights] = compute()
     return value

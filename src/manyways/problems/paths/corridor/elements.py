@@ -45,6 +45,12 @@ class ArcElements:
         """The elements of a path, in travel order."""
         return arcs
 
+    def of_each(self, paths: list[Ints]) -> list[Ints]:
+        return paths if self.are_arcs else [*map(self.of, paths)]
+
+    def arcs_of_each(self, paths: list[Ints]) -> list[Ints]:
+        return paths if self.are_arcs else [*map(self.arcs, paths)]
+
     def in_order(self, path: Ints) -> Ints:
         """Those of a path's elements that stand for its arcs."""
         return path
@@ -94,10 +100,8 @@ class LayeredElements(ArcElements):
         corridor, chains, _, road, leg = layout
         super().__init__(corridor, chains)
         size = len(road)
-        through = (
-            corridor.from_source[chains.tails] + chains.length + corridor.to_target[chains.heads]
-        )
-        order = through.argsort(kind="stable")
+        before, after = corridor.from_source[chains.tails], corridor.to_target[chains.heads]
+        order = (before + chains.length + after).argsort(kind="stable")
         names, first, copies = np.unique(road[order], return_index=True, return_counts=True)
         is_shared, main, name = (copies > 1) & (names >= 0), order[first], names.searchsorted(road)
         self._shared = shared = is_shared[name]
@@ -105,11 +109,10 @@ class LayeredElements(ArcElements):
         self.road = np.where(shared, size - 1 + is_shared.cumsum()[name], self.of_arc)
         main = main[is_shared]
         self.cost = np.append(chains.length, np.zeros(len(main)))
-        self.diversity_weight = np.append(
-            chains.diversity_weight * ~shared, chains.diversity_weight[main]
-        )
+        by_arc = chains.diversity_weight
+        self.diversity_weight = np.append(by_arc * ~shared, by_arc[main])
         self.length = np.append(corridor.road * ~shared, corridor.road[main])
-        self.charged_weight = chains.diversity_weight * (self._charged | ~shared)
+        self.charged_weight = by_arc * (self._charged | ~shared)
         self.are_arcs = not len(main)
         self.exact = bool((self._charged | ~shared).all())
 

@@ -18,19 +18,16 @@ from manyways.problems.paths.corridor.elements import (
     UndirectedElements,
 )
 from manyways.problems.paths.corridor.hierarchy import search_between
-from manyways.problems.paths.corridor.trips.checks import (
-    no_path,
-    require_legal,
-)
+from manyways.problems.paths.corridor.trips.checks import no_path, require_legal
 from manyways.problems.paths.corridor.trips.trip import Trip
-from manyways.problems.paths.query import PathNaming, Query
+from manyways.problems.paths.query import PathNaming, PathQuery
 from manyways.results.solution import Solution
 
 
-class Instance(Query):
+class Instance(PathQuery):
     """A query, with the part of the graph that its admissible paths can use."""
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: PathQuery) -> None:
         self.__dict__ |= query.__dict__
         stops = [self.source, *self.via, self.target]
         if self.via:
@@ -51,16 +48,10 @@ class Instance(Query):
         if search.best == np.inf:
             raise NoSolutionError(no_path(self.network, self.weights, self.source, self.target))
         self.limits = options.limits(search.best, self.integral)
-        self.corridor, self.chains, self.order = contract(
-            search.subgraph(self.limits.any),
-            self.weights.values,
-            self.diversity_weights.values,
-            self.limits.any,
-        )
-        kind = (
-            ArcElements if self.network.directed or self.order is not None else UndirectedElements
-        )
-        self.elements = kind(self.corridor, self.chains)
+        limit, weights = self.limits.any, (self.weights.values, self.diversity_weights.values)
+        self.corridor, self.chains, self.order = contract(search.subgraph(limit), *weights, limit)
+        one_way = self.network.directed or self.order is not None
+        self.elements = (ArcElements if one_way else UndirectedElements)(self.corridor, self.chains)
 
     def _lay_out_trip(self, stops: list[int]) -> None:
         trip = Trip(self, stops)
@@ -71,9 +62,7 @@ class Instance(Query):
 
     @lazy
     def sweep_order(self) -> Ints | None:
-        """An order of the nodes for Bellman-Ford sweeps; None if a cycle could gain diversity
-        weight.
-        """
+        """The order of the nodes in Bellman-Ford sweeps; None if a cycle has diversity weight."""
         if self.order is not None:
             return self.order
         tails, heads, after = self.corridor.tails, self.corridor.heads, self.corridor.to_target
@@ -85,7 +74,7 @@ class Instance(Query):
     def solutions(self, paths: list[Ints]) -> list[Solution]:
         """The paths as users get them, each checked against the graph."""
         network, first = self.network, self.chains.edges.first
-        rows = paths if self.elements.are_arcs else [*map(self.elements.arcs, paths)]
+        rows = self.elements.arcs_of_each(paths)
         ends, arcs = np.array([0, *accumulate(map(len, rows))], np.int64), np.concatenate(rows)
         size = int(np.add.reduce(first[1:][arcs] - first[arcs]))
         work = np.zeros(size + self.corridor.to_target.size, np.int64)

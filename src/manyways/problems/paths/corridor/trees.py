@@ -53,10 +53,8 @@ def backward_tree(
     """
     tree = _new_tree(corridor, corridor.target)
     beyond += costs.multiplier * float(corridor.from_source[start])
-    heap = new_heap(corridor.tails.size + 1)
-    _grow(
-        corridor.entering, corridor.from_source, costs, tree, heap, corridor.target, start, beyond
-    )
+    heap, ends = new_heap(corridor.tails.size + 1), (corridor.target, start)
+    _grow(corridor.entering, corridor.from_source, costs, tree, heap, *ends, beyond)
     return tree
 
 
@@ -82,11 +80,8 @@ def _sweep(leaving: Adjacency, order: Ints, costs: ArcCosts, tree: PathTree) -> 
         node = order[place]
         for slot in range(leaving.first[node], leaving.first[node + 1]):
             arc = leaving.link[slot]
-            cost = (
-                costs.loss[arc]
-                + costs.multiplier * costs.length[arc]
-                + tree.cost[leaving.head[slot]]
-            )
+            step = costs.loss[arc] + costs.multiplier * costs.length[arc]
+            cost = step + tree.cost[leaving.head[slot]]
             if cost < tree.cost[node]:
                 tree.cost[node], tree.via[node], changed = cost, arc, True
     return changed

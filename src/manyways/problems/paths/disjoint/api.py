@@ -12,7 +12,7 @@ from manyways.problems.paths.corridor.instance import Instance
 from manyways.problems.paths.disjoint.family import Disjoint
 from manyways.problems.paths.disjoint.many_pairs import DisjointRouter
 from manyways.problems.paths.plans import choose_kernel, choose_plan
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.results.result import Result
 from manyways.results.solution import network_edges
 
@@ -72,7 +72,7 @@ def disjoint_paths(
     """
     if stretch is None and budget is None:
         stretch = math.inf
-    query = Query("disjoint_paths", locals())
+    query = PathQuery("disjoint_paths", locals())
     if (kernel := choose_kernel(query)) and (result := kernel.result()):
         return result
     # With turns, a flow in the corridor may count a road twice. One that ignores them is a bound.

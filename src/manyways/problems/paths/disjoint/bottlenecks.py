@@ -4,7 +4,6 @@ An unavoidable link or node is a bridge or a cut vertex between the two ends. On
 finds them all. A risk group is unavoidable if the ends are not connected without its edges.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from manyways.kernels.adjacency import Adjacency, Ragged, adjacency, gathered, o
 from manyways.kernels.jit import kernel
 from manyways.problems.paths.corridor.chains import Corridor
 from manyways.problems.paths.corridor.trees import ArcCosts, backward_tree, path_from
-from manyways.problems.paths.query import PathNaming, Query
+from manyways.problems.paths.query import PathNaming, PathQuery
 from manyways.problems.paths.whole_graph import whole_graph
 from manyways.results.metadata import Metadata, Shared, Sharing
 from manyways.words import printable
@@ -29,7 +28,7 @@ _MOST_NAMED = 10
 class Bottlenecks:
     """A resource counts as avoidable if any path lacks it, however long, and whatever its turns."""
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: PathQuery) -> None:
         self._query, self._resources, self._network = query, query.resources, query.network
         self._groups: dict[int, bool] = {}  # by risk group: whether it is unavoidable
 
@@ -78,9 +77,7 @@ class Bottlenecks:
         is_zone = network.zone_flags()[graph.tails] & (graph.tails != query.source)
         loss[is_zone | (graph.length == np.inf) | self._edges_in(groups[0])[edge]] = np.inf
         graph = graph._replace(target=query.target, entering=self._entering(graph))
-        tree = backward_tree(
-            graph, ArcCosts(loss, np.zeros(len(loss)), 0.0), query.source, math.inf
-        )
+        tree = backward_tree(graph, ArcCosts(loss, np.zeros(len(loss)), 0.0), query.source, np.inf)
         if (arcs := path_from(graph, tree, query.source)) is None:
             return None
         return {*(gathered(risks.of_edge, edge[arcs]).items + self._resources.first_group).tolist()}
@@ -131,15 +128,11 @@ class Bottlenecks:
                 yield f"{start}: {', '.join(map(self._worded, group[:_MOST_NAMED]))}{rest}."
 
     def _worded(self, resource: Shared) -> str:
-        shown = self._network.labels.shown
+        shown, name = self._network.labels.shown, resource.name
         if resource.kind == "edge":
-            key = (
-                f" [{resource.name[2]}]" if len(resource.name) > 2 and resource.name[2] != 0 else ""
-            )
-            return printable(f"edge {shown(resource.name[0])} - {shown(resource.name[1])}{key}")
-        return printable(
-            f"{resource.kind} {shown(resource.name) if resource.kind == 'node' else resource.name}"
-        )
+            key = f" [{name[2]}]" if len(name) > 2 and name[2] != 0 else ""
+            return printable(f"edge {shown(name[0])} - {shown(name[1])}{key}")
+        return printable(f"{resource.kind} {shown(name) if resource.kind == 'node' else name}")
 
 
 def _without_loops(nodes: Ints, edges: Ints) -> tuple[Ints, Ints]:
@@ -155,8 +148,7 @@ def _without_loops(nodes: Ints, edges: Ints) -> tuple[Ints, Ints]:
 def _bypass(
     graph: Corridor, link: Ints, path: Ragged, place: Ints, stack: Ints, reach: Ints
 ) -> None:
-    """For each edge of the path, find the furthest position on the path that can be reached without
-    it.
+    """For each edge of the path, find the furthest position on it that is reached without it.
 
     `place` has the position of each node on the path. The search from one node never revisits what
     an earlier one saw, so the whole sweep takes linear time.

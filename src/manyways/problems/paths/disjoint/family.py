@@ -1,6 +1,4 @@
-"""Disjoint paths as a family of the engine, and its steps, for the cases that one flow does not
-settle.
-"""
+"""Disjoint paths as a family of the engine, and its steps, for when one flow does not suffice."""
 
 import math
 
@@ -23,9 +21,7 @@ from manyways.problems.paths.family import Paths
 
 
 class ResourceElements(ArcElements):
-    """A path's elements are its arcs, which carry the cost, and then its resources, which can
-    overlap.
-    """
+    """A path's elements are its arcs, which carry its cost, and the resources that it can share."""
 
     exact = are_arcs = False
 
@@ -46,9 +42,7 @@ class ResourceElements(ArcElements):
         return path[path < self.size]
 
     def loss(self, gain: Floats) -> Floats:
-        """A risk group is charged on each of its arcs, so this loss guides a search but bounds
-        nothing.
-        """
+        """A risk group is charged on each of its arcs, so this guides a search but is no bound."""
         return np.asarray(self.matrix @ -gain[self.size :], np.float64) + 0.0
 
 
@@ -74,13 +68,9 @@ def start_from_flow(run: Run[Pool]) -> None:
     """Start from the flow in the corridor. It is also the bound, unless the graph has turns."""
     family, options = _family(run), run.options
     corridor, elements, instance = family.corridor, family.elements, family.instance
-    entirely_on_arc = elements.matrix.floor() @ (
-        elements.counts * (elements.resources < family.resources.first_group)
-    )
-    no_zones = flags(len(corridor.to_target))
-    flow = NodeSplitFlow(
-        corridor, elements.of_arc, entirely_on_arc, family.resources.by_nodes, no_zones
-    )
+    counts = elements.counts * (elements.resources < family.resources.first_group)
+    within_arc, no_zones = elements.matrix.floor() @ counts, flags(len(corridor.to_target))
+    flow = NodeSplitFlow(corridor, elements.of_arc, within_arc, family.resources.by_nodes, no_zones)
     ends = np.array([[0], [corridor.target]])
     flows = flow.least(ends, run.k, instance.integral, options.seed, run.clock)
     family.bounding_flow = family.bounding_flow if instance.network.rules.by_arcs else flows
@@ -101,9 +91,7 @@ def bound_by_groups(run: Run[Pool]) -> None:
 
 
 def shorten(run: Run[Pool]) -> None:
-    """Lower the total weight, which swaps ignore: the oracle gives the shortest of the least
-    shared.
-    """
+    """Lower the total weight, which swaps ignore: ask for the shortest path that shares least."""
     for place in range(min(len(run.members), 20) if len(run.members) > 1 else 0):
         others = run.members[:place] + run.members[place + 1 :]
         request = OracleRequest(others, optimal_only=run.space.lacks_best(others))

@@ -42,10 +42,10 @@ class _SplitGraph(NamedTuple):
     counts: Floats  # by arc: what sharing it counts
     twin: Ints  # by arc of the graph: the opposite one of the same link, or itself
     entering: WeightedArcs  # of the graph
-    visited: Ints  # working arrays of one call
-    start: Ints
-    tree: DijkstraTree | None
     no_zones: Flags
+    visited: Ints = NOTHING  # working arrays of one call
+    start: Ints = NOTHING
+    tree: DijkstraTree | None = None
 
 
 class _Job(NamedTuple):
@@ -86,9 +86,7 @@ class NodeSplitFlow:
         twin[order[same]], twin[order[same + 1]] = order[same + 1], order[same]
         counts = np.append(counts, np.full(size, float(by_nodes)))
         backwards = WeightedArcs(entering, graph.length[entering.link])
-        self._split = _SplitGraph(
-            slots, tails, counts, twin, backwards, NOTHING, NOTHING, None, flags(size)
-        )
+        self._split = _SplitGraph(slots, tails, counts, twin, backwards, flags(size))
 
     def least(self, ends: Ints, k: int, integral: bool, seed: int, clock: Clock) -> FlowResult:
         """The flow of one pair.
@@ -106,15 +104,12 @@ class NodeSplitFlow:
     def send(
         self, ends: Ints, k: int, integral: bool, seed: int, clock: Clock, penalty: float = 0.0
     ) -> FlowResult:
-        """The flows of many pairs. A `penalty` must exceed the weight of some paths that share
-        least.
-        """
+        """The flows of many pairs. `penalty` must pass the weight of a set that shares least."""
         count, size, arcs = ends.shape[1], len(self._graph.to_target), len(self._base)
         local, penalty = self._local, penalty or 2 * k * self._total or 1.0
         if not hasattr(local, "flow"):
-            local.flow = Flow(
-                self._base, np.empty(arcs), ints(arcs), ints(arcs), np.empty(2 * size)
-            )
+            slope, potential = np.empty(arcs), np.empty(2 * size)
+            local.flow = Flow(self._base, slope, ints(arcs), ints(arcs), potential)
             local.scratch = new_scratch(self._split.slots)
             local.tree = new_tree(size, local.scratch.heap)
         np.multiply(self._split.counts, penalty, out=local.flow.slope)
@@ -122,10 +117,8 @@ class NodeSplitFlow:
         split = self._split._replace(visited=ints(size), start=ints(1), tree=local.tree)
         job = _Job(ends, penalty, seed % 2**31, ints(2))
         routes = Ragged(ints(count * k + 1), ints(16 * count * k))
-        marks = np.zeros((2, count), np.bool_)
-        result = FlowResult(
-            routes, np.zeros((count, k)), np.full(count, np.inf), np.zeros(count), *marks
-        )
+        sharing, marks = np.full(count, np.inf), np.zeros((2, count), np.bool_)
+        result = FlowResult(routes, np.zeros((count, k)), sharing, np.zeros(count), *marks)
         while job.state[0] < count:
             clock.check()
             if room := _send_pairs(self._graph, split, local.flow, local.scratch, job, result):
@@ -135,11 +128,8 @@ class NodeSplitFlow:
         sums = 16 + 2 * np.minimum(np.diff(routes.first[::k]), size)
         require_exact(float((64 * sums * sharing).max(initial=0)), "The counts of shared edges")
         cost = penalty * sharing + weight
-        resolved = (
-            cost < EXACT_BELOW / 2
-            if integral
-            else OPERATION_ERROR * sums * cost < TOLERANCE * weight
-        )
+        rounding = OPERATION_ERROR * sums * cost
+        resolved = cost < EXACT_BELOW / 2 if integral else rounding < TOLERANCE * weight
         return result._replace(lightest=(result.sharing < np.inf) & (resolved | (weight == 0)))
 
 
@@ -219,10 +209,8 @@ def _draw(graph: Corridor, visited: Ints, amount: Ints, job: _Job, result: FlowR
     for attempt in range(_DRAWS):
         result.repeats[pair] = False
         for row in range(pair * k, pair * k + k):
-            mark = wide(row * _DRAWS + attempt + 1)
-            first[row + 1], draw = draw_path(
-                graph, ends, amount, visited, mark, draw, items, first[row]
-            )
+            mark, start = wide(row * _DRAWS + attempt + 1), first[row]
+            first[row + 1], draw = draw_path(graph, ends, amount, visited, mark, draw, items, start)
             weight = 0.0
             for place in range(first[row], first[row + 1]):
                 weight += graph.length[items[place]]

@@ -18,7 +18,7 @@ from manyways.kernels.adjacency import Ragged, rows_of
 from manyways.problems.paths.corridor.dijkstra import cached_for
 from manyways.problems.paths.disjoint.bottlenecks import Bottlenecks
 from manyways.problems.paths.disjoint.flow import FlowResult, NodeSplitFlow
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.problems.paths.whole_graph import ManyPairs, PairOutput, PathSets
 from manyways.results.result import Result
 
@@ -28,7 +28,7 @@ class DisjointRouter(ManyPairs):
 
     _fixed_places = 0
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: PathQuery) -> None:
         super().__init__(query)
         network, resources, options = query.network, query.resources, query.options
         # A batch takes the flow's own overlap for the value. A single call measures the paths.

@@ -1,5 +1,4 @@
-"""A multicommodity flow program, one commodity for each path: least sharing first, then least
-weight.
+"""A multicommodity flow program, one commodity a path: least sharing, and then least weight.
 
 It is a relaxation: its flows may hold cycles, and may repeat each other until that is seen to
 happen. That is safe, since only its dual bounds serve as evidence, and its paths are checked like
@@ -45,8 +44,7 @@ def _size(run: Run[Pool], differ: bool) -> int:
 
 
 class _Program:
-    """The groups of columns are each path's arcs, each path's resources, the sharing, and the
-    value.
+    """Its groups of columns are each path's arcs, each path's resources, sharing, and the value.
 
     Where paths must `differ`, two more hold each path's order of nodes (Miller, Tucker and Zemlin's
     rows against cycles), and each pair's differing arcs.
@@ -90,12 +88,9 @@ class _Program:
         ]  # fmt: skip
         if differ:
             apart, each = eye(pairs(k) * arcs), eye(arcs)
+            order = {0: nodes * eye(k * arcs), 4: kron(eye(k), self._balance.T)}
             rows += [
-                (
-                    {0: nodes * eye(k * arcs), 4: kron(eye(k), self._balance.T)},
-                    -math.inf,
-                    nodes - 1,
-                ),
+                (order, -math.inf, nodes - 1),
                 ({0: -kron(one, each), 5: apart}, -math.inf, 0),
                 ({0: kron(other, each), 5: apart}, -math.inf, 1),
                 ({5: kron(eye(pairs(k)), np.ones((1, arcs)))}, 1, math.inf),
@@ -130,9 +125,8 @@ class _Program:
         if (scale := objective_scale(run.cost, integral)) is not None:
             gain[: self._arcs] = -scale * length * useful
             if (bound := self._solve(gain)) < math.inf:
-                run.bound_cost(
-                    value, math.ceil(-bound - 0.5) if integral else -bound / scale, integral
-                )
+                least = math.ceil(-bound - 0.5) if integral else -bound / scale
+                run.bound_cost(value, least, integral)
 
     def _solve(self, gain: Floats) -> float:
         """Offer the best paths found, and return a bound on the gain."""
@@ -155,10 +149,8 @@ class _Program:
             return
         amounts = np.rint(solution.col_value[: self._arcs]).astype(np.int64).reshape(run.k, -1)
         if amounts.min() >= 0 and (self._supply == (self._balance @ amounts.T).T).all():
-            paths = [
-                family.elements.of(decompose(family.corridor, one, 1, 0)[0]) for one in amounts
-            ]
-            members = run.space.add_admissible(paths)
+            paths = [decompose(family.corridor, one, 1, 0)[0] for one in amounts]
+            members = run.space.add_admissible(family.elements.of_each(paths))
             self.repeated = len(set(members)) < len(members)
             if not (self.repeated and run.options.distinct):
                 run.offer(members)
@@ -197,7 +189,6 @@ def _use_rows(tails: Any, elements: Any) -> tuple[Any, Any]:
     once = elements.once[entries.col]
     keys = np.where(once, 0, tails[entries.row] + 1) * resources + entries.col
     keys, row = np.unique(keys, return_inverse=True)
-    use = csr_matrix(
-        (np.where(once, entries.data, 1.0), (row, entries.row)), (len(keys), elements.size)
-    )
+    values = np.where(once, entries.data, 1.0)
+    use = csr_matrix((values, (row, entries.row)), (len(keys), elements.size))
     return use, _picks(keys % max(resources, 1), resources)

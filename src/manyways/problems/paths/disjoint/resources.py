@@ -30,11 +30,8 @@ class Resources:
         self.link: Ints = network.cached("links", lambda: _links(network))
         # By edge: what its link counts.
         self.counts = diversity_weights.values
-        if (
-            not diversity_weights.integral
-            or diversity_weights.highest > _HEAVIEST
-            or network.input_ids is not None
-        ):
+        are_counts = diversity_weights.integral and diversity_weights.highest <= _HEAVIEST
+        if not are_counts or network.input_ids is not None:
             counts = np.where(diversity_weights.values < np.inf, diversity_weights.values, 0.0)
             diversity_weights.refuse(
                 (counts % 1 != 0) | (counts > _HEAVIEST),
@@ -50,8 +47,7 @@ class Resources:
         return diversity_weight
 
     def on(self, rows: Ragged, ends: tuple[int, int]) -> tuple[Any, Ints]:
-        """The incidence matrix of these rows of edges and their resources, and each column's
-        resource.
+        """The incidence matrix of these rows of edges and their resources, and those resources.
 
         Each edge carries half of each of its two nodes, so a row that passes through a node has a 1
         for it. The `ends` of the paths are not resources.
@@ -67,9 +63,8 @@ class Resources:
         if self.risks is not None:
             groups = gathered(self.risks.of_edge, edges)
             parts.append((row[owners(groups)], self.first_group + groups.items, 1.0))
-        resources, column = np.unique(
-            np.concatenate([part[1] for part in parts]), return_inverse=True
-        )
+        met = np.concatenate([part[1] for part in parts])
+        resources, column = np.unique(met, return_inverse=True)
         values = np.concatenate([np.full(len(owner), value) for owner, _, value in parts])
         places = np.concatenate([part[0] for part in parts]), column
         matrix = csr_array((values, places), (len(rows.first) - 1, len(resources)))

@@ -47,9 +47,8 @@ def _read(network: Network, column: str) -> Risks:
     warning = _warning([*numbers], np.bincount(items), network.num_edges)
     if any(isinstance(cell, float) and cell % 1 > 0 for cell in cells):
         warning = "groups are numbers, so 1.1 and 1.10 are one; put a letter before each if not."
-    return Risks(
-        column, [*numbers], of_edge, warning and f"In the column {quoted(column)}, {warning}"
-    )
+    warning = warning and f"In the column {quoted(column)}, {warning}"
+    return Risks(column, [*numbers], of_edge, warning)
 
 
 def _names(cell: Any) -> list[str]:

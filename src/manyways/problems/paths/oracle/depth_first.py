@@ -42,9 +42,7 @@ class PruningBounds(NamedTuple):
 def new_partial_path(corridor: Corridor, start: int, work: int) -> PartialPath:
     nodes = len(corridor.to_target)
     integers, floats = np.zeros((4, nodes + 1), np.int64), np.zeros((3, nodes + 1))
-    path = PartialPath(
-        integers[0], integers[1], integers[2], floats[0], floats[1], floats[2], integers[3], ints(2)
-    )
+    path = PartialPath._make((*integers[:3], *floats, integers[3], ints(2)))
     path.node[0], path.slot[0], path.visited[start] = start, corridor.leaving.first[start], 1
     path.state[1] = work
     return path

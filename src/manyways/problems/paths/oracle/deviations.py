@@ -43,9 +43,7 @@ class Deviations:
                 yield new
 
     def _onward_from(self, arc: int) -> list[int]:
-        """This arc and the shortest way on. That may stop short, where arcs of length 0 form a
-        cycle.
-        """
+        """This arc and the shortest way on, which may stop short at a cycle of length 0."""
         arcs, seen = [arc], {self._corridor.target}
         while (node := self._heads[arcs[-1]]) not in seen and self._onward[node] >= 0:
             seen.add(node)

@@ -78,7 +78,7 @@ def _settle(corridor: Corridor, bounds: LabelBounds, labels: _Labels) -> int:
             for slot in range(slots.first[node], slots.first[node + 1]):
                 if count[1] == len(labels.node):
                     return _FULL
-                _extend(corridor, bounds, labels, label, slots.link[slot])
+                _grow(corridor, bounds, labels, label, slots.link[slot])
     return _PAUSED
 
 
@@ -94,9 +94,7 @@ def _promising(
 
 
 @helper
-def _extend(
-    corridor: Corridor, bounds: LabelBounds, labels: _Labels, parent: int, arc: int
-) -> None:
+def _grow(corridor: Corridor, bounds: LabelBounds, labels: _Labels, parent: int, arc: int) -> None:
     node, step = corridor.heads[arc], corridor.length[arc]
     loss, length = labels.loss[parent] + bounds.loss[arc], labels.length[parent] + step
     if loss == np.inf or not _promising(corridor, bounds, labels, node, loss, length):

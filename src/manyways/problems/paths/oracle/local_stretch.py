@@ -55,9 +55,8 @@ def shorten(corridor: Corridor, check: LocalStretchCheck, path: Ints, count: int
             continue
         for slot in range(slots.first[node], slots.first[node + 1]):
             arc, head = slots.link[slot], slots.head[slot]
-            further = (
-                cost[node] + (check.on if check.is_on[arc] else check.off) * corridor.length[arc]
-            )
+            rate = check.on if check.is_on[arc] else check.off
+            further = cost[node] + rate * corridor.length[arc]
             key = further + check.on * corridor.to_target[head]
             if further * (1 + check.rounding / 8) < cost[head] and key < total:
                 cost[head], check.via[head] = further, arc

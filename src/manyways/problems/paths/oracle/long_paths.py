@@ -4,6 +4,7 @@ This contains the longest path problem, so only the exact depth searches to the 
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from manyways.rounding import SUM_ERROR
 # Arcs that branch and bound may try; under `Depth.EXACT`, between two looks at the clock.
 _WORK = {Depth.QUICK: 20_000, Depth.DEEP: 300_000, Depth.EXACT: 5_000_000}
 _SPLICES = 300
+_Trees = tuple[Ints, Ints]  # by node: its arc in the tree from the start, and in that to the target
 
 
 def find_long_path(
@@ -44,11 +46,8 @@ def find_long_path(
         highest = float((-loss[counted] / diversity_weight[counted]).max(initial=0))
         _splice_trees(problem, np.maximum(loss + highest * diversity_weight, 0.0), shortest)
     rest = tree.cost - multiplier * problem.room * (1 + SUM_ERROR) - allowance
-    _branch(
-        problem,
-        depth_first.PruningBounds(problem.room, loss, rate + multiplier, bonus, rest),
-        depth,
-    )
+    pruning = depth_first.PruningBounds(problem.room, loss, rate + multiplier, bonus, rest)
+    _branch(problem, pruning, depth)
 
 
 def _critical_rate(problem: PathProblem) -> float:
@@ -70,21 +69,13 @@ def _splice_trees(
     """
     corridor, start = problem.corridor, problem.start
     scale = float(guide[shortest].sum()) / problem.room if problem.room else 0.0
-    multiplier, bound = best_multiplier(
-        problem, guide, lambda costs: backward_tree(corridor, costs, start), shortest, scale, 6
-    )
-    costs = ArcCosts(guide, corridor.length, multiplier)
-    bounding = backward_tree(corridor, costs, start, math.inf)
-    costs = costs._replace(
-        multiplier=multiplier or 1e-6 * scale or 1.0
-    )  # At 0, tied paths may be long.
-    before = forward_tree(corridor, costs, start)
-    after = (
-        bounding
-        if costs.multiplier == multiplier
-        else backward_tree(corridor, costs, start, math.inf)
-    )
-    sums = []
+    tree_at = partial(backward_tree, corridor, start=start)
+    multiplier, bound = best_multiplier(problem, guide, tree_at, shortest, scale, 6)
+    after = bounding = tree_at(ArcCosts(guide, corridor.length, multiplier), beyond=math.inf)
+    costs = ArcCosts(guide, corridor.length, multiplier or 1e-6 * scale or 1.0)
+    if not multiplier:  # Paths that tie may then be long, so a tiny multiplier breaks the ties.
+        after = tree_at(costs, beyond=math.inf)
+    before, sums = forward_tree(corridor, costs, start), []
     for values in (problem.loss, corridor.length):
         ahead, behind = (np.full(len(before.via), np.nan) for _ in range(2))
         _add_up(before, corridor.tails, start, values, ahead, ints(len(ahead)))
@@ -118,7 +109,7 @@ def _add_up(
 
 @kernel
 def _first_simple(
-    corridor: Corridor, trees: tuple[Ints, Ints], start: int, arcs: Ints, visitor: Ints, path: Ints
+    corridor: Corridor, trees: _Trees, start: int, arcs: Ints, visitor: Ints, path: Ints
 ) -> int:
     """Write the first of the spliced walks that is a path, and return its number of arcs."""
     (before, after), tries = trees, 0
@@ -138,11 +129,7 @@ def _first_simple(
 
 @helper
 def _splice(
-    corridor: Corridor,
-    trees: tuple[Ints, Ints],
-    walk: tuple[int, int, int],
-    visitor: Ints,
-    path: Ints,
+    corridor: Corridor, trees: _Trees, walk: tuple[int, int, int], visitor: Ints, path: Ints
 ) -> int:
     """Write the walk from a start over an arc, marking nodes with a stamp; 0 if it has a cycle."""
     (before, after), (start, arc, stamp) = trees, walk
@@ -163,18 +150,16 @@ def _splice(
 
 
 def _branch(problem: PathProblem, pruning: depth_first.PruningBounds, depth: Depth) -> None:
-    partial = depth_first.new_partial_path(problem.corridor, problem.start, _WORK[depth])
-    cutoff = problem.to_beat[0]
+    path = depth_first.new_partial_path(problem.corridor, problem.start, _WORK[depth])
     while not problem.solved:
-        outcome = depth_first.next_path(problem.corridor, pruning, partial, cutoff)
+        outcome = depth_first.next_path(problem.corridor, pruning, path, problem.to_beat[0])
         if outcome == depth_first.FOUND:
-            problem.offer(partial.arc[: partial.state[0] + 1].copy())
-            cutoff = problem.to_beat[0]
-            partial.state[1] -= 200
+            problem.offer(path.arc[: path.state[0] + 1].copy())
+            path.state[1] -= 200
         elif outcome == depth_first.FINISHED:
             problem.close()
         elif depth == Depth.EXACT:
             problem.clock.check()
-            partial.state[1] = _WORK[depth]
+            path.state[1] = _WORK[depth]
         else:
             return

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from manyways.arrays import Flags, Ints, flags, ints
 from manyways.kernels.adjacency import Ragged
 from manyways.kernels.jit import kernel, wide
@@ -38,9 +36,7 @@ def within_limits(
 ) -> Flags:
     """Which of the paths, given by their arcs, keep both limits as they are."""
     kept = flags(len(paths.first) - 1)
-    _check(
-        corridor, detours, stretch_check, paths, np.empty(len(corridor.to_target), np.int64), kept
-    )
+    _check(corridor, detours, stretch_check, paths, ints(len(corridor.to_target)), kept)
     return kept
 
 

@@ -1,5 +1,4 @@
-"""The oracle of paths: the path of greatest gain within a length, in a subproblem of Lawler's
-method.
+"""The oracle of paths: the path of greatest gain within a length, in one of Lawler's subproblems.
 
 A subproblem fixes the beginning of the path and closes some arcs, as in Yen's method.
 """
@@ -42,9 +41,7 @@ class PathOracle:
         shortest = self._shortest(np.zeros(len(self.corridor.tails)), 0)
         assert shortest is not None
         self.shortest = shortest
-        self._multiplier = (
-            0.3  # the last good one, as a share of loss over length on a shortest path
-        )
+        self._multiplier = 0.3  # the last good one, in units of a shortest path's loss per length
 
     def tree(
         self, costs: ArcCosts, start: int, signed: bool, beyond: float = -math.inf
@@ -113,18 +110,14 @@ class PathOracle:
         scale = abs(gain) / length if length > 1e-290 * abs(gain) else 0.0
         tight = self.instance.limits.tight
         tree_at = partial(self.tree, start=problem.start, signed=signed)
-        multiplier = 0.0 if tight else scale * self._multiplier
-        steps = _MULTIPLIERS[depth]
-        multiplier, problem.bound = best_multiplier(
-            problem, loss, tree_at, shortest, multiplier, steps
-        )
+        guess, steps = 0.0 if tight else scale * self._multiplier, _MULTIPLIERS[depth]
+        multiplier, problem.bound = best_multiplier(problem, loss, tree_at, shortest, guess, steps)
         if problem.solved and (signed or tight or multiplier):
             return
         if multiplier and scale:
             self._multiplier = multiplier / scale
-        allowance = (
-            multiplier * room * (1 + SUM_ERROR) + SUM_ERROR * abs(gain) if multiplier else 0.0
-        )
+        rounding = SUM_ERROR * abs(gain)
+        allowance = multiplier * room * (1 + SUM_ERROR) + rounding if multiplier else 0.0
         costs = ArcCosts(loss, corridor.length, multiplier)
         rest = tree_at(costs, beyond=problem.to_beat[0] + allowance).cost - allowance
         least = -math.inf if signed else 0.0

@@ -54,18 +54,11 @@ class LocalSearch:
     def __init__(self, instance: Instance, rules: RouteRules, first: Ints) -> None:
         corridor, elements, options = instance.corridor, instance.elements, instance.options
         self._clock, self._first, self._places = instance.clock, first, options.k - 1
-        roads = SharedRoads(
-            elements.road,
-            elements.diversity_weight,
-            elements.length,
-            flags(len(corridor.to_target)),
-        )
-        share = (
-            NO_LIMIT if rules.max_share is None else factor_of(rules.max_share, instance.integral)
-        )
-        set_rules = SetRules(
-            0, corridor.target, float(instance.limits.any), share, options.distinct
-        )
+        no_zones = flags(len(corridor.to_target))
+        roads = SharedRoads(elements.road, elements.diversity_weight, elements.length, no_zones)
+        limit, most = float(instance.limits.any), rules.max_share
+        share = NO_LIMIT if most is None else factor_of(most, instance.integral)
+        set_rules = SetRules(0, corridor.target, limit, share, options.distinct)
         self.pool = new_route_pool(corridor, roads, options.k, _SPARE + _SPARE_A_PLACE * options.k)
         detours = rules.detours(elements.of(first))
         search = new_a_star(corridor)
@@ -88,14 +81,8 @@ class LocalSearch:
         among_seen: bool = False,
     ) -> None:
         """Fill and improve the set, for so many rounds over its places. See `SwapSchedule`."""
-        schedule = SwapSchedule(
-            start,
-            fill_multiplier,
-            multipliers,
-            among_seen,
-            rounds * self._places,
-            np.zeros(2, np.int64),
-        )
+        turns, state = rounds * self._places, np.zeros(2, np.int64)
+        schedule = SwapSchedule(start, fill_multiplier, multipliers, among_seen, turns, state)
         try:
             while not _SWAP[self._kind](*self._state, schedule):
                 self._clock.check()
@@ -224,13 +211,8 @@ class Routes(Paths):
         return self._overlap(base, self._flow_at(0.0, base, k - 1))
 
     def _flow_at(self, multiplier: float, base: Floats, units: int) -> Ints:
-        corridor = self.corridor
-        return self.flow(
-            base + multiplier * corridor.length,
-            self.elements.charged_weight,
-            multiplier * corridor.to_target,
-            units,
-        )
+        cost, rest = base + multiplier * self.corridor.length, multiplier * self.corridor.to_target
+        return self.flow(cost, self.elements.charged_weight, rest, units)
 
     def _overlap(self, base: Floats, amount: Ints) -> float:
         used = np.flatnonzero(amount)
@@ -243,9 +225,8 @@ class Routes(Paths):
         That is the flow at any positive multiplier at which the overlap is still the least.
         """
         amount = self._flow_at(0.0, base, units)
-        least = self._overlap(base, amount) * (
-            1 + (0 if self.integral_diversity else TOLERANCE / 10)
-        )
+        tie = 0 if self.integral_diversity else TOLERANCE / 10
+        least = self._overlap(base, amount) * (1 + tie)
         multiplier = super().first_multiplier(1)
         for _ in range(0 if self.limits.tight else 8):
             multiplier /= 100

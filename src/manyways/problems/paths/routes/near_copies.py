@@ -7,7 +7,7 @@ import numpy as np
 from manyways.arrays import Floats, Ints
 from manyways.engine.core.family import LARGE_K
 from manyways.engine.core.pair_scores import Overlaps
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.rounding import TOTAL_ERROR
 
 # Two routes are near copies if they share more than this fraction of the shorter one.
@@ -15,7 +15,7 @@ _NEARLY_ALL = 0.8
 
 
 def near_copies(
-    query: Query,
+    query: PathQuery,
     routes: list[Ints],
     weights: list[float],
     length: Floats,
@@ -40,7 +40,6 @@ def near_copies(
         remedy = f"{wider}, or ask for fewer routes." if wider else "Ask for fewer routes."
     else:
         verdict = "A set that overlaps less may exist within the limits."
-        remedy = (
-            "An exact search (exact=True) settles that, and max_share=0.8 leaves out such routes."
-        )
+        remedy = "An exact search (exact=True) settles that, "
+        remedy += f"and max_share={_NEARLY_ALL} leaves out such routes."
     yield f"Routes {one + 1} and {other + 1} share {shares[one, other]:.0%}. {verdict} {remedy}"

@@ -41,9 +41,8 @@ class Penalty(NamedTuple):
 
 def new_a_star(corridor: Corridor) -> AStar:
     nodes, heap = len(corridor.to_target), new_heap(len(corridor.tails) + 1)
-    return AStar(
-        np.empty((nodes, 4)), ints(nodes), ints(nodes), heap, new_path_buffer(corridor), ints(2)
-    )
+    label, buffer = np.empty((nodes, 4)), new_path_buffer(corridor)
+    return AStar(label, ints(nodes), ints(nodes), heap, buffer, ints(2))
 
 
 @helper

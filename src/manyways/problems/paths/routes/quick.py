@@ -22,20 +22,11 @@ from manyways.problems.paths.corridor.chains import Corridor
 from manyways.problems.paths.corridor.dijkstra import arcs_of, new_tree
 from manyways.problems.paths.corridor.hierarchy import HierarchySearch, hierarchy_for
 from manyways.problems.paths.oracle.detours import DetourCheck
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
+from manyways.problems.paths.routes import quick_kernel as kernel
 from manyways.problems.paths.routes.near_copies import near_copies
 from manyways.problems.paths.routes.penalised_search import new_a_star
 from manyways.problems.paths.routes.pool import NO_LIMIT, SharedRoads, new_route_pool
-from manyways.problems.paths.routes.quick_kernel import (
-    BY_SOURCE,
-    BY_TARGET,
-    FINISHED,
-    FULL,
-    GIVEN,
-    REACH_MARGIN,
-    PairJob,
-    route_pairs,
-)
 from manyways.problems.paths.routes.swaps import PENALISED_SEARCHES, QUICK_MULTIPLIER, SwapSchedule
 from manyways.problems.paths.whole_graph import ManyPairs, PairOutput, PathSets
 from manyways.results.result import Result
@@ -48,13 +39,12 @@ _MISFITS = 3
 class QuickRouter(ManyPairs):
     """It proves nothing but that no overlap is below 0."""
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: PathQuery) -> None:
         super().__init__(query)
         network, weights, stretch = query.network, query.weights, query.options.stretch
         assert stretch is not None
-        self._roads = SharedRoads(
-            self._edge, query.diversity_weights.values, weights.values, network.zone_flags()
-        )
+        diversity_weight, zones = query.diversity_weights.values, network.zone_flags()
+        self._roads = SharedRoads(self._edge, diversity_weight, weights.values, zones)
         self._factors = [
             NO_LIMIT if factor in (None, math.inf) else factor_of(float(factor), weights.integral)
             for factor in (stretch, query.route_limits.max_share, query.max_detour(stretch))
@@ -80,16 +70,11 @@ class QuickRouter(ManyPairs):
         length = query.weights.values[edges]
         rules = ["max_share"] * (query.route_limits.max_share is not None) + ["max_detour"]
         optimal = claims_from(evidence, 0).optimal
-        return result_of(
-            Verdict(options, evidence, PENALISED_SEARCHES),
-            solutions,
-            measure_sets(routes, diversity_weight, integral, value, float(sets.scale[0])),
-            solutions[0].weight,
-            query.metadata(),
-            Wording(
-                None, rules, after=near_copies(query, routes, weights, length, -value, optimal)
-            ),
-        )
+        notes = near_copies(query, routes, weights, length, -value, optimal)
+        measures = measure_sets(routes, diversity_weight, integral, value, float(sets.scale[0]))
+        verdict, shortest = Verdict(options, evidence, PENALISED_SEARCHES), solutions[0].weight
+        wording = Wording(rules=rules, after=notes)
+        return result_of(verdict, solutions, measures, shortest, query.metadata(), wording)
 
     def sets(self, sources: Ints, targets: Ints, clock: Clock) -> PathSets:
         network, weights, k = self.query.network, self.query.weights, self.query.options.k
@@ -102,16 +87,16 @@ class QuickRouter(ManyPairs):
             np.zeros((count, k)), ints(count), np.zeros((2, count)),
         )  # fmt: skip
         if (index := hierarchy_for(network, weights)) is None:
-            mode = BY_SOURCE if by_source else BY_TARGET
+            mode = kernel.BY_SOURCE if by_source else kernel.BY_TARGET
             found = self._route(self._graph, ends, mode, range(count), found, clock)
         else:
-            stretch = self._factors[0]
+            (numerator, denominator), margin = self._factors[0], kernel.REACH_MARGIN
             for pair, (source, target) in enumerate(ends.T.tolist()):
                 search = HierarchySearch(network, weights, source, target, index)
-                reach = search.best * stretch.numerator / (stretch.denominator or 1) * REACH_MARGIN
+                reach = search.best * numerator / (denominator or 1) * margin
                 rest = search.distances_left(reach if search.best < math.inf else 0.0)
                 graph = self._graph._replace(to_target=rest)
-                found = self._route(graph, ends, GIVEN, range(pair, pair + 1), found, clock)
+                found = self._route(graph, ends, kernel.GIVEN, range(pair, pair + 1), found, clock)
         place, integral = order.argsort(), self.query.diversity_weights.integral
         value = 0.0 - found.overlap[0, place]
         evidence = Evidence(value, np.zeros(count), integral, found.size[place] == k)
@@ -132,19 +117,21 @@ class QuickRouter(ManyPairs):
             )
         kept.k, arcs = None, arcs_of(network, weights)
         marks, pool, search, trees = kept.arrays
-        if mode != GIVEN:
+        if mode != kernel.GIVEN:
             graph = graph._replace(to_target=trees[1].label)
         (stretch, share, detour), state = self._factors, np.array([pairs.start, 0, -1])
-        job = PairJob(ends, pairs.stop, mode, stretch, share, detour, weights.integral, state)
+        job = kernel.PairJob(
+            ends, pairs.stop, mode, stretch, share, detour, weights.integral, state
+        )
         fill = SwapSchedule(NOTHING, QUICK_MULTIPLIER, np.zeros(0), False, k - 1, ints(2))
         while True:
             clock.check()
-            outcome = route_pairs(
+            outcome = kernel.route_pairs(
                 graph, arcs, self._roads, marks, pool, search, trees, fill, job, found
             )
-            if outcome == FINISHED:
+            if outcome == kernel.FINISHED:
                 kept.k = k
                 return found
-            if outcome == FULL:
+            if outcome == kernel.FULL:
                 first, items = found.routes
                 found = found._replace(routes=Ragged(first, np.resize(items, 4 * len(items))))

@@ -91,9 +91,8 @@ def route_pairs(
         rounding = 0.0 if job.integral else REORDERING_ERROR * job.detour.numerator * best
         detours = DetourCheck(marks.along_first, marks.rank, marks.first, job.detour, rounding)
         if not is_routed and source != target and best < np.inf:
-            size = penalised_route(
-                graph, roads, rules, detours, pool, search, Penalty(1.0, np.inf, -1, False)
-            )
+            by_length = Penalty(1.0, np.inf, -1, False)
+            size = penalised_route(graph, roads, rules, detours, pool, search, by_length)
             pool.counts[ROUTES] = fill.state[0] = fill.state[1] = 0
             if add(graph, rules, pool, search.buffer.path, size) == 0:
                 pool.chosen[0], state[_STAGE], is_routed = 0, _OTHERS, True

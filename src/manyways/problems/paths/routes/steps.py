@@ -60,8 +60,7 @@ def _few_flows(family: "Routes", k: int) -> Iterator[Relaxation]:
 
 def _offer_best(run: Run["_Pool"]) -> None:
     family, pool = run.space.family, run.space
-    routes = family.local_search.best_arcs()
-    table = ragged(routes if family.elements.are_arcs else [*map(family.elements.of, routes)])
+    table = ragged(family.elements.of_each(family.local_search.best_arcs()))
     run.offer([0, *pool.add_table(*table, family.costs_of(table))])
 
 
@@ -95,9 +94,7 @@ def choose_from_few(run: Run["_Pool"]) -> None:
 
 
 def seed_by_penalties(run: Run["_Pool"]) -> None:
-    """The quick set: each route is one search in which the roads of the earlier routes are
-    penalised.
-    """
+    """The quick set: each route is one search that penalises the roads of the earlier routes."""
     run.step(PENALISED_SEARCHES)
     local_search, is_final = run.space.family.local_search, True
     try:
@@ -113,14 +110,12 @@ def pack_and_swap(run: Run["_Pool"]) -> None:
     family, local_search = run.space.family, run.space.family.local_search
     close, unreached = _CLOSE_ENOUGH * family.full_overlap, np.inf
     try:
-        for packing, bound, scale in (
-            () if local_search.is_within(0.0) else _few_flows(family, run.k)
-        ):
+        relaxations = () if local_search.is_within(0.0) else _few_flows(family, run.k)
+        for packing, bound, scale in relaxations:
             run.step(family.packing_name)
             run.tighten(bound, scale)
             unreached = -packing.score if packing.excess <= 0 else -np.inf
-            paths, elements = packing.split()[1:], family.elements
-            local_search.start(paths if elements.are_arcs else [*map(elements.arcs, paths)])
+            local_search.start(family.elements.arcs_of_each(packing.split()[1:]))
             local_search.swap(_NEAR_MULTIPLIERS, _ROUNDS, among_seen=True)
             if local_search.is_within(close - bound):
                 break
@@ -149,9 +144,8 @@ def _restart(run: Run["_Pool"], enough: float) -> None:
         if turn and kept.size:
             kept = kept[(np.arange(2, kept.size) + turn) % kept.size]
         rounds = 1 if family.size > _LARGE else _ROUNDS
-        local_search.swap(
-            _FAR_MULTIPLIERS, rounds, np.concatenate([local_search.best[:1], kept]), multiplier
-        )
+        start = np.concatenate([local_search.best[:1], kept])
+        local_search.swap(_FAR_MULTIPLIERS, rounds, start, multiplier)
 
 
 def swap_if_narrow(run: Run["_Pool"]) -> None:

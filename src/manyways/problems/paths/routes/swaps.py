@@ -68,11 +68,8 @@ def swap_routes(
     diversity_weight = 0.0
     for place in range(pool.routes.first[1]):
         diversity_weight += roads.diversity_weight[roads.of_arc[pool.routes.items[place]]]
-    unit = (
-        diversity_weight / pool.length[0]
-        if diversity_weight and diversity_weight * 1e-300 < pool.length[0]
-        else 1.0
-    )
+    has_ratio = diversity_weight > 0 and diversity_weight * 1e-300 < pool.length[0]
+    unit = diversity_weight / pool.length[0] if has_ratio else 1.0
     pause = search.counts[1] + _SLICE
     if len(schedule.start) and state[TURN] == 0:
         clear(roads, pool)
@@ -104,12 +101,8 @@ def swap_routes(
                     # Multiples of the golden ratio scatter the closed arcs evenly along the route.
                     spot = (0.618034 * (trial + state[TURN])) % 1
                     closed = pool.routes.items[start + wide(spot * (stop - start))]
-                penalty = Penalty(
-                    unit * multiplier,
-                    least * (1 + TOTAL_ERROR),
-                    closed,
-                    schedule.among_seen and old >= 0,
-                )
+                among_seen = schedule.among_seen and old >= 0
+                penalty = Penalty(unit * multiplier, least * (1 + TOTAL_ERROR), closed, among_seen)
                 size = penalised_route(corridor, roads, rules, detours, pool, search, penalty)
                 if stretch_check is not None:
                     size = repair(corridor, detours, stretch_check, search.buffer, size)

@@ -34,9 +34,7 @@ def turns_are_integral(network: Network, turn_cost: float) -> bool:
     """Whether every turn costs an integer."""
     if turn_cost % 1 or (turns := network.rules.turns) is None:
         return turn_cost % 1 == 0
-    return network.cached(
-        "integral turns", lambda: bool((turns.cost == np.floor(turns.cost)).all())
-    )
+    return network.cached("integral turns", lambda: np.array_equal(turns.cost, turns.cost.round()))
 
 
 def no_path(network: Network, weights: Weights, source: int, target: int) -> str:

@@ -32,9 +32,7 @@ def turn_cost_in(network: Network, turn_cost: Any) -> float:
 
 
 def headings_of(network: Network) -> Headings:
-    """The headings of the first and last piece of each edge's geometry, or else of the straight
-    edge.
-    """
+    """The headings at both ends of each edge: of its geometry, or else of the straight line."""
     return network.cached("headings", lambda: _headings(network))
 
 
@@ -54,8 +52,6 @@ def _headings(network: Network) -> Headings:
     pairs = np.unique(network.pairs(ordered=False)[tails != heads])
     size = network.num_nodes
     neighbours = np.bincount(np.concatenate(np.divmod(pairs, size)), minlength=size)
-    start, end = (
-        np.column_stack([one, other + np.pi]).ravel()
-        for one, other in ((first, last), (last, first))
-    )
+    start = np.column_stack([first, last + np.pi]).ravel()
+    end = np.column_stack([last, first + np.pi]).ravel()
     return Headings(start, end, neighbours >= 3)

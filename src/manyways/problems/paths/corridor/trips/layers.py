@@ -1,5 +1,4 @@
-"""Expanded graphs whose simple paths are the legal trips: in layers by leg, or edge-based for
-turns.
+"""Expanded graphs whose simple paths are the legal trips: layered by leg, or edge-based.
 
 A trip may pass a junction twice, to reach a stop or to avoid a forbidden turn. The solvers need
 simple paths, so each road gets a copy for every state in which a trip can be on it.

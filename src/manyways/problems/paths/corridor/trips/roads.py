@@ -68,19 +68,15 @@ def _node_kinds(network: Network, is_open: Flags) -> NodeKinds:
 
 
 def arcs_in(network: Network, subgraph: Subgraph) -> Ints:
-    """The arcs of a strip, as the network numbers them."""
+    """The arcs of a subgraph, as the network numbers them."""
     return 2 * subgraph.edges + (network.tails[subgraph.edges] != subgraph.nodes[subgraph.tails])
 
 
 def roads_of(
-    network: Network,
-    arcs: Ints,
-    stops: Ints,
-    length: Floats,
-    diversity_weight: Floats,
-    pinned: Flags | None,
+    network: Network, arcs: Ints, stops: Ints, weights: tuple[Floats, Floats], pinned: Flags | None
 ) -> RoadGraph:
     """The roads that these arcs form. With `pinned`, one may lead from a node back to it."""
+    length, diversity_weight = weights
     nodes, ends = np.unique(np.concatenate([*arc_ends(network, arcs), stops]), return_inverse=True)
     tails, heads, stops = np.split(ends, [len(arcs), 2 * len(arcs)])
     kept = flags(len(nodes), stops)

@@ -24,7 +24,7 @@ from manyways.problems.paths.corridor.trips.checks import no_path
 from manyways.problems.paths.corridor.trips.headings import headings_of
 from manyways.problems.paths.corridor.trips.layers import SOURCE, TARGET, Layers, by_legs, by_turns
 from manyways.problems.paths.corridor.trips.roads import RoadGraph, arcs_in, node_kinds, roads_of
-from manyways.problems.paths.query import Query
+from manyways.problems.paths.query import PathQuery
 from manyways.rounding import TOTAL_ERROR
 
 # The first layout reaches this many times as far as the plain limit, since legal trips mostly are
@@ -61,7 +61,7 @@ class _LayeredGraph(NamedTuple):
 class Trip:
     """One query. `stops` begin with the source and end with the target; neighbours differ."""
 
-    def __init__(self, query: Query, stops: list[int]) -> None:
+    def __init__(self, query: PathQuery, stops: list[int]) -> None:
         self._network, self._weights = network, weights = query.network, query.weights
         self._diversity_weight = query.diversity_weights.values
         self._stops, self._turn_cost = stops, query.turn_cost
@@ -92,9 +92,9 @@ class Trip:
         if layered.best > layered.reach:
             layered = self._lay_out(layered.best)
         limits = limits_of(layered.best)
-        return self._pruned(
-            layered if limits.any <= layered.reach else self._lay_out(limits.any), limits
-        )
+        if limits.any > layered.reach:
+            layered = self._lay_out(limits.any)
+        return self._pruned(layered, limits)
 
     def _first_found(self, limits_of: Callable[[float], Limits]) -> _LayeredGraph:
         plain = sum(self._legs)
@@ -113,17 +113,14 @@ class Trip:
         network, weights = self._network, self._weights
         slack, parts = reach * (1 + TOTAL_ERROR) - sum(self._legs), []
         for leg, plain in zip(pairwise(self._stops), self._legs, strict=True):
-            subgraph = search_between(network, weights, *leg).subgraph(
-                plain + max(slack, 0), self._by_arcs
-            )
-            parts.append(arcs_in(network, subgraph))
+            search = search_between(network, weights, *leg)
+            parts.append(arcs_in(network, search.subgraph(plain + max(slack, 0), self._by_arcs)))
         arcs = np.unique(np.concatenate(parts))
         pinned = node_kinds(network, weights).pinned if self._by_arcs else None
         if pinned is not None and self._turn_cost:
             pinned = pinned | headings_of(network).junction
-        roads = roads_of(
-            network, arcs, np.array(self._stops), weights.values, self._diversity_weight, pinned
-        )
+        by_edge = weights.values, self._diversity_weight
+        roads = roads_of(network, arcs, np.array(self._stops), by_edge, pinned)
         return self._layered(roads, reach, self._local)
 
     def _layered(self, roads: RoadGraph, reach: float, local: Flags | None) -> _LayeredGraph:
