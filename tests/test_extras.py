@@ -12,15 +12,15 @@ from manyways import extras
 CLONE = {"url": "file:///home/my%20work/manyways", "dir_info": {}}
 
 
-def installed_from(monkeypatch, origin):
-    text = origin and json.dumps(origin)
+def installed_from(monkeypatch, direct_url):
+    text = direct_url and json.dumps(direct_url)
     found = SimpleNamespace(read_text=lambda _: text)
     monkeypatch.setattr(extras, "metadata", SimpleNamespace(distribution=lambda _: found))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="The paths and quotes are those of POSIX.")
 @pytest.mark.parametrize(
-    ("origin", "arguments"),
+    ("direct_url", "arguments"),
     [
         (CLONE, ["/home/my work/manyways[osm]"]),
         ({**CLONE, "dir_info": {"editable": True}}, ["--editable", "/home/my work/manyways[osm]"]),
@@ -35,8 +35,8 @@ def installed_from(monkeypatch, origin):
         ({"url": "https://example.org/m.whl"}, ["manyways[osm] @ https://example.org/m.whl"]),
     ],
 )
-def test_the_command_installs_from_the_same_place(monkeypatch, origin, arguments):
-    installed_from(monkeypatch, origin)
+def test_the_command_installs_from_the_same_place(monkeypatch, direct_url, arguments):
+    installed_from(monkeypatch, direct_url)
     assert shlex.split(extras.install_command("osm")) == ["pip", "install", *arguments]
 
 

@@ -29,6 +29,6 @@ def quoted(value: object) -> str:
 
 
 def listed(values: Iterable[object], most: int = 12) -> str:
-    """The first few values, quoted and separated by commas."""
+    """The first `most` values, quoted and separated by commas."""
     shown = [quoted(value) for value in islice(values, most + 1)]
     return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])

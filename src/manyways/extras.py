@@ -1,8 +1,9 @@
-"""Libraries that only some features need."""
+"""Optional libraries: importing them on demand, and recognising their objects without doing so."""
 
 import json
 import os
 import shlex
+import sys
 from importlib import import_module, metadata
 from types import ModuleType
 from urllib.parse import unquote, urlparse
@@ -21,18 +22,23 @@ def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
         ) from None
 
 
+def is_instance(value: object, module: str, *classes: str) -> bool:
+    """`isinstance` for classes of a library, which has no objects unless it is imported already."""
+    return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in classes)
+
+
 def install_command(extra: str) -> str:
-    """Installs the extra from where this copy of manyways came."""
+    """The pip command that installs the extra from where this copy of manyways came (PEP 610)."""
     try:
-        origin = json.loads(metadata.distribution("manyways").read_text("direct_url.json") or "{}")
+        record = json.loads(metadata.distribution("manyways").read_text("direct_url.json") or "{}")
     except metadata.PackageNotFoundError:
-        origin = {}
-    url, flags = origin.get("url"), "--editable " * bool(origin.get("dir_info", {}).get("editable"))
+        record = {}
+    url, flags = record.get("url"), "--editable " * bool(record.get("dir_info", {}).get("editable"))
     if url is None:
         return f'pip install ".[{extra}]" in a clone of manyways'
-    if "vcs_info" in origin:
+    if "vcs_info" in record:
         # The pip of Python 3.11 refuses a URL without a host in this place.
-        url, source = url.replace("file:///", "file://localhost/"), origin["vcs_info"]
+        url, source = url.replace("file:///", "file://localhost/"), record["vcs_info"]
         revision = f"@{source['requested_revision']}" if "requested_revision" in source else ""
         wanted = f"manyways[{extra}] @ {source['vcs']}+{url}{revision}"
     elif url.startswith("file:"):

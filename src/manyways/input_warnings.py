@@ -1,7 +1,8 @@
-"""How manyways says that it took one of two plausible readings of the input.
+"""Input warnings: how manyways says that it took one of two plausible readings of the input.
 
-A doubt is a sentence that names the reading taken and how to choose the other, with the keyword
-and the flag. It is issued as a warning, and it leads the notes of each result that rests on it.
+An input warning is a sentence that names the reading taken and how to choose the other, with the
+keyword and the flag. It is issued through `warnings`, and leads the notes of each result that rests
+on that reading.
 """
 
 import sys
@@ -21,7 +22,7 @@ def warn(message: str) -> None:
 
 
 def issue_warnings(input_warnings: Iterable[str | None]) -> tuple[str, ...]:
-    """Warn of each doubt, and return them for the notes of the result."""
+    """Issue each input warning once, and return them for the notes of the result."""
     sentences = tuple(dict.fromkeys(warning for warning in input_warnings if warning))
     for sentence in sentences:
         warn(sentence)

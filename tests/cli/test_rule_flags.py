@@ -10,7 +10,7 @@ def walks(run, line):
     outcome = run(f"{line} --json")
     assert outcome.exit_code == 0, outcome.output
     solutions = json.loads(outcome.stdout)["solutions"]
-    return {"a" + "".join(edge[1] for edge in own["edges"]) for own in solutions}
+    return {"a" + "".join(edge[1] for edge in path["edges"]) for path in solutions}
 
 
 @pytest.mark.parametrize(

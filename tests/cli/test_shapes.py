@@ -4,8 +4,7 @@ from dataclasses import make_dataclass
 
 import manyways as mw
 from manyways.cli.flags import Output
-from manyways.cli.solving import Job
-from manyways.cli.tables.shapes import TABLES
+from manyways.cli.solving import TABLES, Job
 from manyways.results.metadata import Shape
 
 

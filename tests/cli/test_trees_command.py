@@ -30,8 +30,8 @@ def test_the_table_tells_trees_apart(run):
         tree["edges"]
         for tree in json.loads(run("trees square.csv -k 2 --json").stdout)["solutions"]
     )
-    own = [edge for edge in first + second if (edge in first) != (edge in second)]
-    assert rows_of(done) == [f"1: {tail} - {head}" for tail, head in own]
+    unshared = [edge for edge in first + second if (edge in first) != (edge in second)]
+    assert rows_of(done) == [f"1: {tail} - {head}" for tail, head in unshared]
     assert "differ by 2, summed over all pairs. This is proven optimal" in done.stdout
     common = ", ".join(f"{tail} - {head}" for tail, head in first if [tail, head] in second)
     assert f"Both share 3 edges: {common}." in done.stdout

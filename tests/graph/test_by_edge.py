@@ -11,7 +11,7 @@ LENGTHS = {("a", "b"): 1, ("b", "c"): 2, ("a", "c"): 9}
 
 def triangle(kind=nx.Graph):
     graph = kind()
-    graph.add_weighted_edges_from([(*pair, 10 - own) for pair, own in LENGTHS.items()])
+    graph.add_weighted_edges_from([(*pair, 10 - value) for pair, value in LENGTHS.items()])
     return graph
 
 
@@ -24,7 +24,7 @@ def test_values_are_aligned_by_edge(kind, form):
 
 
 def test_an_undirected_edge_is_found_in_either_order_but_has_one_value():
-    turned = {pair[::-1]: own for pair, own in LENGTHS.items()}
+    turned = {pair[::-1]: value for pair, value in LENGTHS.items()}
     assert mw.spanning_trees(triangle(), 1, weight=turned).best_weight == 3
     with pytest.raises(mw.InputError, match="the other way"):
         mw.spanning_trees(triangle(), 1, weight=turned | {("a", "b"): 5})
@@ -60,7 +60,7 @@ def test_a_function_is_called_as_in_networkx(seed):
         data["km"] = place * 7 % 11
 
     def weight(u, v, data):
-        return None if (u + v) % 4 == 0 else min(own["km"] for own in data.values())
+        return None if (u + v) % 4 == 0 else min(value["km"] for value in data.values())
 
     def directly(u, v, data):
         return None if (u + v) % 4 == 0 else data["km"]

@@ -1,4 +1,4 @@
-"""A doubt is a warning and a note, once, and naming the choice ends it."""
+"""An input warning is issued and noted, once, and naming the choice ends it."""
 
 import json
 import warnings
@@ -38,24 +38,26 @@ SOLVERS = {
         (SIGNED, "paths", '"direction" is not followed', {"directed": False}, "--undirected"),
     ],
 )
-def test_a_doubt_is_voiced_until_the_user_chooses(tmp_path, text, problem, words, choice, flag):
+def test_a_warning_is_issued_until_the_user_chooses(tmp_path, text, problem, words, choice, flag):
     (path := tmp_path / "links.csv").write_text(text)
     with pytest.warns(UserWarning, match=words) as met:
         result = SOLVERS[problem](mw.read_graph(path))
-    assert [(str(own.message), own.filename) for own in met] == [(result.notes[0], __file__)]
+    assert [(str(caught.message), caught.filename) for caught in met] == [
+        (result.notes[0], __file__)
+    ]
     keywords = dict(choice)
     with warnings.catch_warnings(action="error"):
         SOLVERS[problem](mw.read_graph(path, keywords.pop("directed", None)), **keywords)
 
     line = [problem, str(path), "-k", "1", "--json", *ENDS.split() * (problem in "routes paths")]
-    doubted, chosen = (CliRunner().invoke(app, line + more) for more in ([], flag.split()))
-    assert doubted.stderr.count(" --") > chosen.stderr.count(" --") == 0
-    assert doubted.stderr.count("Note:") == len(notes := json.loads(doubted.stdout)["notes"])
+    warned, chosen = (CliRunner().invoke(app, line + more) for more in ([], flag.split()))
+    assert warned.stderr.count(" --") > chosen.stderr.count(" --") == 0
+    assert warned.stderr.count("Note:") == len(notes := json.loads(warned.stdout)["notes"])
     assert result.notes[0] in notes
 
 
 @pytest.mark.parametrize(("text", "words"), [(MILES, "miles"), (ARCS, "look like arcs")])
-def test_a_batch_doubts_once(tmp_path, text, words):
+def test_a_batch_warns_once(tmp_path, text, words):
     (path := tmp_path / "links.csv").write_text(text)
     with pytest.warns(UserWarning, match=words) as met:
         mw.batch(mw.read_graph(path), [(1, 3), (3, 1), (2, 3)], 2, threads=2)

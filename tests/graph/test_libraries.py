@@ -75,5 +75,5 @@ def test_empty_graphs(graph):
 def test_coordinates_are_found(values):
     graph = nx.path_graph(2)
     graph.nodes[1].update(values)
-    for own in (graph, igraph.Graph.from_networkx(graph)):
-        np.testing.assert_equal(network_of(own).coordinates, np.array([[np.nan] * 2, [1, 2]]))
+    for source in (graph, igraph.Graph.from_networkx(graph)):
+        np.testing.assert_equal(network_of(source).coordinates, np.array([[np.nan] * 2, [1, 2]]))

@@ -47,7 +47,7 @@ WRITTEN = {
 def case(name):
     """The text, the column of weights and the arcs."""
     text = WRITTEN[name].replace(" ", "\n") + "\n"
-    weight = next(own for own in ("cost_s", "cost", "time", "length") if own in text.lower())
+    weight = next(name for name in ("cost_s", "cost", "time", "length") if name in text.lower())
     return text, weight, OSMNX if "OSMnx" in name else MIXED if weight == "length" else UNEVEN
 
 

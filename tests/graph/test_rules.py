@@ -86,7 +86,7 @@ def test_turns_keep_their_nodes_when_directions_change(arcs):
     graph = mw.Graph.from_edges(tails, heads, directed=True, length=lengths)
     graph = graph.with_turns(turns, range(len(turns)))
     edges = graph.to_undirected()
-    assert {own[:3] for own in turns_of(graph)} == set(turns)
+    assert {turn[:3] for turn in turns_of(graph)} == set(turns)
     assert turns_of(graph) == turns_of(edges) == turns_of(both_ways(network_of(edges)))
     assert two_sided(network_of(graph)).rules is NO_RULES
 
@@ -111,7 +111,7 @@ def test_without_keeps_the_ids(columns, left):
     assert SQUARE.without(**columns).edge_table()["edge_id"].to_list() == left
 
 
-def test_without_doubts_a_value_and_refuses_a_column():
+def test_without_warns_of_a_value_and_refuses_a_column():
     with pytest.warns(UserWarning, match='No edge of the graph has "lame"'):
         assert SQUARE.without(kind="lame").num_edges == 4
     with pytest.raises(mw.InputError, match='no column "sort"'):

@@ -78,17 +78,17 @@ def test_node_link_files_of_osmnx_have_units(tmp_path):
 
 
 @pytest.mark.parametrize("objective", ["sum", "min"])
-@pytest.mark.parametrize("spread", [None, 1])
+@pytest.mark.parametrize("diversity", [None, 1])
 @pytest.mark.parametrize("k", [2, 5, 40])  # There are fewer than 40.
-def test_the_percentage_is_that_of_the_routes(objective, spread, k, tmp_path):
+def test_the_percentage_is_that_of_the_routes(objective, diversity, k, tmp_path):
     grid = nx.grid_2d_graph(3, 3)
     for place, edge in enumerate(grid.edges):
         grid.edges[edge]["length"] = 20 + place % 5
-    result = mw.routes(grid, (0, 0), (2, 2), k, objective=objective, diversity_weight=spread)
+    result = mw.routes(grid, (0, 0), (2, 2), k, objective=objective, diversity_weight=diversity)
     sets = [{frozenset(edge) for edge in route.edges} for route in result]
 
     def size(edges):
-        return sum(spread or grid.edges[tuple(edge)]["length"] for edge in edges)
+        return sum(diversity or grid.edges[tuple(edge)]["length"] for edge in edges)
 
     parts = [100 * size(one & other) / size(sets[0]) for one, other in combinations(sets, 2)]
     expected = max(parts) if objective == "min" else sum(parts) / len(parts)

@@ -15,15 +15,17 @@ import manyways as mw
 
 
 def by_formula(result, lengths, theta, beta):
-    walks = [list(zip(own.edge_ids.tolist(), own.nodes, strict=False)) for own in result]
+    walks = [list(zip(route.edge_ids.tolist(), route.nodes, strict=False)) for route in result]
     sizes = []
     for walk in walks:
         weights = [lengths[edge] for edge, _ in walk]
         weights = weights if any(weights) else [1] * len(walk)
         users = [sum(arc in other for other in walks) for arc in walk]
         sizes.append(float(sum(map(Fraction, weights, users)) / sum(weights)) if walk else 1)
-    odds = [s**beta * math.exp(-theta * own.weight) for s, own in zip(sizes, result, strict=True)]
-    return sizes, [own / sum(odds) for own in odds]
+    odds = [
+        s**beta * math.exp(-theta * route.weight) for s, route in zip(sizes, result, strict=True)
+    ]
+    return sizes, [part / sum(odds) for part in odds]
 
 
 @given(
@@ -80,9 +82,9 @@ def test_aequilibrae_gives_the_same_on_the_same_sets():
     rows = mw.batch(graph, pairs, 4, stretch=2, shares=True, beta=1.5)
     signed = [
         np.array(
-            [(links.index(tuple(sorted(a))) + 1) * np.sign(a[1] - a[0]) for a in pairwise(own)]
+            [(links.index(tuple(sorted(a))) + 1) * np.sign(a[1] - a[0]) for a in pairwise(route)]
         )
-        for own in rows["nodes"].to_list()
+        for route in rows["nodes"].to_list()
     ]
     ends = {"origin id": rows["source"].to_list(), "destination id": rows["target"].to_list()}
     with warnings.catch_warnings(action="ignore"):

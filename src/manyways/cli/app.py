@@ -1,16 +1,32 @@
-"""The list of commands."""
+"""The Typer application: its commands, their groups of flags, and how errors end them."""
 
-from importlib import import_module
-from typing import Annotated
+import inspect
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
 
 import typer
 
-from manyways.cli.command import command
+from manyways.cli import terminal
+from manyways.cli.commands.assignments import assignments
+from manyways.cli.commands.batch import batch
+from manyways.cli.commands.disperse import disperse
+from manyways.cli.commands.edge_sets import arborescences, cuts, matchings, trees
+from manyways.cli.commands.graph_files import info, prepare
+from manyways.cli.commands.milp import milp
+from manyways.cli.commands.paths import disjoint, paths, routes
+from manyways.cli.wording import speaking_of
+from manyways.errors import ManywaysError, NoSolutionError
 
-# In the order of the help. Each is the function of that name in the module of that name.
-COMMANDS = (
-    "routes", "paths", "disjoint", "trees", "arborescences", "matchings", "assignments", "cuts",
-    "milp", "disperse", "batch", "prepare", "info",
+# In the order of the help.
+COMMANDS: tuple[Callable[..., None], ...] = (
+    routes, paths, disjoint, trees, arborescences, matchings, assignments, cuts, milp, disperse,
+    batch, prepare, info,
 )  # fmt: skip
 
 app = typer.Typer(
@@ -20,11 +36,62 @@ app = typer.Typer(
     rich_markup_mode=None,  # Loading Rich for the help would double its time.
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+NO_SOLUTION, BAD_INPUT, BUG = 1, 2, 70
 
-for name in COMMANDS:
-    function = getattr(import_module(f"manyways.cli.commands.{name}"), name)
-    # A short help that is given wraps, where one taken from the docstring is cut off.
-    app.command(short_help=(function.__doc__ or "").partition("\n")[0])(command(function))
+
+def _command(function: Callable[..., None]) -> Callable[..., None]:
+    """The function as Typer needs it: a parameter that is a dataclass becomes its fields."""
+    parameters = inspect.signature(function).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)
+    }
+    flags = [
+        flag.replace(kind=flag.KEYWORD_ONLY)
+        for name, parameter in parameters.items()
+        for flag in (
+            inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        )
+    ]
+
+    @wraps(function)
+    def run(**values: Any) -> None:
+        files = [str(value) for value in values.values() if isinstance(value, Path)]
+        with speaking_of(list(values), files), _reporting():
+            filled = {
+                name: group(**{field.name: values.pop(field.name) for field in fields(group)})
+                for name, group in groups.items()
+            }
+            function(**filled, **values)
+
+    run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    run.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return run
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    try:
+        terminal.noted.clear()
+        with warnings.catch_warnings(action="always", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: terminal.note(str(message))
+            yield
+    except typer.Exit:
+        raise
+    except NoSolutionError as error:
+        _fail(f"No solution: {error}", NO_SOLUTION)
+    except (ManywaysError, OSError) as error:
+        _fail(f"Error: {error}", BAD_INPUT)
+    except MemoryError:
+        _fail("Error: Out of memory; lower k, or cut out the part that you need.", BAD_INPUT)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        _fail(f"Bug in manyways: {error!r}. Set PYTHONDEVMODE=1 to see where it arose.", BUG)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    terminal.tell(message)
+    raise typer.Exit(code)
 
 
 def _print_version(wanted: bool) -> None:
@@ -43,3 +110,8 @@ def manyways(
     ] = False,
 ) -> None:
     """Find k good solutions that really differ, with a proof of how diverse they are."""
+
+
+for function in COMMANDS:
+    # A short help that is given wraps, where one taken from the docstring is cut off.
+    app.command(short_help=(function.__doc__ or "").partition("\n")[0])(_command(function))

@@ -3,7 +3,6 @@
 A command takes a group as one parameter. A field has the name of the library's keyword.
 """
 
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +11,7 @@ import typer
 
 import manyways as mw
 from manyways.errors import quoted
+from manyways.words import typed_number
 
 
 def flag(names: str, text: str, metavar: str | None = None, **settings: Any) -> Any:
@@ -28,11 +28,10 @@ def whole_number(text: str) -> int:
 
 
 def real_number(text: str) -> float:
-    """A number, or `inf`. A whole one stays whole, so that a large budget stays exact."""
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    raise typer.BadParameter(f"{quoted(text)} is not a number, such as 0.5, 2 or inf.")
+    """A number, or `inf`. An integer stays one, so that a large budget stays exact."""
+    if (number := typed_number(text)) is None:
+        raise typer.BadParameter(f"{quoted(text)} is not a number, such as 0.5, 2 or inf.")
+    return number
 
 
 def file_argument(text: str) -> Any:
@@ -63,9 +62,6 @@ Decimal = Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".
 Sheet = Annotated[str | None, flag("--sheet", "The sheet of a workbook.", "NAME")]
 Encoding = Annotated[
     str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
-]
-LargestComponent = Annotated[
-    bool, flag("--largest-component", "Drop the nodes outside the largest connected piece.")
 ]
 
 
@@ -131,10 +127,10 @@ class Reading:
             rules=False if self.no_rules else None,
             layer=self.layer,
             tolerance=self.tolerance,
+            encoding=self.encoding,
+            network=self.network,
         )
-        return mw.Graph(
-            open_network(self.file, self.directed, self.nodes, self.network, self.encoding, options)
-        )
+        return mw.Graph(open_network(self.file, self.directed, self.nodes, options))
 
 
 @dataclass(frozen=True)
@@ -147,7 +143,7 @@ class Ends:
 
 @dataclass(frozen=True)
 class RoadRules:
-    """What a graph gains for its paths, as typed."""
+    """The turns and zones to add to a graph, as typed."""
 
     turns: Annotated[
         Path | None,
@@ -160,7 +156,7 @@ class RoadRules:
 
     @property
     def files(self) -> list[Path]:
-        """Those that may be read, and so must not be written."""
+        """The paths that these flags may read, and which so must not be overwritten."""
         return [*filter(None, [self.turns]), *map(Path, self.zones or ())]
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _ENDING = (signal.SIGINT, signal.SIGTERM)
 # Launchers such as `timeout` pass a signal on, so that one Ctrl-C arrives twice.
 _ECHO_SECONDS = 0.05
+# If a search has not stopped by then, the user is told that it is stopping.
 _PATIENCE_SECONDS = 0.6
 
 _searches: list["Progress"] = []
@@ -79,6 +80,6 @@ def _end(number: int) -> None:
 
 
 def _say(message: str) -> None:
-    """Not through `sys.stderr`, whose lock the main thread may hold."""
+    """Print on standard error without `sys.stderr`, whose lock the main thread may hold."""
     with suppress(OSError):
         os.write(2, b"\n" * os.isatty(2) + message.encode() + b"\n")

@@ -15,7 +15,7 @@ _LONGEST_PAUSE_SECONDS = 60.0
 class Progress(Watcher):
     """One live line on a terminal; elsewhere, a plain line now and then."""
 
-    # Kernels had to be compiled, and no long search has followed: there is little to lose.
+    # Kernels are being compiled and the search has reported nothing, so Ctrl-C loses little.
     compiling = False
 
     def __init__(self) -> None:

@@ -9,14 +9,14 @@ from typing import Any
 import manyways as mw
 from manyways.cli.flags import RoadRules
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.closing import Values
+from manyways.graph.columns.closing import ColumnValues
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.io.graphs.rule_tables import read_turns, read_zones
 
 
 def ruled(graph: mw.Graph, rules: RoadRules, without: list[str] | None) -> mw.Graph:
-    """Edges close last, so that a turn may name one of them."""
+    """The graph with these rules. Edges close last, so that a turn may name a closed one."""
     network = network_of(graph)
     if rules.turns is not None:
         graph = graph.with_turns(*read_turns(rules.turns, network))
@@ -54,6 +54,6 @@ def _closed(settings: list[str], network: Network) -> dict[str, list[str]]:
             raise InputError(
                 f"--without takes COLUMN=VALUE, such as highway=motorway, not {quoted(setting)}."
             )
-        is_one = "," not in text or Values(network, name.strip()).holding(text).any()
+        is_one = "," not in text or ColumnValues(network, name.strip()).holding(text).any()
         columns[name.strip()] += [text] if is_one else filter(str.strip, text.split(","))
     return columns

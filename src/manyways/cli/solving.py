@@ -25,9 +25,9 @@ from manyways.cli.interrupt import interruptible
 from manyways.cli.progress import Progress
 from manyways.cli.rules import ruled
 from manyways.cli.startup import load_kernels_directly
+from manyways.cli.tables import graphs, matrices, models
 from manyways.cli.tables.overview import convention_note, index_subject
 from manyways.cli.tables.report import Call
-from manyways.cli.tables.shapes import TABLES
 from manyways.engine.core.clock import watched
 from manyways.errors import InputError, listed, quoted
 from manyways.graph import reshape
@@ -35,17 +35,24 @@ from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.snap import snapper
-from manyways.io.texts.places import typed_point
 from manyways.kernels.jit import on_first_compile
-from manyways.results.files.edge_values import Columns, chosen_columns
+from manyways.results.files import write
 from manyways.results.files.json_file import write_json
-from manyways.results.files.write import (
-    check_output,
-    check_subject,
-    require_columns_fit,
-    write_result,
-)
+from manyways.results.files.rows import Columns, chosen_columns
+from manyways.results.metadata import Shape
 from manyways.results.outcome import metadata_of
+from manyways.words import counted, typed_number
+
+TABLES: dict[Shape, Callable[[mw.Result, Call], None]] = {
+    Shape.WALK: graphs.show_walks,
+    Shape.EDGES: graphs.show_sets,
+    Shape.CUT: graphs.show_cuts,
+    Shape.PAIRS: matrices.show_plans,
+    Shape.POINTS: matrices.show_points,
+    Shape.VARIABLES: models.show_variables,
+    Shape.AMOUNTS: models.show_amounts,
+    Shape.ELEMENTS: graphs.show_sets,
+}
 
 
 class Job:
@@ -60,7 +67,7 @@ class Job:
         self.points: dict[Any, str] = {}
         self._notes: list[str] = []
         if output.output is not None:
-            check_output(output.output, inputs)
+            write.check_output(output.output, inputs)
 
     def note(self, text: str) -> None:
         """Say at once what was done to the input, and keep it for the result's notes."""
@@ -72,7 +79,7 @@ class Job:
     ) -> None:
         """Call the solver, with the flags as its keywords, and write and print its result."""
         if self.output.output is not None:
-            check_subject(self.output.output, arguments[0])
+            write.check_subject(self.output.output, arguments[0])
         if isinstance(self.output, GraphOutput) and self.output.edge_columns is not None:
             self._choose_columns(network_of(arguments[0]), self.output.edge_columns)
         load_kernels_directly()
@@ -90,7 +97,7 @@ class Job:
         if not self.output.json:
             if self.output.output is None:
                 raise InputError("--edge-columns is for JSON and CSV; add --json or -o FILE.")
-            require_columns_fit(self.output.output)
+            write.require_columns_fit(self.output.output)
         names = [text] if text in network.columns else [*map(str.strip, text.split(","))]
         is_all = text == "all" and text not in network.columns
         self.columns = chosen_columns(network, is_all or names)
@@ -99,14 +106,13 @@ class Job:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
         noted = replace(result, notes=(*self._notes, *result.notes))
         if self.output.output is not None:
-            write_result(noted, self.output.output, self.columns)
+            write.write_result(noted, self.output.output, self.columns)
         if self.output.json:
             with terminal.standard_output() as stream:
                 write_json(noted, stream, self.columns)
         else:
-            TABLES[metadata_of(result).shape](
-                result, Call(self.subject, self.keywords, self.points)
-            )
+            call = Call(self.subject, self.keywords, self.points)
+            TABLES[metadata_of(result).shape](result, call)
         for note in result.notes:
             terminal.note(note)
         if self.output.output is not None:
@@ -211,18 +217,18 @@ class GraphJob(Job):
     def _keep(self, kept: Flags, others: str) -> None:
         if kept.all():
             return
-        whole, dropped = network_of(self.graph), np.flatnonzero(~kept)
-        self.graph = mw.Graph(whole.with_nodes(kept))
-        edges = terminal.counted(whole.num_edges - self.graph.num_edges, "edge")
+        before, dropped = network_of(self.graph), np.flatnonzero(~kept)
+        self.graph = mw.Graph(before.with_nodes(kept))
+        edges = counted(before.num_edges - self.graph.num_edges, "edge")
         self.note(
-            f"Dropped {terminal.counted(len(dropped), 'node')} {others} "
-            f"({listed(whole.labels.at(dropped[:4]), 3)}), and with that {edges}."
+            f"Dropped {counted(len(dropped), 'node')} {others} "
+            f"({listed(before.labels.at(dropped[:4]), 3)}), and with that {edges}."
         )
 
     def node(self, text: str, infinity_closes: bool = True) -> Any:
         """The label of the node that the user typed, or of the one nearest to a typed point."""
         network = network_of(self.graph)
-        point = typed_point(text, network.labels)
+        point = network.labels.typed_point(text)
         if point is None:
             return network.labels.typed(text)
         if network.coordinates is None:
@@ -239,16 +245,11 @@ class GraphJob(Job):
         return label
 
     def drive(self, driving: Driving) -> None:
-        """Take these flags as keywords, where they are given."""
+        """Add these flags to the keywords where they are given, with the stops as labels."""
         via = [self.node(text) for text in driving.via or ()]
         self.keywords |= given(replace(driving, via=via or None))
 
     def _weight(self, text: str | None) -> str | float | None:
         """A column's name stays a name even if it looks like a number."""
-        if text is not None and text not in self.graph.columns:
-            for kind in (int, float):
-                try:
-                    return kind(text)
-                except ValueError:
-                    continue
-        return text
+        number = None if text in self.graph.columns else typed_number(text)
+        return text if number is None else number

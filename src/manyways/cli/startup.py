@@ -1,16 +1,16 @@
-"""Short cuts that only a process of our own may take. Importing the library takes none."""
+"""Faster starts, by changes to the whole process. The library alone makes none."""
 
 import gc
 import os
 from typing import Any
 
-_own_process = False
+_is_command = False
 
 
 def claim_process() -> None:
     """Declare that this process runs the command and nothing else."""
-    global _own_process
-    _own_process = True
+    global _is_command
+    _is_command = True
     # Importing Numba creates many objects and no garbage, so frequent collections only cost time.
     gc.set_threshold(100_000)
     # OpenBLAS starts a spinning thread for each core on import, and no solver multiplies matrices.
@@ -23,7 +23,7 @@ def load_kernels_directly() -> None:
     The preparation imports all that Numba can compile, and `scipy.linalg`. Cached kernels need
     none of it, as they use no runtime, and the compiler prepares itself when one is missing.
     """
-    if not _own_process:
+    if not _is_command:
         return
     from numba.core.caching import Cache
 

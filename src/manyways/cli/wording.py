@@ -1,4 +1,4 @@
-"""The library's messages name keywords. On the command line they name flags."""
+"""Rewriting the library's messages, which name keywords, so that they name the command's flags."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ _SETTING = (
     rf"(?:=(?P<value>{_QUOTED}|[\w-]+(?:\.\w+)*|))?(?![\w=/])"
     r"(?: \(--[^()]+\))?"
 )
-# Without an article, these words name their keyword, as any does before "must".
+# These words stand for their keyword unless an article precedes them. Others do only before "must".
 _TERMS = ("stretch", "budget", "objective", "overshoot")
 # The library's last sentence when no solution spans the graph, or its minimum cut is empty.
 _KEEP_ONLY = r"Keep only the largest component\.$"

@@ -1,4 +1,4 @@
-"""The lines that edges follow on a map."""
+"""The lines that edges and walks follow on a map, from the column "geometry" or the nodes."""
 
 import re
 import sys
@@ -18,21 +18,32 @@ LINE, RING, MULTILINE = 1, 2, 5
 _MISS_DEGREES, _MISS_SHARE = 0.01, 0.1
 
 
-def edge_lines(network: Network, edges: Ints) -> list[Floats]:
-    """The points of each edge, from its tail to its head, in the units of the coordinates."""
-    points, counts = edge_points(network, edges)
+def runs_against(network: Network, edges: Ints, starts: Ints | int, first: Ints | int = 0) -> Flags:
+    """For the edges of a walk from the node `starts`, which it takes from head to tail.
+
+    For several walks in a row, give by edge its walk's start and the position of its first edge.
+    """
+    tails, heads = network.tails[edges], network.heads[edges]
+    # Each edge swaps one of its ends for the other, so a running exclusive or follows the walk.
+    swaps = np.append(0, np.bitwise_xor.accumulate(tails ^ heads))
+    return (starts ^ swaps[:-1] ^ swaps[first]) != tails
+
+
+def edge_lines(network: Network, edges: Ints, against: Flags | None = None) -> list[Floats]:
+    """`edge_points` with an array for each edge, in the units of the nodes' coordinates."""
+    points, counts = edge_points(network, edges, against)
     stops = counts.cumsum().tolist()
     return [points[start:stop] for start, stop in zip([0, *stops], stops, strict=False)]
 
 
 def edge_points(
-    network: Network, edges: Ints, against: Flags | None = None, own_system: bool = False
+    network: Network, edges: Ints, against: Flags | None = None, in_crs: bool = False
 ) -> tuple[Floats, Ints]:
     """The points of all these edges in a row, and how many each has.
 
     An edge follows its value in the column "geometry", which is WKT text or a Shapely line, and is
-    otherwise straight. It runs from its tail, unless `against` marks it. With `own_system` the
-    points are in `network.crs`.
+    otherwise straight. It runs from its tail, unless `against` marks it. With `in_crs` the points
+    are in the reference system `network.crs`.
     """
     assert network.coordinates is not None
     crs = network.crs if network.geographic else None
@@ -42,17 +53,17 @@ def edge_points(
     if shapes is not None:
         points, counts = _points(shapes[edges])
     first, shaped = counts.cumsum() - counts, np.flatnonzero(counts > 1)
-    points = points if own_system else to_degrees(points, crs)
+    points = points if in_crs else to_degrees(points, crs)
     tips = points[np.column_stack([first, first + counts - 1])[shaped].ravel()]
-    tips = (to_degrees(tips, crs) if own_system else tips).reshape(-1, 2, 2)
-    forth, back = (np.abs(own - ends[shaped]).sum(axis=(1, 2)) for own in (tips, tips[:, ::-1]))
+    tips = (to_degrees(tips, crs) if in_crs else tips).reshape(-1, 2, 2)
+    forth, back = (np.abs(order - ends[shaped]).sum(axis=(1, 2)) for order in (tips, tips[:, ::-1]))
     turned, straight = np.zeros(len(edges), np.bool_), counts < 2
     turned[shaped] = back < forth
     if crs is None and len(shaped):
         miss = np.zeros(len(edges))
         miss[shaped] = np.minimum(forth, back)
         straight |= _in_other_units(points, counts, ends, miss, network.geographic)
-    spare = to_degrees(ends[straight].reshape(-1, 2), crs if own_system else None, inverse=True)
+    spare = to_degrees(ends[straight].reshape(-1, 2), crs if in_crs else None, inverse=True)
     first[straight], counts[straight] = len(points) + np.arange(0, len(spare), 2), 2
     turned &= ~straight
     turned ^= False if against is None else against

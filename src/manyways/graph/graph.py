@@ -1,4 +1,4 @@
-"""The public `Graph`."""
+"""The public `Graph`: an immutable wrapper of a `Network`, whose methods call this package."""
 
 import os
 from collections.abc import Hashable, Iterable
@@ -6,15 +6,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
 from manyways.errors import InputError, quoted
+from manyways.extras import is_instance
 from manyways.graph import reshape
 from manyways.graph.columns import closing
-from manyways.graph.columns.by_edge import is_series
 from manyways.graph.columns.edge_table import edge_table
-from manyways.graph.columns.lazy import LazyColumns
 from manyways.graph.columns.weights import WeightSpec, as_column, edge_weights, require_lengths
 from manyways.graph.labels import number_ends
 from manyways.graph.layers.build import require_no_tolerance, rows_network
-from manyways.graph.network import Network, Table
+from manyways.graph.network import LazyColumns, Network, Table
 from manyways.graph.roads import given
 from manyways.graph.snap import nearest_labels
 from manyways.graph.sources.convert import foreign_network
@@ -73,7 +72,7 @@ class Graph:
         else:
             require_no_tolerance(tolerance, f"a {type(graph).__name__}")
         network = network_of(graph)
-        if not isinstance(network.columns, dict | LazyColumns):  # They look into the user's graph.
+        if not isinstance(network.columns, dict | LazyColumns):  # The user's graph may change.
             network = replace(network, columns=dict(network.columns))
         self._network = network
 
@@ -106,11 +105,11 @@ class Graph:
         for name, values in [("targets", heads), *arrays.items()]:
             if len(values) != len(tails):
                 raise InputError(
-                    f"{name} has {counted(len(values), 'value')} and "
-                    f"sources has {len(tails):,}; give one "
-                    "for each edge."
+                    f"{name} has {counted(len(values), 'value')} and sources has {len(tails):,}; "
+                    "give one for each edge."
                 )
-        table = Table(len(tails), index=cast(Any, sources).index) if is_series(sources) else None
+        is_series = is_instance(sources, "pandas", "Series")
+        table = Table(len(tails), index=cast(Any, sources).index) if is_series else None
         return cls(Network(*number_ends(tails, heads), bool(directed), arrays, table=table))
 
     @property

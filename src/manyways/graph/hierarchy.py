@@ -1,4 +1,8 @@
-"""The index of a prepared graph: a contraction hierarchy for one set of lengths."""
+"""A contraction hierarchy (Geisberger, Sanders, Schultes, Delling): the index of a prepared graph.
+
+It holds for one set of lengths. This module steers `kernels/contraction.py`, and gives up on graphs
+whose remaining core grows dense.
+"""
 
 import math
 from typing import NamedTuple
@@ -19,14 +23,14 @@ _MOST_NEIGHBOUR_DEGREE = 20
 
 
 class Hierarchy(NamedTuple):
-    """Between any two nodes, some shortest way climbs these arcs and then descends them.
+    """The upward arcs, shortcuts included. Some shortest path climbs them and then descends them.
 
     Zones have no arcs here.
     """
 
     lengths: Floats  # by edge of the graph: what the hierarchy was built for
-    place: SmallInts  # by node: its number here. Nodes that are near each other have near numbers.
-    first: Ints  # by place, and one more
+    place: SmallInts  # by node: its number here, which is close to those of nearby nodes
+    first: Ints  # by place: its first arc; one more entry ends the last place's arcs
     above: SmallInts  # by arc: the place of its upper end
     up: Floats  # by arc: its length upwards, which may be infinite
     down: Floats
@@ -35,7 +39,7 @@ class Hierarchy(NamedTuple):
 def build_hierarchy(
     nodes: int, tails: Ints, heads: Ints, lengths: Floats, directed: bool, zone: Flags
 ) -> Hierarchy | None:
-    """None where a hierarchy would not pay, because its core grows dense."""
+    """The hierarchy; None where it would not pay, because its core grows dense."""
     usable = (tails != heads) & ~(zone[tails] | zone[heads]) & (lengths < np.inf)
     lists = _neighbours(nodes, tails[usable], heads[usable], lengths[usable], directed)
     entries = len(lists.other)
@@ -56,7 +60,7 @@ def build_hierarchy(
 
 
 def _compacted(lists: Lists, lengths: Floats) -> Hierarchy:
-    """A query waits for memory most of the time, so each node goes next to its nearest above."""
+    """Number the nodes depth first, each below its nearest upper neighbour, to suit the cache."""
     owner, entries = _entries(lists, np.arange(len(lists.size)))
     nearest = rank_in_group(owner, lists.length[entries].min(axis=1)) == 0
     lower, upper = owner[nearest], lists.other[entries[nearest]].astype(np.int64)
@@ -77,7 +81,9 @@ def _entries(lists: Lists, nodes: Ints) -> tuple[Ints, Ints]:
 
 
 def _is_hopeless(nodes: int, entries: int, counts: Ints) -> bool:
-    """Roads and meshes stay sparse down to a tiny core, and each halving costs about the same."""
+    """Whether to give up: roads stay sparse down to a tiny core, and each halving costs about the
+    same.
+    """
     left = int(counts[WAITING])
     if counts[contraction.RATED] < nodes or left <= _FEW_NODES:
         return False

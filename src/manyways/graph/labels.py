@@ -1,5 +1,6 @@
-"""The user's names for nodes, and the way from a name to a position and back."""
+"""Node labels: from the user's label or name to a node's position and back, with hints."""
 
+import re
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from difflib import get_close_matches
@@ -14,6 +15,12 @@ from manyways.errors import InputError, listed, quoted
 
 # Comparing a mistyped name with more than this many others would delay the error.
 _MOST_COMPARED = 5_000
+_NUMBER = r"[-+]?(?:[0-9]+(?:[{0}][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+# Two coordinates. A comma may set off decimals only where something else separates the two.
+_POINTS = [
+    re.compile(rf"({_NUMBER.format(marks)})°?{gap}({_NUMBER.format(marks)})°?", re.IGNORECASE)
+    for marks, gap in ((".", r"\s*,\s*"), (".,", r"(?:\s*;\s*|,?\s+)"))
+]
 
 
 class Labels:
@@ -82,7 +89,7 @@ class Labels:
                     return np.where(within, numbers - values.start, -1)
                 nodes = values.searchsorted(numbers).clip(max=len(values) - 1)
                 return np.where(values[nodes] == numbers, nodes, -1)
-        return np.array([-1 if own is None else own for own in map(self.find, labels)], np.int64)
+        return np.array([-1 if node is None else node for node in map(self.find, labels)], np.int64)
 
     def position(self, label: Any, role: str, owner: str) -> int:
         """The node with this label, or else this name. `role` and `owner` word the errors."""
@@ -116,6 +123,18 @@ class Labels:
             return self[node]
         return text
 
+    def typed_point(self, text: str) -> tuple[float, float] | None:
+        """The two coordinates in a text, unless it is the label or the name of a node.
+
+        >>> Labels(["1,2"]).typed_point("(-33.9, 151.2)"), Labels(["1,2"]).typed_point("1,2")
+        ((-33.9, 151.2), None)
+        """
+        bare = text.strip("()[] \t").replace("−", "-")
+        match = next(filter(None, (point.fullmatch(bare) for point in _POINTS)), None)
+        if match is None or self.find(text) is not None or text in self._named:
+            return None
+        return float(match[1].replace(",", ".")), float(match[2].replace(",", "."))
+
     def shown(self, label: Any) -> str:
         """The node's name for people, with its label where the name alone would not find it."""
         node = None if self.names is None else self.find(label)
@@ -129,7 +148,7 @@ class Labels:
         """The first nodes as a message lists them: by name, where the file gives one."""
         labels = self.at(np.arange(min(len(self), count + 1)))
         shown = zip(labels, map(self.shown, labels), strict=True)
-        return listed((own if name == str(own) else name for own, name in shown), count)
+        return listed((label if name == str(label) else name for label, name in shown), count)
 
     @cached_property
     def _named(self) -> dict[str, list[int]]:
@@ -149,7 +168,9 @@ class Labels:
         if not isinstance(label, str) or len(label) > 100 or len(self) > _MOST_COMPARED:
             return []
         known = [*self._named, *self.at(np.arange(len(self)))]
-        texts = {own.casefold(): own for own in known if isinstance(own, str) and len(own) <= 100}
+        texts = {
+            text.casefold(): text for text in known if isinstance(text, str) and len(text) <= 100
+        }
         return [texts[key] for key in get_close_matches(label.strip().casefold(), texts, 3, 0.8)]
 
     @cached_property
@@ -166,7 +187,7 @@ class Labels:
 
     @cached_property
     def _plain_positions(self) -> dict[str, int]:
-        """Kept, since a batch may have thousands of unknown nodes."""
+        """By label without case and spaces. It is kept, as a batch may have thousands of misses."""
         nodes = reversed(range(len(self)))
         return {str(self.values[node]).strip().casefold(): node for node in nodes}
 

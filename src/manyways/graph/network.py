@@ -1,7 +1,8 @@
-"""The arrays behind a `Graph`, as readers build them and solvers use them."""
+"""`Network`: the arrays behind a `Graph`, as readers build them and solvers use them."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -24,8 +25,8 @@ class Table(NamedTuple):
     rows: int
     ends: tuple[str, ...] = ()  # the names of its two columns of nodes
     index: Any = None  # that of a pandas frame
-    convention: str | None = None  # how it states directions, in words
-    is_silent: bool = False  # neither it nor its user said anything of directions
+    convention: str | None = None  # how the table states directions, in words
+    is_silent: bool = False  # neither the table nor the user said anything of directions
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,8 @@ class Network:
     columns: Mapping[str, Array] = field(default_factory=dict)
     # The user's multigraph keys. Without them, parallel edges are numbered 0, 1, ...
     keys: Array | None = None
-    # Where each edge stood in the user's input, if not in its own place. Ids never fall, and the
-    # two arcs of a two-way row share one.
+    # Each edge's position in the user's input, unless that is its position here. These ids never
+    # decrease, and the two arcs of a two-way row share one.
     input_ids: Ints | None = None
     table: Table | None = None
     # The edges that run against their rows, if any do.
@@ -49,8 +50,7 @@ class Network:
     # The nodes below this number are zones: paths may start and end there, but not pass through.
     zones: int = 0
     rules: Rules = NO_RULES
-    # What messages call it.
-    name: str = "the graph"
+    name: str = "the graph"  # what messages call the network
     # A row (x, y) for each node, NaN where it is not known.
     coordinates: Floats | None = None
     # Whether x and y are degrees of longitude and latitude.
@@ -61,7 +61,7 @@ class Network:
     units: Mapping[str, str] = field(default_factory=dict)
     # A column that a reader added, and that is the weight only where it is named.
     spare_column: str | None = None
-    # Only `with_index` sets this, so that every other copy, which may differ, loses it.
+    # Only `with_index` sets this, so a copy made by `replace`, whose edges may differ, has none.
     index: "Hierarchy | None" = field(default=None, init=False, repr=False)
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -181,3 +181,29 @@ def rank_in_group(group: Ints, priority: Array) -> Ints:
     ranks = ints(len(group))
     ranks[order] = np.arange(len(group)) - ordered.searchsorted(ordered)
     return ranks
+
+
+class ColumnViews(Mapping[str, Array]):
+    """Columns that look into the user's graph or table, and are converted anew on each use."""
+
+    def __init__(self, builders: Mapping[str, Callable[[], Array]]) -> None:
+        self._builders = builders
+
+    def __getitem__(self, name: str) -> Array:
+        return self._builders[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._builders
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._builders)
+
+    def __len__(self) -> int:
+        return len(self._builders)
+
+
+class LazyColumns(ColumnViews):
+    """Columns that are built on first use, from data that nothing changes, and then kept."""
+
+    def __init__(self, builders: Mapping[str, Callable[[], Array]]) -> None:
+        super().__init__({name: cache(build) for name, build in builders.items()})

@@ -1,4 +1,4 @@
-"""Smaller networks drawn from a given one."""
+"""Networks derived from a given one (smaller, undirected, bipartite), and its components."""
 
 from dataclasses import replace
 from typing import Any
@@ -45,7 +45,7 @@ def _stand_ins(network: Network, costs: Floats) -> Ints:
 
 
 def undirected(network: Network, costs: Floats) -> Network:
-    """The `unpaired` arcs as edges without directions. A turn keeps its direction of travel."""
+    """The `unpaired` arcs as undirected edges. A turn keeps its direction of travel."""
     stays = _stand_ins(network, costs)
     goes = stays != np.arange(network.num_edges)
     edges = replace(network.with_edges(np.flatnonzero(~goes)), directed=False, keys=None)
@@ -68,7 +68,7 @@ def both_ways(network: Network) -> Network:
 
 
 def _with_turns_of(old: Network, new: Network, arcs: Ints) -> Network:
-    """`arcs` has the new number of each old arc."""
+    """`new` with the turns of `old`. `arcs` has the new number of each old arc (see `Rules`)."""
     if (turns := old.rules.turns) is None:
         return new
     return replace(new, rules=new.rules._replace(turns=turns._replace(arcs=arcs[turns.arcs])))
@@ -84,7 +84,7 @@ def pairing_note(network: Network, edges: int, maximize: bool) -> str:
 
 
 def two_sided(network: Network) -> Network:
-    """Undirected, with tails and heads as different nodes even where their labels are equal."""
+    """Bipartite, with tails and heads as different nodes even where their labels are equal."""
     left, tails = np.unique(network.tails, return_inverse=True)
     right, heads = np.unique(network.heads, return_inverse=True)
     nodes, names, points = np.concatenate([left, right]), network.labels.names, network.coordinates
@@ -106,7 +106,7 @@ def components(nodes: int, tails: Ints, heads: Ints, strong: bool = False) -> In
     """The number of each node's connected, or strongly connected, component."""
     from scipy.sparse.csgraph import connected_components
 
-    links = _matrix(nodes, tails, heads)
+    links = adjacency_matrix(nodes, tails, heads)
     return connected_components(links, directed=strong, connection="strong")[1].astype(np.int64)
 
 
@@ -114,11 +114,12 @@ def reached(nodes: int, tails: Ints, heads: Ints, start: int) -> Ints:
     """The nodes to which some directed path leads from `start`, nearest first."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    order = breadth_first_order(_matrix(nodes, tails, heads), start, return_predecessors=False)
-    return order.astype(np.int64)
+    links = adjacency_matrix(nodes, tails, heads)
+    return breadth_first_order(links, start, return_predecessors=False).astype(np.int64)
 
 
-def _matrix(nodes: int, tails: Ints, heads: Ints) -> Any:
+def adjacency_matrix(nodes: int, tails: Ints, heads: Ints) -> Any:
+    """A sparse Boolean matrix, as SciPy's graph algorithms take it."""
     from scipy.sparse import csr_array
 
     return csr_array((np.ones(len(tails), dtype=np.bool_), (tails, heads)), (nodes, nodes))

@@ -1,4 +1,4 @@
-"""From points on a map to the nearest nodes between which one can travel."""
+"""Snapping points on a map to the nearest nodes between which one can travel, with a k-d tree."""
 
 import warnings
 from functools import cached_property
@@ -14,8 +14,9 @@ from manyways.graph.roads.reach import usable
 from manyways.words import agreeing
 
 EARTH_RADIUS = 6_371_009.0  # The mean, in metres.
+# A point within this distance of a node never gets a warning.
 _WALKABLE_METRES = 1000
-# A point goes this much further, about a block, to spare its trips a local road on the way.
+# A node may be this much further away, about a block, if its trips need no local road midway.
 _BLOCK_METRES = 100
 
 
@@ -25,7 +26,7 @@ def metres_between(first: Floats, second: Floats) -> Floats:
 
 
 def _in_space(degrees: Floats) -> Floats:
-    """Straight lines through the globe rank distances as its surface does, across 180° too."""
+    """Points on a sphere, whose chords rank distances as its surface does, across 180° too."""
     lon, lat = np.radians(degrees).T
     unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return EARTH_RADIUS * unit
@@ -138,11 +139,9 @@ def _pair(point: Floats) -> str:
 def snapper(network: Network, weight: WeightSpec = None) -> Snapper:
     """The index for a network, in which an infinite weight closes an edge."""
     weights = edge_weights(network, weight)
-    if weights.highest < np.inf:
-        return network.cached("snapper", lambda: Snapper(network, weights.values < np.inf))
-    if weights.column is None:
+    if weights.highest == np.inf and weights.column is None:
         return Snapper(network, weights.values < np.inf)
-    key = ("snapper", weights.column)
+    key = ("snapper", weights.column if weights.highest == np.inf else None)
     return network.cached(key, lambda: Snapper(network, weights.values < np.inf))
 
 

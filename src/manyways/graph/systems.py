@@ -1,4 +1,4 @@
-"""Reference systems: to and from longitude and latitude, and metres on the ground."""
+"""Coordinate reference systems, through pyproj: to and from WGS 84, and metres on its ellipsoid."""
 
 from functools import lru_cache
 from typing import Any
@@ -16,7 +16,7 @@ _SHORT = 3000
 
 
 def gis(module: str) -> Any:
-    """One of the libraries of the extra."""
+    """A module of the extra "gis", such as shapely, pyproj or pyogrio."""
     return require_extra(module, "gis", "A GIS layer")
 
 
@@ -59,7 +59,7 @@ def to_degrees(points: Floats, crs: str | None, inverse: bool = False) -> Floats
 
 
 def in_space(degrees: Floats) -> Floats:
-    """Points of the ellipsoid, in metres from its centre."""
+    """Earth-centred Cartesian coordinates, in metres, of points on the ellipsoid."""
     lon, lat = np.radians(degrees.T)
     sine, squared = np.sin(lat), _FLATTENING * (2 - _FLATTENING)
     normal = _RADIUS / np.sqrt(1 - squared * sine**2)

@@ -1,1 +1,1 @@
-"""Reading and writing files, one module a format."""
+"""The readers of graphs, tables, costs, points, demand and models; and atomic output files."""

@@ -1,4 +1,4 @@
-"""Output files that appear whole or not at all."""
+"""Atomic output: a draft is written beside the file and renamed over it once it is complete."""
 
 import os
 import shutil
@@ -37,7 +37,7 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 def abandon_drafts() -> None:
     """Delete unfinished files and let no new one start. For a process that is about to end."""
-    _lock.acquire()
+    _lock.acquire()  # It is never released, which blocks any new draft.
     for draft in tuple(_drafts):
         with suppress(OSError):
             draft.unlink()

@@ -1,4 +1,4 @@
-"""Numbers as people read them: with their units, and rounded so that they stay true."""
+"""Numbers as people read them: with their units, and bounds rounded in the safe direction."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,6 +9,7 @@ from manyways.errors import InputError
 from manyways.graph.columns.weights import edge_weights
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.solution import Solution, network_edges
+from manyways.rounding import TOTAL_ERROR
 
 UP, DOWN, NEAREST = ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 # By unit: a column's title, the larger unit, its size, and its decimals.
@@ -18,7 +19,7 @@ _SIGNAL = Context(prec=13)
 
 
 def rounded(value: float, way: str = NEAREST) -> str:
-    """Whole numbers in full, and others to six digits or to their units."""
+    """Integers in full. A float gets six significant digits, or from 100,000 on no decimals."""
     if isinstance(value, int) or not isfinite(value):
         return f"{value:,}"
     if 1e5 <= abs(value) < 1e15:
@@ -43,7 +44,7 @@ def measured(value: float, unit: str | None, way: str = NEAREST) -> str:
 
 
 def percent(fraction: float, way: str = NEAREST, decimals: int = 0) -> str:
-    """It takes more decimals rather than call a little nothing, or nearly all everything.
+    """The fraction in percent, with more decimals where it would wrongly read 0% or 100%.
 
     >>> percent(0.098), percent(0.098, DOWN), percent(0.0004), percent(0.998), percent(1)
     ('10%', '9%', '0.04%', '99.8%', '100%')
@@ -51,7 +52,7 @@ def percent(fraction: float, way: str = NEAREST, decimals: int = 0) -> str:
     for places in range(decimals, 12):
         text = _fixed(100 * fraction, places, way)
         shown = float(text.replace(",", "")) / 100
-        if shown not in (0, 1) or isclose(shown, fraction, rel_tol=1e-12):
+        if shown not in (0, 1) or isclose(shown, fraction, rel_tol=TOTAL_ERROR):
             break
     return f"{text}%"
 
@@ -71,21 +72,17 @@ def measures(metadata: Metadata, solutions: Sequence[Solution]) -> dict[str, lis
 
     The weight is left out where it is one of the others, as it is without turn costs.
     """
-    weights, unit, network = (
-        [one.weight for one in solutions],
-        weight_unit(metadata),
-        metadata.network,
-    )
-    columns = {"Weight": [measured(weight, unit) for weight in weights]}
+    weights, network = [one.weight for one in solutions], metadata.network
+    columns = {"Weight": [measured(weight, weight_unit(metadata)) for weight in weights]}
     if network is None or metadata.shape is not Shape.WALK:
         return columns
-    for name, own in network.units.items():
-        if name not in network.columns or own not in _UNITS:
+    for name, column_unit in network.units.items():
+        if name not in network.columns or column_unit not in _UNITS:
             continue
         with suppress(InputError):  # Some edges may lack a number.
             values = edge_weights(network, name).values
             totals = [float(values[network_edges(one)].sum()) for one in solutions]
-            columns[_UNITS[own][0]] = [measured(total, own) for total in totals]
+            columns[_UNITS[column_unit][0]] = [measured(total, column_unit) for total in totals]
             if name == metadata.weight_column and all(map(isclose, totals, weights)):
                 del columns["Weight"]
     return columns

@@ -1,4 +1,4 @@
-"""What a result says about itself, for those who print, write or draw it."""
+"""A result's metadata: the problem, the shape of its solutions and the input, for all writers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ class Naming(Protocol):
 
 
 class Shared(NamedTuple):
-    """Something that several paths depend on."""
+    """A resource that several of a set of disjoint paths use."""
 
     kind: str  # "edge", "node" or "group"
     name: Any
@@ -41,7 +41,7 @@ class Shared(NamedTuple):
 
 
 class Sharing(NamedTuple):
-    """The shared things, and by position the nodes and edges at which all paths can fail."""
+    """The shared resources, and by position the nodes and edges at which all paths can fail."""
 
     things: tuple[Shared, ...]
     nodes: Ints
@@ -50,7 +50,7 @@ class Sharing(NamedTuple):
 
 @dataclass(frozen=True)
 class Metadata:
-    """What a result answers."""
+    """Which problem a result answers, and on which input."""
 
     problem: str  # the name of the function, such as "spanning_trees"; files only repeat it
     noun: str  # for one solution, such as "spanning tree"
@@ -62,7 +62,7 @@ class Metadata:
     notes: tuple[str, ...] = ()  # how the input was read
     overlap: bool = False  # value and bound are shared weight, not distance
     lengths: Floats | None = field(default=None, compare=False)  # for walks: each edge's weight
-    # Where `value` counts shared things, and is no weight.
+    # Set where `value` counts shared resources, and is no weight.
     sharing: Sharing | None = field(default=None, compare=False)
     by_weight: bool = False  # for walks: the diversity weight is the weight, and has its unit
 
@@ -100,8 +100,8 @@ class AmountMetadata(Metadata):
     quantities: bool  # else they are variables, and a range is only that among the solutions
 
     @property
-    def telling(self) -> list[int]:
-        """The places of those worth showing: all quantities, or the variables that differ."""
+    def worth_showing(self) -> list[int]:
+        """Positions in `ranges`: all quantities, or the variables that differ."""
         spans = list(enumerate(self.ranges.values()))
         differing = [place for place, (low, high) in spans if self.quantities or low < high]
         return differing or [place for place, _ in spans]

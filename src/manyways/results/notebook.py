@@ -7,11 +7,10 @@ from html import escape
 from manyways.results.figures import measures, rounded
 from manyways.results.metadata import AmountMetadata, Metadata, Shape
 from manyways.results.outcome import Outcome, metadata_of
-from manyways.results.pictures.captions import title
-from manyways.results.sentences import caption, ends, in_common
+from manyways.results.sentences import caption, ends, in_common, title
 from manyways.results.solution import Solution
 from manyways.results.streets import main_streets
-from manyways.words import printable, short
+from manyways.words import first_few, printable, short
 
 _MOST_ROWS = 10
 _MOST_ITEMS = 6
@@ -51,19 +50,20 @@ def _tagged(tag: str, texts: Iterable[str]) -> str:
 
 
 def _cells(solution: Solution, metadata: Metadata, row: int) -> dict[str, str]:
-    """What tells a solution, by title."""
+    """The cells that describe a solution, by the titles of their columns."""
     if metadata.shape is Shape.POINTS:
         return {"Row": str(solution.edge_ids[0]), "Point": short(solution.nodes[0])}
     if isinstance(metadata, AmountMetadata):
         names, amounts = list(metadata.ranges), metadata.amounts[row].tolist()
-        parts = [f"{short(names[at])} {rounded(amounts[at])}" for at in metadata.telling]
-        shown = ", ".join(parts[:_MOST_ITEMS] + ["…"] * (len(parts) > _MOST_ITEMS))
+        parts = [f"{short(names[at])} {rounded(amounts[at])}" for at in metadata.worth_showing]
+        shown = first_few(parts, _MOST_ITEMS, "…")
         return {"Quantities" if metadata.quantities else "Variables": shown}
     if hasattr(solution, "value"):
         return {"Solution": short(solution.value)}
     size, network = len(solution.edge_ids), metadata.network
+    items: Iterable[str]
     if network is None:
-        noun, items = "Elements", [*map(short, solution.edges[:_MOST_ITEMS])]
+        noun, items = "Elements", map(short, solution.edges)
     elif metadata.shape is Shape.WALK:
         # Alternatives begin and end alike, so evenly spaced nodes tell more than the first.
         places = sorted({size * part // (_MOST_ITEMS - 1) for part in range(_MOST_ITEMS)})
@@ -72,8 +72,6 @@ def _cells(solution: Solution, metadata: Metadata, row: int) -> dict[str, str]:
         return {"Edges": f"{size:,}", "Nodes": link.join(stops)}
     else:
         link, noun = " > " if network.directed else " - ", "Edges"
-        items = [
-            link.join(short(network.labels.shown(end)) for end in edge[:2])
-            for edge in solution.edges[:_MOST_ITEMS]
-        ]
-    return {"Size": f"{size:,}", noun: ", ".join(items + ["…"] * (size > _MOST_ITEMS))}
+        name = network.labels.shown
+        items = (link.join(short(name(end)) for end in edge[:2]) for edge in solution.edges)
+    return {"Size": f"{size:,}", noun: first_few(items, _MOST_ITEMS, "…")}

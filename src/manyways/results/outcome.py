@@ -1,4 +1,4 @@
-"""All that a result holds. Writers and pictures take this, and `Result` calls them."""
+"""`Outcome`: a `Result`'s data without its methods, so that the writers it calls can import it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -23,10 +23,10 @@ class Pairwise(Protocol):
 
 
 class Overlap(NamedTuple):
-    """The diversity weights that turn the distances of routes into parts shared."""
+    """The diversity weights that convert the distance of two routes to their overlap in percent."""
 
-    whole: float  # of the best route: what two copies of it share
-    size: Callable[[int], float]  # of the route at this place
+    whole: float  # that of the best route, which two copies of it share and which counts as 100%
+    size: Callable[[int], float]  # that of the route at this position in the result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,11 +72,9 @@ class Outcome(Sequence[Solution]):
     def ranges(self) -> dict[str, tuple[Number, Number]]:
         """For `milp` with `quantities`, the lowest and highest value of each within the limit."""
         metadata = self._metadata
-        return (
-            dict(metadata.ranges)
-            if isinstance(metadata, AmountMetadata) and metadata.quantities
-            else {}
-        )
+        if isinstance(metadata, AmountMetadata) and metadata.quantities:
+            return dict(metadata.ranges)
+        return {}
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...
@@ -104,13 +102,18 @@ def overlap_of(result: Outcome) -> Overlap | None:
     return result._overlap
 
 
-def common_edges(result: Outcome) -> tuple[Ints, Ints]:
-    """The edges that all solutions have: their places in the first, and in the network."""
-    first = network_edges(result[0])
+def edge_uses(result: Outcome) -> Ints:
+    """By edge of the network, up to the last one used: how many solutions have it."""
     uses = np.zeros(max(network_edges(one).max(initial=0) for one in result) + 1, np.int64)
     for solution in result:
         uses[network_edges(solution)] += 1
-    places = np.flatnonzero(uses[first] == len(result))
+    return uses
+
+
+def common_edges(result: Outcome) -> tuple[Ints, Ints]:
+    """The edges that all solutions have: their places in the first, and in the network."""
+    first = network_edges(result[0])
+    places = np.flatnonzero(edge_uses(result)[first] == len(result))
     return places, first[places]
 
 

@@ -90,7 +90,7 @@ class Result(Outcome):
 
     def to_pandas(self) -> Any:
         """A row for each element of each solution: the CSV's columns, then the graph's own."""
-        from manyways.results.frame import to_pandas
+        from manyways.results.files.rows import to_pandas
 
         return to_pandas(self)
 

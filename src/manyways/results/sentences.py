@@ -5,7 +5,7 @@ from copy import copy
 from math import isclose, isfinite
 from typing import Any
 
-from manyways.results.figures import DOWN, UP, measured, percent, rounded, weight_unit
+from manyways.results.figures import DOWN, UP, measured, measures, percent, rounded, weight_unit
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.outcome import Outcome, common_edges, metadata_of, overlap_of
 from manyways.results.streets import edge_text, street_names, streets_at
@@ -13,6 +13,26 @@ from manyways.words import counted, joined, short
 
 _MOST_COMMON = 12
 _MOST_DECIMALS = 3
+
+
+def title(result: Outcome) -> str:
+    """Such as "3 routes in town.osm"."""
+    metadata = metadata_of(result)
+    solutions = counted(len(result), metadata.noun)
+    if metadata.network is None or metadata.network.name in ("the graph", "costs"):
+        return solutions
+    return f"{solutions} in {short(metadata.network.name)}"
+
+
+def legend_text(result: Outcome, place: int) -> str:
+    """A solution's number and weight, such as "2: 1.73 km, 4.2 min"."""
+    metadata = metadata_of(result)
+    of_model = metadata.shape in (Shape.VARIABLES, Shape.AMOUNTS)
+    measure = metadata.weight_column or ("objective" if of_model else "weight")
+    figures = {name: texts[0] for name, texts in measures(metadata, [result[place]]).items()}
+    if "Weight" in figures:
+        figures["Weight"] = f"{short(measure)} {figures['Weight']}"
+    return f"{place + 1}: {', '.join(figures.values())}"
 
 
 def found(result: Outcome, noun: str | None = None) -> str:
@@ -68,7 +88,7 @@ def _distance(metadata: Metadata, value: float, *way: str) -> str:
 
 
 def _rival(result: Outcome) -> str:
-    """The bound of a set that is short of k speaks of its own size."""
+    """The sets that a bound speaks of: those of the result's size, which may be less than k."""
     return f"set of {len(result):,} within the limits"
 
 
@@ -84,28 +104,29 @@ def _settled(result: Outcome, better: str) -> str:
 def _overlap(result: Outcome) -> str:
     metadata, overlap, size = metadata_of(result), overlap_of(result), len(result)
     noun, worst = metadata.short_noun, metadata.objective == "min" or size == 2
-    whole = (overlap.whole if overlap else 0) * (1 if worst else size * (size - 1) // 2)
+    full = (overlap.whole if overlap else 0) * (1 if worst else size * (size - 1) // 2)
     if result.value == 0:
-        reached = (
-            f"No two {noun}s share any {'length' if metadata.by_weight else 'diversity weight'}"
-        )
+        measure = "length" if metadata.by_weight else "diversity weight"
+        reached = f"No two {noun}s share any {measure}"
         if metadata.by_weight and weight_unit(metadata) != "m":
             reached = f"No two {noun}s overlap"
         return f"{reached}." + " This is proven optimal." * result.optimal
-    if whole:
-        value, bound = _apart(result.value / whole, max(result.bound, 0) / whole)
+    if full:
+        value, bound = _apart(result.value / full, max(result.bound, 0) / full)
     else:  # The shortest route has no diversity weight, so there is nothing to take percent of.
         value, bound = rounded(result.value), rounded(result.bound, DOWN)
     if worst:
         reached = f"The two {noun}s{' that overlap most' * (size > 2)} share {value}."
-    elif whole:
+    elif full:
         reached = f"Two {noun}s share {value} on average."
     else:
         reached = f"They share {value}, summed over all pairs."
     limit = f"No {_rival(result)} can share less than {bound}."
     if result.bound <= 0:
         limit = "Another set may share less."
-    return " ".join(filter(None, [reached, _settled(result, "shares less") or limit, base(result)]))
+    return " ".join(
+        filter(None, [reached, _settled(result, "shares less") or limit, percent_basis(result)])
+    )
 
 
 def _apart(value: float, bound: float) -> tuple[str, str]:
@@ -117,24 +138,26 @@ def _apart(value: float, bound: float) -> tuple[str, str]:
     return texts
 
 
-def base(result: Outcome) -> str:
+def percent_basis(result: Outcome) -> str:
     """What the percentages of routes are taken of; empty if there are none."""
     metadata, overlap = metadata_of(result), overlap_of(result)
     if overlap is None or not overlap.whole:
         return ""
-    best, whole = f"the best {metadata.short_noun}", _distance(metadata, overlap.whole)
+    best, full = f"the best {metadata.short_noun}", _distance(metadata, overlap.whole)
     if not metadata.by_weight:
-        return f"100% is {best}'s diversity weight, {whole}."
+        return f"100% is {best}'s diversity weight, {full}."
     if isclose(overlap.whole, result.best_weight):
-        return f"100% is {best}'s {short(metadata.weight_column or 'weight')}, {whole}."
+        return f"100% is {best}'s {short(metadata.weight_column or 'weight')}, {full}."
     # Turn costs are not shared, and an edge that a trip takes twice is shared once.
-    return f"100% is {whole}, which two copies of {best} would share."
+    return f"100% is {full}, which two copies of {best} would share."
 
 
 def _counted_sharing(result: Outcome) -> str:
-    """For a set whose value counts shared things."""
-    metadata, kinds = metadata_of(result), [thing.kind for thing in result.shared]
-    parts = [counted(kinds.count(own), own) for own in ("edge", "node", "group") if own in kinds]
+    """The proof for disjoint paths, whose value counts shared resources."""
+    metadata, kinds = metadata_of(result), [resource.kind for resource in result.shared]
+    parts = [
+        counted(kinds.count(kind), kind) for kind in ("edge", "node", "group") if kind in kinds
+    ]
     reached = f"They share {joined(parts) or 'nothing'}"
     if parts:
         where = "for the worst pair" if metadata.objective == "min" else "over all pairs"
@@ -147,7 +170,10 @@ def _counted_sharing(result: Outcome) -> str:
 
 
 def ends(result: Outcome, typed: Mapping[Any, str] | None = None) -> list[str]:
-    """Where walks start, stop and end, if streets or the points `typed` for labels tell it."""
+    """A sentence on where walks start, stop and end; none if it would give only two labels.
+
+    `typed` has, by label, the points that the user typed for nodes.
+    """
     metadata, typed = metadata_of(result), typed or {}
     if metadata.shape is not Shape.WALK or (network := metadata.network) is None:
         return []

@@ -1,6 +1,6 @@
-"""How travellers spread over the routes of a set: path-size logit.
+"""Path-size logit (Ben-Akiva and Bierlaire): how travellers divide among the routes of a set.
 
-Ben-Akiva, Bierlaire: Discrete Choice Methods and their Applications to Short Term Travel Decisions.
+See their Discrete Choice Methods and their Applications to Short Term Travel Decisions.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from manyways.kernels.jit import kernel
 from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.solution import network_edges
 
-# Times the greatest weight of a route, this is still finite.
+# The limit on theta and beta, at which their product with any route's weight is still finite.
 _MOST_FACTOR = 1e100
 
 
@@ -58,7 +58,10 @@ def arcs_along(network: Network, edges: Ragged, nodes: Ints) -> Ragged:
 
 
 def path_sizes(lengths: Floats, sizes: Ints, arcs: Ragged) -> Floats:
-    """By route: the part of it that is its own, from 1 over the size of its set to 1."""
+    """By route, its path size: the share of its length, where an arc that n routes use counts 1/n.
+
+    `sizes` has the number of routes of each set.
+    """
     found = np.empty(len(arcs.first) - 1)
     uses, last = ints(2 * len(lengths)), ints(2 * len(lengths))
     _fill_path_sizes(lengths, np.append(0, sizes.cumsum()), *arcs, uses, last, found)
@@ -79,15 +82,16 @@ def _fill_path_sizes(
                     uses[arc] = uses[arc] + 1 if last[arc] > start else 1
                     last[arc] = route + 1
         for route in range(start, stop):
-            own = whole = own_count = 0.0
+            credited = total = credited_arcs = 0.0
             for place in range(first[route], first[route + 1]):
                 length, part = lengths[arcs[place] >> 1], 1.0 / uses[arcs[place]]
-                own, whole, own_count = own + length * part, whole + length, own_count + part
+                credited, total = credited + length * part, total + length
+                credited_arcs += part
             count = first[route + 1] - first[route]
-            if own > 0:
-                found[route] = own / whole
+            if credited > 0:
+                found[route] = credited / total
             else:  # Without weight, its edges count alike.
-                found[route] = own_count / count if count else 1.0
+                found[route] = credited_arcs / count if count else 1.0
 
 
 def result_path_sizes(result: Outcome) -> Floats:

@@ -63,18 +63,13 @@ class Solution:
         return subgraph([self._elements], self._naming, self._metadata, union=False)
 
     def _export(self) -> Export | None:
-        """A solution that is not a set of edges overrides this."""
+        """What files hold of a solution that is not a set of edges, whose class overrides this."""
         return None
 
     def __repr__(self) -> str:
         return f"<Solution: weight {self.weight}, {counted(len(self.edge_ids), 'edge')}>"
 
 
-def export_of(solution: Solution) -> Export | None:
-    """What files hold of the solution; None for a set of edges."""
-    return solution._export()
-
-
 def network_edges(solution: Solution) -> Ints:
-    """Where a solution's edges stand in the network that was solved; ids may stand for two arcs."""
+    """Its edges' positions in the network solved, where one edge id may stand for two arcs."""
     return solution._elements

@@ -13,7 +13,7 @@ from manyways.results.metadata import Metadata
 from manyways.results.solution import Solution, network_edges
 from manyways.words import short
 
-# In lower case, the best first. A road without a name often has a number, its "ref".
+# The columns with names, the best first. A road without a name often has a number, its "ref".
 _COLUMNS = ("name", "street", "street_name", "streetname", "road_name", "fullname", "ref")
 _MOST_STREETS = 4
 _MOST_AT_NODE = 20
@@ -56,14 +56,14 @@ def main_streets(metadata: Metadata, walks: Sequence[Solution]) -> list[str]:
     if network is None or lengths is None:
         return [""] * len(walks)
     edges = [network_edges(walk) for walk in walks]
-    names = [street_names(network, own) for own in edges]
+    names = [street_names(network, walked) for walked in edges]
     if not any(map(any, names)):
         return [""] * len(walks)
-    uses = Counter(edge for own in edges for edge in set(own.tolist()))
+    uses = Counter(edge for walked in edges for edge in set(walked.tolist()))
     texts = []
-    for own, streets in zip(edges, names, strict=True):
+    for walked, streets in zip(edges, names, strict=True):
         along: dict[str, float] = {}
-        for edge, street in zip(own.tolist(), streets, strict=True):
+        for edge, street in zip(walked.tolist(), streets, strict=True):
             if street:
                 along[street] = along.get(street, 0) + lengths[edge] / uses[edge]
         main = sorted(along, key=along.__getitem__, reverse=True)[:_MOST_STREETS]
@@ -73,13 +73,19 @@ def main_streets(metadata: Metadata, walks: Sequence[Solution]) -> list[str]:
 
 def _told_apart(network: Network, texts: list[str], edges: list[Ints]) -> list[str]:
     told = []
-    for text, own in zip(texts, edges, strict=True):
+    for text, walked in zip(texts, edges, strict=True):
         alike = [other for same, other in zip(texts, edges, strict=True) if same == text]
         uses = Counter(np.concatenate(alike).tolist())
-        rarest = min(own.tolist(), key=uses.__getitem__, default=0)
+        rarest = min(walked.tolist(), key=uses.__getitem__, default=0)
         is_telling = text and uses[rarest] < len(alike)
         told.append(f"{text} (by {edge_text(network, rarest)})" if is_telling else text)
     return told
+
+
+def credit(network: Network) -> str:
+    """The credit that OpenStreetMap's licence asks for, if the data looks like theirs."""
+    tagged = not {"osmid", "highway"}.isdisjoint(network.columns)
+    return "© OpenStreetMap contributors" if tagged or ".osm" in network.name.lower() else ""
 
 
 def edge_text(network: Network, edge: int) -> str:

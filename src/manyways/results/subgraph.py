@@ -8,7 +8,7 @@ import numpy as np
 from manyways.arrays import Ints
 from manyways.errors import InputError
 from manyways.extras import require_extra
-from manyways.graph.columns.edge_table import edge_columns
+from manyways.graph.columns.edge_table import renamed
 from manyways.graph.geometry import edge_lines
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
@@ -40,7 +40,7 @@ def subgraph(
         labels = _with_sides(network, nodes, attributes)
     graph.add_nodes_from(zip(labels, attributes, strict=True))
 
-    columns = edge_columns(network, ("edge_id", "solutions"))
+    columns = renamed(network.columns, ("edge_id", "solutions"))
     cells = {name: values[edges].tolist() for name, values in columns.items()}
     if network.geographic and network.crs not in (None, DEGREES) and "geometry" in cells:
         cells["geometry"] = list(map(gis("shapely").LineString, edge_lines(network, edges)))
@@ -55,27 +55,26 @@ def subgraph(
         [labels[place] for place in nodes.searchsorted(end[edges]).tolist()]
         for end in (network.tails, network.heads)
     ]
-    graph.add_edges_from(
-        zip(*ends, *([] if keys is None else [keys[edges].tolist()]), data, strict=True)
-    )
+    key_column = [] if keys is None else [keys[edges].tolist()]
+    graph.add_edges_from(zip(*ends, *key_column, data, strict=True))
     return graph
 
 
 def _node_attributes(network: Network, nodes: Ints) -> list[dict[str, Any]]:
     attributes: list[dict[str, Any]] = [{} for _ in nodes]
-    for own, node in zip(attributes, nodes.tolist(), strict=True):
+    for data, node in zip(attributes, nodes.tolist(), strict=True):
         if network.coordinates is not None and np.isfinite(network.coordinates[node]).all():
-            own["x"], own["y"] = network.coordinates[node].tolist()
+            data["x"], data["y"] = network.coordinates[node].tolist()
         if network.labels.names is not None and network.labels.names[node] is not None:
-            own["name"] = network.labels.names[node]
+            data["name"] = network.labels.names[node]
     return attributes
 
 
 def _with_sides(network: Network, nodes: Ints, attributes: list[dict[str, Any]]) -> list[Any]:
     """Mark rows and columns, and give labels that tell row 0 from column 0."""
     sides = np.isin(nodes, network.heads).astype(int).tolist()
-    for own, side in zip(attributes, sides, strict=True):
-        own["bipartite"] = side
+    for data, side in zip(attributes, sides, strict=True):
+        data["bipartite"] = side
     labels = network.labels.at(nodes)
     if len(set(network.labels.at(np.arange(network.num_nodes)))) == network.num_nodes:
         return labels

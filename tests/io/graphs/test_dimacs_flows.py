@@ -24,7 +24,7 @@ def read(folder, text, name="flow.max"):
     ],
 )
 def test_the_cut_is_that_of_networkx(tmp_path, name, form, arc, weight):
-    graph = read(tmp_path, form.format("".join(arc.format(*own) for own in ARCS)), name)
+    graph = read(tmp_path, form.format("".join(arc.format(*ends) for ends in ARCS)), name)
     peer = nx.DiGraph((tail, head, {"capacity": size}) for tail, head, size in ARCS)
     assert mw.min_cuts(graph, 1, 1, 4, weight=weight).best_weight == nx.minimum_cut_value(
         peer, 1, 4

@@ -94,9 +94,9 @@ def test_every_format_and_system_gives_the_same_routes(kind, crs, has_ids, tmp_p
     back = gpd.read_file(tmp_path / "out.gpkg")
     assert back.crs.to_epsg() == crs
     assert [json.loads(ids) for ids in back.edge_ids] == rows
-    for line, own in zip(back.geometry, rows, strict=True):
-        assert line.hausdorff_distance(frame.geometry[own].union_all()) < 1e-8
-        assert len(line.coords) == 2 * len(own) + 1
+    for line, walked in zip(back.geometry, rows, strict=True):
+        assert line.hausdorff_distance(frame.geometry[walked].union_all()) < 1e-8
+        assert len(line.coords) == 2 * len(walked) + 1
     assert back.to_crs(4326).geometry[0].coords[0] == pytest.approx(place(14))
     result.save(tmp_path / "out.geojson")
     degrees = gpd.read_file(tmp_path / "out.geojson").geometry

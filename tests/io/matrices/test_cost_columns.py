@@ -58,7 +58,7 @@ def solve(request, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("heading", "doubted"),
+    ("heading", "warned_of"),
     [
         ("Nurse,*", None),
         ("*,Nurse", None),
@@ -73,12 +73,12 @@ def solve(request, tmp_path):
         ("Nurse,Team,*", "Team"),
     ],
 )
-def test_only_the_jobs_are_assigned(solve, heading, doubted):
+def test_only_the_jobs_are_assigned(solve, heading, warned_of):
     result = solve(heading)
     assert result.best_weight == optimum(JOBS)
     assert result[0].edges == list(zip(COLUMNS["Nurse"], JOBS, strict=True))
-    if doubted != "":  # In a file, a first column of ids is no doubt.
-        assert [f'"{doubted}"' in note for note in result.notes] == [True] * bool(doubted)
+    if warned_of != "":  # In a file, a first column of ids gets no warning.
+        assert [f'"{warned_of}"' in note for note in result.notes] == [True] * bool(warned_of)
 
 
 @pytest.mark.parametrize("heading", ["ID,*", "*,ID"])
@@ -87,7 +87,7 @@ def test_ids_name_the_rows_where_nothing_else_does(solve, heading):
 
 
 @pytest.mark.parametrize("name", ["Badge", "Kennung"])
-def test_a_column_that_may_describe_the_rows_is_assigned_and_doubted(solve, name):
+def test_a_column_that_may_describe_the_rows_is_assigned_with_a_warning(solve, name):
     result = solve(f"Nurse,{name},*")
     assert result.best_weight == optimum([name, *JOBS])
     assert f'"{name}"' in result.notes[0]

@@ -87,7 +87,7 @@ def test_a_panel_and_the_common_part_make_up_a_tree():
     scene = scene_of(result, 8)
     trees = [set(map(frozenset, tree.edges)) for tree in result]
     assert edges_of(scene.shared) == trees[0] & trees[1]
-    assert [edges_of(layer.own) for layer in scene.layers] == [
+    assert [edges_of(layer.exclusive) for layer in scene.layers] == [
         trees[0] - trees[1],
         trees[1] - trees[0],
     ]
@@ -167,9 +167,9 @@ def test_a_large_background_is_thinned_and_still_covers_the_frame():
 
 def test_the_fullest_page_stays_under_15_megabytes(tmp_path):
     scene = scene_of(mw.paths(placed(GRID), (0, 0), (3, 3), 1), 8)
-    spread = np.random.default_rng(0).uniform(*scene.frame, size=(compose._MOST_POINTS, 2))
-    scene.background = scene.shared = spread[: lines.MOST_POINTS]
-    scene.layers[0] = scene.layers[0]._replace(lines=spread)
+    scattered = np.random.default_rng(0).uniform(*scene.frame, size=(compose._MOST_POINTS, 2))
+    scene.background = scene.shared = scattered[: lines.MOST_POINTS]
+    scene.layers[0] = scene.layers[0]._replace(lines=scattered)
     with mock.patch("manyways.results.pictures.page.scene_of", return_value=scene):
         FAMILIES["paths"]().save(tmp_path / "x.html")
     assert 10e6 < (tmp_path / "x.html").stat().st_size < 15e6

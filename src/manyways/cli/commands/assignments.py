@@ -5,18 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import manyways as mw
-from manyways.cli.flags import (
-    Decimal,
-    Encoding,
-    Header,
-    Output,
-    Search,
-    Sheet,
-    column_flag,
-    file_argument,
-    flag,
-    weight_flag,
-)
+from manyways.cli import flags
+from manyways.cli.flags import file_argument, flag
 from manyways.cli.terminal import counted, number
 from manyways.errors import listed, quoted
 
@@ -30,7 +20,7 @@ Maximize = Annotated[bool, flag("--maximize", "The numbers are scores, and -inf 
 
 
 @dataclass(frozen=True)
-class Layout:
+class CostLayout:
     """The fields of the reader's `CostOptions`."""
 
     matrix: Annotated[
@@ -41,14 +31,14 @@ class Layout:
         flag("--row-names/--no-row-names", "Whether a matrix's first column names the rows."),
     ] = None
     source_column: Annotated[
-        str | None, column_flag("--source-column", "The column of a list that says who.")
+        str | None, flags.column_flag("--source-column", "The column of a list that says who.")
     ] = None
     target_column: Annotated[
-        str | None, column_flag("--target-column", "The column of a list that says what.")
+        str | None, flags.column_flag("--target-column", "The column of a list that says what.")
     ] = None
     weight: Annotated[
         str | None,
-        weight_flag(
+        flags.weight_flag(
             "--weight",
             "The column of a list with the costs, or one number for all pairs. Default: the column "
             "weight, cost, score or length, else the only other column of numbers, else 1.",
@@ -56,23 +46,23 @@ class Layout:
     ] = None
     diversity_weight: Annotated[
         str | None,
-        weight_flag(
+        flags.weight_flag(
             "--diversity-weight",
             "How much a pair counts when plans are compared: a column of a list, or a number. "
             "Default: 1.",
         ),
     ] = None
-    header: Header = None
-    decimal: Decimal = None
-    sheet: Sheet = None
+    header: flags.Header = None
+    decimal: flags.Decimal = None
+    sheet: flags.Sheet = None
 
 
 def assignments(
     file: File,
-    search: Search,
-    layout: Layout,
-    output: Output,
-    encoding: Encoding = None,
+    search: flags.Search,
+    layout: CostLayout,
+    output: flags.Output,
+    encoding: flags.Encoding = None,
     maximize: Maximize = False,
 ) -> None:
     """Find the k most different assignments of least, or low, cost."""

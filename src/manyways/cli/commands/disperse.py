@@ -7,17 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import manyways as mw
-from manyways.cli.flags import (
-    Decimal,
-    Encoding,
-    Header,
-    Output,
-    Search,
-    Sheet,
-    column_flag,
-    file_argument,
-    flag,
-)
+from manyways.cli import flags
+from manyways.cli.flags import file_argument, flag
+from manyways.graph.columns.headings import LATITUDE, LONGITUDE, plain_name
 
 File = Annotated[
     Path, file_argument("A table with one point a row, or with --matrix their distances.")
@@ -34,16 +26,16 @@ Chosen = Annotated[
 Unweighted: Any = make_dataclass(
     "Unweighted",
     [
-        (own.name, own.type, own.default)
-        for own in fields(Search)
-        if own.name not in ("stretch", "budget", "include_best")
+        (field.name, field.type, field.default)
+        for field in fields(flags.Search)
+        if field.name not in ("stretch", "budget", "include_best")
     ],
     frozen=True,
 )
 
 
 @dataclass(frozen=True)
-class Layout:
+class PointLayout:
     """The fields of the reader's `PointOptions`."""
 
     columns: Annotated[
@@ -51,22 +43,22 @@ class Layout:
         flag("--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."),
     ] = None
     label_column: Annotated[
-        str | None, column_flag("--label-column", "The column that names the points.")
+        str | None, flags.column_flag("--label-column", "The column that names the points.")
     ] = None
     matrix: Annotated[bool, flag("--matrix", "The table is a square matrix of distances.")] = False
-    header: Header = None
-    decimal: Decimal = None
-    sheet: Sheet = None
+    header: flags.Header = None
+    decimal: flags.Decimal = None
+    sheet: flags.Sheet = None
 
 
 def disperse(
     file: File,
     search: Unweighted,
-    layout: Layout,
-    output: Output,
+    layout: PointLayout,
+    output: flags.Output,
     metric: Metric = None,
     chosen: Chosen = None,
-    encoding: Encoding = None,
+    encoding: flags.Encoding = None,
 ) -> None:
     """Choose the k points that lie furthest apart."""
     from manyways.cli.solving import Job
@@ -99,8 +91,5 @@ def _rows(texts: list[str], labels: Sequence[Any] | None) -> list[int | str]:
 
 
 def _are_degrees(columns: Sequence[Any]) -> bool:
-    from manyways.io.graphs.node_table import AXES, plain_name
-
     names = [plain_name(str(column)) for column in columns]
-    *axes, _ = next(entry for entry in AXES if entry[2] == "degrees")
-    return all(any(re.fullmatch(axis, name) for name in names) for axis in axes)
+    return all(any(re.fullmatch(axis, name) for name in names) for axis in (LONGITUDE, LATITUDE))

@@ -3,17 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import manyways as mw
-from manyways.cli.flags import (
-    Output,
-    Search,
-    file_argument,
-    flag,
-    real_number,
-)
+from manyways.cli.flags import Output, Search, file_argument, flag, real_number
 from manyways.errors import InputError, quoted
+from manyways.words import typed_number
 
 File = Annotated[Path, file_argument("A model in MPS or LP format; also as gz, bz2 or xz.")]
 Variables = Annotated[
@@ -93,8 +86,7 @@ def _quantities(texts: list[str]) -> dict[str, list[str]]:
 
 
 def _weight(text: str) -> tuple[str, float]:
-    name, _, number = text.rpartition("=")
-    try:
-        return name or "*", real_number(number)
-    except typer.BadParameter:
-        raise InputError(f"diversity_weight takes NAME=NUMBER, not {quoted(text)}.") from None
+    name, _, weight = text.rpartition("=")
+    if (number := typed_number(weight)) is None:
+        raise InputError(f"diversity_weight takes NAME=NUMBER, not {quoted(text)}.")
+    return name or "*", number

@@ -1,17 +1,39 @@
-"""`manyways paths`."""
+"""`manyways routes`, `paths` and `disjoint`: the commands for walks between two nodes."""
+
+from dataclasses import asdict
 
 import manyways as mw
-from manyways.cli.flags import Driving, Ends, GraphOutput, Reading, RoadRules, Search, Weighting
+from manyways.cli import flags
+
+
+def routes(
+    ends: flags.Ends,
+    search: flags.Search,
+    limits: flags.RouteLimits,
+    driving: flags.Driving,
+    rules: flags.RoadRules,
+    weighting: flags.Weighting,
+    reading: flags.Reading,
+    output: flags.GraphOutput,
+) -> None:
+    """Find k alternative routes between two nodes that overlap least."""
+    from manyways.cli.solving import GraphJob
+
+    job = GraphJob(reading, weighting, output, rules=rules)
+    job.note_unused_index()
+    nodes = job.node(ends.start), job.node(ends.end)
+    job.drive(driving)
+    job.solve(mw.routes, search, job.graph, *nodes, **asdict(limits))
 
 
 def paths(
-    ends: Ends,
-    search: Search,
-    driving: Driving,
-    rules: RoadRules,
-    weighting: Weighting,
-    reading: Reading,
-    output: GraphOutput,
+    ends: flags.Ends,
+    search: flags.Search,
+    driving: flags.Driving,
+    rules: flags.RoadRules,
+    weighting: flags.Weighting,
+    reading: flags.Reading,
+    output: flags.GraphOutput,
 ) -> None:
     """Find the k most different shortest, or short, paths between two nodes."""
     from manyways.cli.solving import GraphJob
@@ -20,3 +42,20 @@ def paths(
     job.note_unused_index()
     job.drive(driving)
     job.solve(mw.paths, search, job.graph, job.node(ends.start), job.node(ends.end))
+
+
+def disjoint(
+    ends: flags.Ends,
+    search: flags.Search,
+    risks: flags.Risks,
+    rules: flags.RoadRules,
+    weighting: flags.Weighting,
+    reading: flags.Reading,
+    output: flags.GraphOutput,
+) -> None:
+    """Find k paths that share the fewest links, sites and ducts."""
+    from manyways.cli.solving import GraphJob
+
+    job = GraphJob(reading, weighting, output, rules=rules)
+    nodes = job.node(ends.start), job.node(ends.end)
+    job.solve(mw.disjoint_paths, search, job.graph, *nodes, **flags.given(risks))

@@ -1,15 +1,17 @@
-"""The facts about a graph that `manyways info` prints."""
+"""The facts about a graph that `manyways info` prints, and that other commands mention."""
 
+from collections import Counter
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from rich.table import Table
 
-from manyways.cli.tables.columns import kinds
 from manyways.cli.terminal import counted, note, number, printable, show, standard_output
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.cells import cell_numbers
 from manyways.graph.columns.defaults import direction_warning
+from manyways.graph.columns.headings import is_identifier
 from manyways.graph.columns.weights import default_column, edge_weights
 from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
@@ -17,6 +19,8 @@ from manyways.graph.reshape import components
 from manyways.results.files.json_file import FORMAT, dumps
 
 _FIRST_NODES = 6
+_MOST_KINDS = 5
+_SAMPLE = 1_000
 
 
 def show_overview(graph: Graph, json: bool) -> None:
@@ -59,7 +63,7 @@ def index_subject(network: Network) -> str:
 
 def _indexed_column(network: Network) -> str | None:
     if network.index is not None:
-        for name in sorted(network.columns, key=lambda own: own != default_column(network)):
+        for name in sorted(network.columns, key=lambda other: other != default_column(network)):
             with suppress(InputError):
                 if np.array_equal(edge_weights(network, name).values, network.index.lengths):
                     return name
@@ -123,14 +127,35 @@ def _rows(facts: dict[str, Any], network: Network) -> list[tuple[str, str]]:
         ("Coordinates", _extent(network)),
         ("Weight", "1 per edge" if column is None else f"column {quoted(column)}"),
     ]
-    for own in facts["columns"]:
-        if own["unusable"]:
-            found = kinds(network, own["name"]).items()
+    for entry in facts["columns"]:
+        if entry["unusable"]:
+            found = kinds(network, entry["name"]).items()
             text = ", ".join(f"{quoted(kind) if kind else 'empty'} ({n:,})" for kind, n in found)
             text = text or "not a number for every edge"
+        elif facts["num_edges"]:
+            text = f"{number(entry['min'])} to {number(entry['max'])}"
         else:
-            text = (
-                f"{number(own['min'])} to {number(own['max'])}" if facts["num_edges"] else "empty"
-            )
-        rows.append((f"Column {quoted(own['name'])}", text))
+            text = "empty"
+        rows.append((f"Column {quoted(entry['name'])}", text))
     return rows
+
+
+def weight_hint(network: Network) -> str:
+    """For a graph whose edges all count the same: a column that the user may have meant."""
+    for name in network.columns:
+        if is_identifier(name) or name.casefold() in ("key", "osmid"):
+            continue
+        if len(found := kinds(network, name)) > 1 and "" not in found:
+            return f" (the column {quoted(name)} is not used: {listed(found)} all count alike)"
+    return ""
+
+
+def kinds(network: Network, name: str) -> dict[str, int]:
+    """How often each text occurs in a column of a few, such as yes and no; else nothing."""
+    values = network.columns[name]
+    if values.dtype != object or len(set(map(str, values[:_SAMPLE]))) > _MOST_KINDS:
+        return {}
+    if not np.isnan(cell_numbers(values[:_SAMPLE])).all():
+        return {}
+    counts = Counter("" if value is None else str(value) for value in values)
+    return dict(counts.most_common()) if len(counts) <= _MOST_KINDS else {}

@@ -1,6 +1,6 @@
-"""A result as a short table."""
+"""What the tables of all shapes share: the layout, the columns of figures, and the verdict."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isclose
 from typing import Any, NamedTuple, TypeAlias
 
@@ -8,18 +8,21 @@ import numpy as np
 from rich.table import Table
 
 from manyways.arrays import Array
-from manyways.cli.tables.columns import weight_hint
+from manyways.cli.tables.overview import weight_hint
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.errors import quoted
-from manyways.graph.network import Network
 from manyways.results.figures import measures, percent, weight_unit
 from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import ends, found, other_objective, proof
 from manyways.results.solution import Solution, network_edges
+from manyways.words import short
 
 _MOST_ROWS = 20
-_MOST_LETTERS = 40
+# How Rich lays out a column.
+TEXT: dict[str, Any] = {"overflow": "fold"}
+FIGURE: dict[str, Any] = {"justify": "right", "no_wrap": True}
+LONG_FIGURE = TEXT | {"justify": "right"}
 
 # A column of the table after the figures: one text for each of the solutions shown.
 Sketch: TypeAlias = Callable[[Sequence[Solution]], list[str]]
@@ -33,61 +36,50 @@ class Call(NamedTuple):
     points: Mapping[Any, str] = {}  # by label, the points that were typed for nodes
 
 
+def table_of(columns: Iterable[tuple[str, dict[str, Any]]], rows: Iterable[Sequence[str]]) -> Table:
+    """A table without borders. Each column is a title and a layout, such as `TEXT`."""
+    table = Table(box=None, pad_edge=False)
+    for title, layout in columns:
+        table.add_column(title, **layout)
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
 def show_result(
     result: Result, call: Call, sketches: Mapping[str, Sketch], closing: Sequence[str] = ()
 ) -> None:
     """Print what was solved, the first solutions, and what is proven about the set."""
     shown = result[:_MOST_ROWS]
-    table = Table(box=None, pad_edge=False)
     figures = _figures(result, shown)
-    for title in figures:
-        table.add_column(title, justify="right", no_wrap=True)
-    for title in sketches:
-        table.add_column(title, overflow="fold")
+    titles = dict.fromkeys(figures, FIGURE) | dict.fromkeys(sketches, TEXT)
     texts = [sketch(shown) for sketch in sketches.values()]
-    for row in zip(*figures.values(), *texts, strict=True):
-        table.add_row(*row)
-    network = metadata_of(result).network
-    heading = [call.subject]
-    if network is not None:
-        heading = [describe(network), describe_weights(result, call.keywords)]
-        heading += ends(result, call.points)
+    table = table_of(titles.items(), zip(*figures.values(), *texts, strict=True))
+    heading = _heading(result, call)
     hidden = len(result) - len(shown)
     rest = [f"... and {hidden:,} more; --json and -o give them all."] if hidden else []
     show(*map(printable, heading), "", table, *rest, "", *verdict(result), *closing)
 
 
-def describe(network: Network) -> str:
-    """The graph in one line."""
+def _heading(result: Result, call: Call) -> list[str]:
+    """The lines on the graph, on where its weights came from, and on the ends of walks."""
+    metadata = metadata_of(result)
+    if (network := metadata.network) is None:
+        return [call.subject]
     kind = "directed" if network.directed else "undirected"
     sizes = f"{counted(network.num_nodes, 'node')}, {counted(network.num_edges, 'edge')}"
-    return f"{printable(network.name)}: {kind}, {sizes}"
-
-
-def describe_weights(result: Result, keywords: dict[str, Any]) -> str:
-    """Where the weights came from, given the keywords of the call."""
-    weight = metadata_of(result).weight_column or keywords.get("weight")
-    text = f"Weight: {_weight_source(1 if weight is None else weight)}"
-    network = metadata_of(result).network
-    if weight is None and network is not None:
-        text += weight_hint(network)
-    if keywords.get("diversity_weight") is not None:
-        text += f"; diversity weight: {_weight_source(keywords['diversity_weight'])}"
-    return text
+    weight = metadata.weight_column or call.keywords.get("weight")
+    weights = f"Weight: {_weight_source(1 if weight is None else weight)}"
+    if weight is None:
+        weights += weight_hint(network)
+    if (diversity_weight := call.keywords.get("diversity_weight")) is not None:
+        weights += f"; diversity weight: {_weight_source(diversity_weight)}"
+    return [f"{network.name}: {kind}, {sizes}", weights, *ends(result, call.points)]
 
 
 def short_label(label: object) -> str:
     """A label as a table shows it."""
-    text = printable(label)
-    return text if len(text) <= _MOST_LETTERS else text[: _MOST_LETTERS - 3] + "..."
-
-
-def node_namer(result: Result) -> Callable[[Any], str]:
-    """From a node's label to its text in a table: its name, where the file gives one."""
-    network = metadata_of(result).network
-    if network is None:
-        return short_label
-    return lambda label: short_label(network.labels.shown(label))
+    return short(label, 40, "...")
 
 
 def _weight_source(weight: str | float) -> str:
@@ -101,9 +93,9 @@ def _figures(result: Result, shown: Sequence[Solution]) -> dict[str, list[str]]:
     columns = {"#": [str(row + 1) for row in range(len(shown))]}
     columns |= measures(metadata, shown)
     if weight_unit(metadata) is None:  # A terminal has room for all digits.
-        columns["Weight"] = [number(own) for own in weights]
+        columns["Weight"] = [number(weight) for weight in weights]
     if min(best, *weights) > 0 and (metadata.overlap or not all(isclose(w, best) for w in weights)):
-        columns["Stretch"] = [f"{max(own / best, best / own):.3f}" for own in weights]
+        columns["Stretch"] = [f"{max(weight / best, best / weight):.3f}" for weight in weights]
     if metadata.overlap and (lengths := metadata.lengths) is not None and len(shown) > 1:
         shares = (
             max(_share(shown[row], above, lengths) for above in shown[:row])

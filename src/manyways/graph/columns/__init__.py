@@ -1,1 +1,1 @@
-"""Edge columns, the weights that they give, and the doubts about them."""
+"""The columns of edges: their headings and cells, the weights they give, and input warnings."""

@@ -1,5 +1,6 @@
-"""What a cell of an edge column holds, where the column is not plainly one of numbers."""
+"""The cells of a column of mixed content: their numbers, their words and the marks for no value."""
 
+import json
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -9,12 +10,19 @@ import numpy as np
 from manyways.arrays import Array, Floats
 from manyways.errors import quoted
 
-_BLANKS = ("", "nan", "na", "n/a", "null", "none", "<na>", "\\n")
+# The marks for a missing value, in lower case; each reader takes one of these sets or extends it.
+# Programs write the first in columns of numbers. The others could also be names or categories, so
+# they count only in a reader that guesses what a cell is for.
+MISSING_NUMBER = frozenset({"", "nan", "na", "n/a", "null"})
+MISSING_BY_HAND = MISSING_NUMBER | {"none", "-", "?"}
+MISSING_IN_SHEET = MISSING_BY_HAND | {"#n/a"}
+# In an edge column, which may come from Python, pandas or a database's dump.
+_MISSING_WORD = MISSING_NUMBER | {"none", "<na>", "\\n"}
 
 
 @dataclass(frozen=True, repr=False)
 class BadCell:
-    """What stands in a column of numbers where the file has none. Using it names its line."""
+    """A cell without a number in a file's column of numbers. An error can name its line."""
 
     text: str
     line: int
@@ -24,12 +32,12 @@ class BadCell:
 
 
 def cell_number(value: Any) -> int | float:
-    """The number in a cell, where OSMnx keeps "12.5" as text; NaN if there is none."""
+    """The number in a cell, which may be text, as OSMnx saves it; NaN if there is none."""
     try:
         if isinstance(value, np.timedelta64):
             return np.nan
         if isinstance(value, Integral) or (isinstance(value, str) and value.strip().isdigit()):
-            return max(-(10**300), min(int(value), 10**300))
+            return max(-(10**300), min(int(value), 10**300))  # It must convert to a float.
         if isinstance(value, str) and "_" in value:
             return np.nan
         return float(str(value) if isinstance(value, np.floating) else value)
@@ -44,16 +52,31 @@ def cell_numbers(column: Array) -> Floats:
 
 
 def cell_word(value: Any) -> str:
-    """The cell in lower case, a whole number as an integer, and any mark for a gap as ""."""
+    """The cell in lower case, with 1.0 as "1", and with any mark for a missing value as ""."""
     word = str(value.text if isinstance(value, BadCell) else value).strip().casefold()
-    return "" if word in _BLANKS else word.removesuffix(".0").replace("−", "-")
+    return "" if word in _MISSING_WORD else word.removesuffix(".0").replace("−", "-")
 
 
 def cell_words(column: Array) -> tuple[list[str], Array]:
-    """The different words of a column, and for each cell the place of its word."""
+    """The different words of a column, and for each cell the position of its word among them."""
     if column.dtype != object:
         values, places = np.unique(column, return_inverse=True)
         return [cell_word(value) for value in values.tolist()], places
     seen: dict[str, int] = {}
     places = np.array([seen.setdefault(cell_word(cell), len(seen)) for cell in column], np.int64)
     return list(seen), places
+
+
+def plain_cell(cell: Any) -> Any:
+    """As a Python value, and None if it is empty."""
+    if isinstance(cell, BadCell):
+        return None
+    cell = cell.item() if isinstance(cell, np.number | np.bool_ | np.str_) else cell
+    return None if isinstance(cell, float) and cell != cell else cell
+
+
+def cell_text(cell: Any) -> str | None:
+    """The cell for a column of text in a GIS layer, with a list or a dictionary as JSON."""
+    if isinstance(cell, list | tuple | dict):
+        return json.dumps(cell, ensure_ascii=False, default=str)
+    return None if cell is None else str(cell)

@@ -1,4 +1,4 @@
-"""Edges that are left out for the values in their columns."""
+"""`Graph.without`: leaving out the edges that have given values in given columns."""
 
 import ast
 from collections import defaultdict
@@ -12,14 +12,14 @@ import numpy as np
 from manyways.arrays import Array, Flags, flags
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import BadCell, cell_number
+from manyways.graph.columns.headings import find_column
 from manyways.graph.network import Network, Table
-from manyways.graph.sources.ends import find_column
 from manyways.input_warnings import warn
 
 _TRUTH = {"true": 1, "false": 0}
 
 
-class Values:
+class ColumnValues:
     """Finds the cells of a column that hold a value, alone or in a list."""
 
     def __init__(self, network: Network, name: str) -> None:
@@ -34,25 +34,25 @@ class Values:
         self.words = list(self._by_word)
 
     def holding(self, value: Any) -> Flags:
-        """By edge. The same text counts, in any letter case; failing that, the same number."""
+        """By edge, whether it has the value: as text in any letter case, or else as a number."""
         word = _word(value)
         words = [word] if word in self._by_word else []
         if not words or not isinstance(value, str):
-            words += [own for own in self.words if _number(own) == _number(word)]
-        return np.isin(self._places, [place for own in words for place in self._by_word[own]])
+            words += [known for known in self.words if _number(known) == _number(word)]
+        return np.isin(self._places, [place for known in words for place in self._by_word[known]])
 
 
 def without(network: Network, columns: Mapping[str, Any]) -> Network:
-    """Less the edges that hold any of the values. The rest keep their ids and keys."""
+    """The network less the edges that hold any of the values. The rest keep their ids and keys."""
     closed = flags(network.num_edges)
     for name, given in columns.items():
-        values = Values(network, name)
+        values = ColumnValues(network, name)
         if callable(given) or isinstance(given, Mapping):
             raise InputError(f"{name} must be a value or a list of values, not {quoted(given)}.")
         is_one = isinstance(given, str | bytes) or not isinstance(given, Iterable)
         for value in [given] if is_one else given:
-            closed |= (own := values.holding(value))
-            if not own.any():
+            closed |= (holding := values.holding(value))
+            if not holding.any():
                 warn(
                     f"No edge of {network.name} has {quoted(value)} in the column "
                     f"{quoted(values.name)}, so that closes none; it holds "
@@ -61,8 +61,8 @@ def without(network: Network, columns: Mapping[str, Any]) -> Network:
     if not closed.any():
         return network
     table = network.table
-    if table is None and network.input_ids is None:  # It lets weights by the old positions fit.
-        table = Table(network.num_edges)
+    if table is None and network.input_ids is None:
+        table = Table(network.num_edges)  # Weights may then have one value for each old edge.
     keyed = replace(network, keys=network.edge_keys(), table=table)
     return keyed.with_edges(np.flatnonzero(~closed))
 

@@ -1,4 +1,4 @@
-"""The doubts about a graph: where a default probably is not what its user meant."""
+"""Input warnings about a graph, where a default weight or direction may not be what was meant."""
 
 import re
 
@@ -6,43 +6,43 @@ import numpy as np
 
 from manyways.errors import listed, quoted
 from manyways.graph.columns.cells import cell_numbers, cell_words
+from manyways.graph.columns.headings import is_identifier, letters
 from manyways.graph.columns.weights import Weights
 from manyways.graph.network import Network
-from manyways.graph.sources.ends import is_identifier, letters
 from manyways.graph.sources.links import DIRECTION_NAMES, sided_columns
 
-# So many cells tell what a column holds.
+# This many cells suffice to tell what a column holds.
 _SAMPLE = 1_000
 _MEASURE = re.compile("dist|len|time|cost|weight|minute|second|hour|km|mile|met(er|re)|score|value")
 _CAPACITY = re.compile("capacity|bandwidth|^cap$")
 _EXPENSE = re.compile("cost|price|penalty|expense|dist(ance)?$|time$|duration|minutes")
-_PLACE = re.compile(
+# Columns of numbers that measure nothing: keys, and the coordinates of an edge's ends.
+_NO_MEASURE = re.compile(
     r"key|osmid|gid|uid|(from|to|start|end|source|target|u|v)?(x|y|lat|lon|lng)(itude|gitude)?[12]?"
 )
-# In an undirected table, links between the same nodes run the same way as often as not. So many
-# opposite rows, and few repeated ones, are no accident.
+# In an undirected table, two rows between the same nodes run the same way as often as not. This
+# many opposite pairs, beyond twice the repeated ones, are no accident.
 _MANY_TWINS = 10
 
 
 def graph_warnings(
     network: Network, weights: Weights, is_default: bool, used: str | None = None
 ) -> list[str | None]:
-    """The doubts of any problem on these weights. `is_default` says that none were named.
+    """The warnings for any problem on these weights. `is_default` says that none were named.
 
     `used` is a column that the problem reads for another purpose.
     """
     input_warnings = [direction_warning(network), weights.warning]
     if is_default and weights.column is None:
-        input_warnings.append(
-            network.cached(("unused", used), lambda: _unused_numbers(network, used))
-        )
+        unused = network.cached(("unused", used), lambda: _unused_numbers(network, used))
+        input_warnings.append(unused)
     elif network.table is not None and network.table.convention is not None and network.directed:
         input_warnings.append(_one_sided(network, weights.column, is_default))
     return input_warnings
 
 
 def direction_warning(network: Network) -> str | None:
-    """For a table that became undirected only because nothing said otherwise."""
+    """Warn if a table is undirected only by default, and seems to have directions."""
     if network.table is None or not network.table.is_silent:
         return None
     return network.cached("direction", lambda: _unread_column(network) or _opposite_rows(network))
@@ -76,7 +76,9 @@ def _opposite_rows(network: Network) -> str | None:
 def _unused_numbers(network: Network, used: str | None) -> str | None:
     names = [name for name in network.columns if name != used and _holds_amounts(network, name)]
     for name, pair in sided_columns(network.columns).items():
-        names = [own for own in names if own == name or own not in pair or name not in names]
+        names = [
+            other for other in names if other == name or other not in pair or name not in names
+        ]
     names.sort(key=lambda name: not _MEASURE.search(letters(name)))
     if not names:
         return None
@@ -90,7 +92,7 @@ def _unused_numbers(network: Network, used: str | None) -> str | None:
 
 def _holds_amounts(network: Network, name: str) -> bool:
     plain = letters(name)
-    if is_identifier(name) or _PLACE.fullmatch(plain) or DIRECTION_NAMES.fullmatch(plain):
+    if is_identifier(name) or _NO_MEASURE.fullmatch(plain) or DIRECTION_NAMES.fullmatch(plain):
         return False
     sample = network.columns[name][:: network.num_edges // _SAMPLE + 1]
     numbers = cell_numbers(sample)
@@ -103,7 +105,7 @@ def _holds_amounts(network: Network, name: str) -> bool:
 
 
 def _one_sided(network: Network, column: str | None, is_default: bool) -> str | None:
-    """A table has costs by direction, and the weight is the same both ways."""
+    """Warn if a table has a cost for each direction, and one of the two is the weight of both."""
     sides = sided_columns(network.columns)
     for name, pair in sides.items():
         if column not in sides and (column in pair or (is_default and letters(name) == "cost")):
@@ -115,7 +117,7 @@ def _one_sided(network: Network, column: str | None, is_default: bool) -> str | 
 
 
 def capacity_warning(network: Network, weights: Weights) -> str | None:
-    """For a cut whose capacities were not named."""
+    """For a cut without named weights: warn if a column seems to hold the capacities."""
     names = [name for name in network.columns if _CAPACITY.search(letters(name))]
     if not names:
         return None
@@ -129,7 +131,7 @@ def capacity_warning(network: Network, weights: Weights) -> str | None:
 
 
 def expense_warning(weights: Weights) -> str | None:
-    """For weights that are maximised only because nothing said otherwise."""
+    """Warn if a column that seems to hold costs is maximised only by default."""
     if weights.column is None or not _EXPENSE.search(letters(weights.column)):
         return None
     return (

@@ -1,29 +1,24 @@
-"""The edges of a network as a table."""
+"""`Graph.edge_table`: the edges of a network as a Polars table."""
 
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from manyways.arrays import Array
-from manyways.graph.columns.cells import BadCell
+from manyways.graph.columns.cells import plain_cell
 from manyways.graph.network import Network
 
 if TYPE_CHECKING:
     import polars as pl
 
 
-def edge_columns(network: Network, reserved: Collection[str]) -> dict[str, Array]:
-    """The user's columns. One that has a name of ours gets "edge_" in front."""
-    return renamed(network.columns, reserved)
-
-
 def renamed(given: Mapping[str, Array], reserved: Collection[str]) -> dict[str, Array]:
     """The columns, with "edge_" in front of each reserved name."""
     columns: dict[str, Array] = {}
-    for own, values in given.items():
-        name = own
-        while name in reserved or name in columns or (name != own and name in given):
+    for original, values in given.items():
+        name = original
+        while name in reserved or name in columns or (name != original and name in given):
             name = f"edge_{name}"
         columns[name] = values
     return columns
@@ -35,15 +30,15 @@ def edge_table(network: Network) -> "pl.DataFrame":
 
     labels, keys = network.labels.values, network.edge_keys()
     nodes = _series(np.asarray(labels), are_labels=True)
-    own = {
+    leading = {
         "edge_id": pl.Series(network.user_ids(np.arange(network.num_edges))),
         "from": nodes.gather(network.tails),
         "to": nodes.gather(network.heads),
     }
     if keys is not None:
-        own["key"] = _series(keys, are_labels=True)
-    columns = edge_columns(network, own)
-    return pl.DataFrame(own | {name: _series(values) for name, values in columns.items()})
+        leading["key"] = _series(keys, are_labels=True)
+    columns = renamed(network.columns, leading)
+    return pl.DataFrame(leading | {name: _series(values) for name, values in columns.items()})
 
 
 def _series(values: Array, are_labels: bool = False) -> "pl.Series":
@@ -61,15 +56,5 @@ def _series(values: Array, are_labels: bool = False) -> "pl.Series":
     if are_labels:
         return pl.Series(cells, dtype=pl.Object)
     if kinds <= {int, float} and is_small:
-        return pl.Series(
-            [cell if cell is None else float(cell) for cell in cells], dtype=pl.Float64
-        )
+        return pl.Series([None if c is None else float(c) for c in cells], dtype=pl.Float64)
     return pl.Series([cell if cell is None else str(cell) for cell in cells], dtype=pl.String)
-
-
-def plain_cell(cell: Any) -> Any:
-    """As a Python value, and None if it is empty."""
-    if isinstance(cell, BadCell):
-        return None
-    cell = cell.item() if isinstance(cell, np.number | np.bool_ | np.str_) else cell
-    return None if isinstance(cell, float) and cell != cell else cell

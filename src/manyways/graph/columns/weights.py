@@ -13,18 +13,18 @@ from numpy.typing import ArrayLike
 
 from manyways.arrays import Array, Flags, Floats, Ints, objects
 from manyways.errors import InputError, listed, quoted
+from manyways.extras import is_instance
 from manyways.graph.columns import by_edge
 from manyways.graph.columns.cells import cell_number
 from manyways.graph.network import Network
 from manyways.limits import MAX_WEIGHT
-from manyways.words import agreeing, counted
 
 WeightSpec: TypeAlias = str | float | ArrayLike | Mapping[Any, Any] | Callable[..., Any] | None
 Number: TypeAlias = int | float
 
 DEFAULT_COLUMNS = ("weight", "length", "cost")
-# Floats that are whole numbers and smaller than this count as integers.
-_SMALL_WHOLE = 2**36
+# Floats with integral values below this count as integers, since long sums of them stay exact.
+_MOST_INTEGRAL = 2**36
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Weights:
         return float(self.values.max(initial=-np.inf))
 
     def total(self, elements: Ints) -> Number:
-        """The sum over the elements, an `int` for whole weights."""
+        """The sum over the elements, an `int` for integral weights."""
         return self.number(self.values[elements].sum())
 
     def number(self, value: float) -> Number:
@@ -57,10 +57,8 @@ class Weights:
 
     def as_column(self) -> Array:
         """A column that gives these weights again."""
-        if (
-            not self.integral
-            or np.abs(self.values[np.isfinite(self.values)]).max(initial=0) < _SMALL_WHOLE
-        ):
+        finite = self.values[np.isfinite(self.values)]
+        if not self.integral or np.abs(finite).max(initial=0) < _MOST_INTEGRAL:
             return self.values
         return as_column(map(self.number, self.values.tolist()), self.title)
 
@@ -104,21 +102,20 @@ def _given(network: Network, spec: Any, keyword: str) -> Weights:
     if isinstance(spec, Real) or getattr(spec, "ndim", None) == 0:
         return element_weights(spec, network.num_edges, keyword, network.describe_edge)
     if isinstance(spec, Mapping):
-        given = by_edge.Given(by_edge.by_mapping(network, spec, keyword))
+        given = by_edge.EdgeValues(by_edge.by_mapping(network, spec, keyword))
     elif callable(spec):
         given = by_edge.by_function(network, spec, keyword)
-    elif by_edge.is_series(spec):
+    elif is_instance(spec, "pandas", "Series"):
         given = by_edge.by_series(network, spec, as_column(spec, keyword), keyword)
     else:
-        values = by_edge.by_position(network, as_column(spec, keyword), keyword)
-        given = by_edge.Given(values, warning=by_edge.position_warning(network, keyword))
+        given = by_edge.by_sequence(network, as_column(spec, keyword), keyword)
     weights = _checked(given.values, keyword, network.describe_edge)
     return replace(weights, hidden=given.hidden, warning=given.warning)
 
 
 def _column(network: Network, name: str) -> Weights:
     if name not in network.columns:
-        alike = [own for own in network.columns if own.casefold() == name.strip().casefold()]
+        alike = [other for other in network.columns if other.casefold() == name.strip().casefold()]
         if len(alike) == 1:
             name = alike[0]
         elif network.num_edges == 0:
@@ -138,10 +135,7 @@ def element_weights(spec: Any, size: int, keyword: str, describe: Callable[[int]
     if isinstance(spec, Real):
         return _checked(as_column([spec], keyword).repeat(size), keyword, describe)
     values = as_column(spec, keyword)
-    if len(values) != size:
-        raise InputError(
-            f"{keyword} has {counted(len(values), 'value')}, and {size:,} {agreeing(size)} needed."
-        )
+    by_edge.require_count(values, size, keyword)
     return _checked(values, keyword, describe)
 
 
@@ -192,7 +186,9 @@ def _checked(
             "other weights."
         )
     size = np.abs(values, where=np.isfinite(values), out=np.zeros(len(values)))
-    integral = integers or bool(size.max(initial=0) < _SMALL_WHOLE and (size == size.round()).all())
+    integral = integers or bool(
+        size.max(initial=0) < _MOST_INTEGRAL and (size == size.round()).all()
+    )
     weights = Weights(values, integral, title, describe, column)
     weights.refuse(size > MAX_WEIGHT, f"the limit is {MAX_WEIGHT:g}, or infinity.")
     return weights
@@ -204,9 +200,9 @@ def require_lengths(weights: Weights) -> None:
         weights.refuse(weights.values < 0, "a length must not be negative.")
 
 
-def require_diversity(spread: Weights, closed: Callable[[], Flags]) -> None:
+def require_diversity(weights: Weights, closed: Callable[[], Flags]) -> None:
     """Refuse diversity weights that are negative, or infinite on an element that can be used."""
-    if spread.lowest < 0:
-        spread.refuse(spread.values < 0, "a diversity weight must not be negative.")
-    if spread.highest == np.inf:
-        spread.refuse(np.isinf(spread.values) & ~closed(), "a diversity weight must be finite.")
+    if weights.lowest < 0:
+        weights.refuse(weights.values < 0, "a diversity weight must not be negative.")
+    if weights.highest == np.inf:
+        weights.refuse(np.isinf(weights.values) & ~closed(), "a diversity weight must be finite.")

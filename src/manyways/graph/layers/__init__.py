@@ -1,1 +1,1 @@
-"""Networks from layers of lines."""
+"""Networks from GIS layers of lines, whatever file or library they come from."""

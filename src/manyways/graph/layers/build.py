@@ -1,7 +1,6 @@
-"""The graph of a layer. Its nodes are those that its columns name, or else the lines' ends."""
+"""The graph of a GIS layer. Its nodes are the ids in two columns, or else the lines' end points."""
 
 import re
-import sys
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
@@ -12,34 +11,37 @@ import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints
 from manyways.errors import InputError, listed, quoted
+from manyways.extras import is_instance
 from manyways.graph.columns.cells import cell_numbers
-from manyways.graph.columns.lazy import LazyColumns
+from manyways.graph.columns.headings import bare_name, letters
 from manyways.graph.columns.weights import default_column
 from manyways.graph.labels import Labels
-from manyways.graph.layers.junctions import clusters, distinct, node_places
 from manyways.graph.layers.lines import (
     Layer,
     Parts,
     are_lines,
+    clusters,
+    distinct,
+    node_places,
     parts_of,
     require_features,
     require_lines,
 )
-from manyways.graph.network import Network, Table
+from manyways.graph.network import LazyColumns, Network, Table
 from manyways.graph.reshape import components
-from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, bare_name, letters, usual_ends
+from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, usual_ends
 from manyways.graph.sources.frames import column_values, frame_network, is_polars, pandas_columns
 from manyways.graph.sources.node_attributes import osmnx_units
 from manyways.graph.systems import DEGREES, gis, in_space, is_on_earth, system, to_degrees
 from manyways.input_warnings import warn
 from manyways.words import counted
 
-Ends = tuple[Hashable, Hashable]
+EndColumns = tuple[Hashable, Hashable]
 Builders = dict[str, Callable[[], Array]]
 
 # Columns name nodes if they agree with the geometry for this share of the lines.
 _FITTING = 0.8
-# So few lines may agree by chance with two columns that have no value in common.
+# Up to this many lines may agree by chance with two columns that have no value in common.
 _FEW = 10
 # What adds up along a line, and is therefore divided among its parts.
 _ADDITIVE = re.compile(
@@ -48,10 +50,10 @@ _ADDITIVE = re.compile(
 )
 
 
-def rows_network(frame: Any, ends: Ends = (None, None), tolerance: Any = None) -> Network:
+def rows_network(frame: Any, ends: EndColumns = (None, None), tolerance: Any = None) -> Network:
     """The undirected graph of any data frame; see `follow_links`."""
-    kind = getattr(sys.modules.get("geopandas"), "GeoDataFrame", ())
-    if not isinstance(frame, kind) or (shapes := getattr(frame, "geometry", None)) is None:
+    is_layer = is_instance(frame, "geopandas", "GeoDataFrame")
+    if not is_layer or (shapes := getattr(frame, "geometry", None)) is None:
         require_no_tolerance(tolerance, "the table")
         return frame_network(frame, *ends)
     crs = shapes.crs and shapes.crs.to_wkt()
@@ -60,22 +62,19 @@ def rows_network(frame: Any, ends: Ends = (None, None), tolerance: Any = None) -
 
 
 def require_no_tolerance(tolerance: Any, name: str) -> None:
-    """For a source that has no lines."""
+    """Refuse a tolerance for a source that has no lines."""
     if tolerance is not None:
         raise InputError(
             f"tolerance joins the ends of lines, and {name} is no layer of lines; leave it out."
         )
 
 
-def layer_network(layer: Layer, ends: Ends, tolerance: Any) -> Network:
+def layer_network(layer: Layer, ends: EndColumns, tolerance: Any) -> Network:
     """The undirected graph whose edges are the lines. A `tolerance` rules out columns of nodes."""
     is_named = ends != (None, None)
     if tolerance is not None:
-        if (
-            isinstance(tolerance, bool)
-            or not isinstance(tolerance, Real)
-            or not 0 <= float(tolerance) < 1e9
-        ):
+        is_number = isinstance(tolerance, Real) and not isinstance(tolerance, bool)
+        if not (is_number and 0 <= float(tolerance) < 1e9):
             raise InputError(f"tolerance must be 0 or more metres, not {quoted(tolerance)}.")
         if is_named:
             raise InputError(
@@ -83,10 +82,12 @@ def layer_network(layer: Layer, ends: Ends, tolerance: Any) -> Network:
                 "ids of nodes; give one or the other."
             )
     frame, is_line = layer.frame, are_lines(layer.shapes)
-    own = frame.to_dict() if is_polars(frame) else pandas_columns(frame, has_named_ends=True)
-    own = {name: cells for name, cells in own.items() if str(cells.dtype) != "geometry"}
-    usual = None if tolerance is not None else usual_ends(list(own))
-    short = tolerance is None and usual_ends(list(own), SHORT_END_NAMES)
+    attributes = frame.to_dict() if is_polars(frame) else pandas_columns(frame, has_named_ends=True)
+    attributes = {
+        name: cells for name, cells in attributes.items() if str(cells.dtype) != "geometry"
+    }
+    usual = None if tolerance is not None else usual_ends(list(attributes))
+    short = tolerance is None and usual_ends(list(attributes), SHORT_END_NAMES)
     is_sure = is_named or (_are_plain(usual) if usual else layer.is_table and bool(short))
     if layer.is_table and (is_named or usual or short) and not (len(is_line) and is_line.all()):
         is_sure = True
@@ -107,11 +108,11 @@ def layer_network(layer: Layer, ends: Ends, tolerance: Any) -> Network:
     if is_sure:
         network = _by_ids(layer, parts, ends if is_named else (None, None), is_sure=True)
     elif tolerance is None:
-        for pair in _candidates(list(own)):
+        for pair in _candidates(list(attributes)):
             if (network := _by_ids(layer, parts, pair, is_sure=False)) is not None:
                 break
     if network is None:
-        network = _by_ends(layer, parts, own, on_earth, float(tolerance or 0))
+        network = _by_ends(layer, parts, attributes, on_earth, float(tolerance or 0))
     if network.coordinates is None or not on_earth:
         if "length" in network.units and network.spare_column is None:
             warn(
@@ -126,19 +127,22 @@ def layer_network(layer: Layer, ends: Ends, tolerance: Any) -> Network:
 
 
 def _are_plain(pair: tuple[str, str]) -> bool:
-    """Unlike "from_left" and "to_left", which may be house numbers."""
+    """Whether two headings surely name nodes, unlike "from_left" and "to_left" of house numbers."""
     return " ".join(map(bare_name, pair)) in END_NAMES or letters(pair[0]) == "anode"
 
 
-def _candidates(names: list[str]) -> list[Ends]:
+def _candidates(names: list[str]) -> list[EndColumns]:
     """The pairs of columns that may hold nodes."""
     found = [usual_ends(names), usual_ends(names, (*SHORT_END_NAMES, "f t"))]
     found.append((names[0], names[1]) if len(names) > 1 else None)
     return list(dict.fromkeys(pair for pair in found if pair))
 
 
-def _by_ids(layer: Layer, parts: Parts, ends: Ends, is_sure: bool) -> Network | None:
-    """One edge a feature. None if the columns need not hold nodes, and the lines say otherwise."""
+def _by_ids(layer: Layer, parts: Parts, ends: EndColumns, is_sure: bool) -> Network | None:
+    """One edge a feature, between the ids in two columns.
+
+    Unless the columns are sure to hold nodes, the answer is None if the geometry contradicts them.
+    """
     try:
         network = frame_network(layer.frame, *ends, layer.name)
     except InputError:
@@ -175,18 +179,14 @@ def _by_ids(layer: Layer, parts: Parts, ends: Ends, is_sure: bool) -> Network | 
     }
     lengths = np.bincount(parts.row, parts.lengths, len(shapes)).astype(np.float64)
     placed = replace(network, coordinates=places if len(rows) else None)
-    is_whole = len(rows) == len(shapes) > 0
-    return _with_lines(placed, columns, shapes, lengths if is_whole else None, layer.is_table)
+    all_drawn = len(rows) == len(shapes) > 0
+    return _with_lines(placed, columns, shapes, lengths if all_drawn else None, layer.is_table)
 
 
 def _with_lines(
-    network: Network,
-    columns: Builders,
-    shapes: Array,
-    lengths: Floats | None,
-    is_table: bool,
+    network: Network, columns: Builders, shapes: Array, lengths: Floats | None, is_table: bool
 ) -> Network:
-    """The measured length is no default where a layer has its own, or is a table of edges."""
+    """Add "geometry", and "length": the default weight, unless there is one or this is a table."""
     network = replace(network, columns=LazyColumns(columns))
     if lengths is not None and "length" not in map(str.casefold, columns):
         spare = "length" if is_table or default_column(network) else None
@@ -196,12 +196,13 @@ def _with_lines(
 
 
 def _by_ends(
-    layer: Layer, parts: Parts, own: dict[str, Any], on_earth: bool, tolerance: float
+    layer: Layer, parts: Parts, attributes: dict[str, Any], on_earth: bool, tolerance: float
 ) -> Network:
+    """One edge a line between junctions, which form where ends are within the tolerance."""
     nodes, places = distinct(parts.tips.reshape(-1, 2))
     if tolerance:
-        spread = in_space(to_degrees(places, layer.crs)) if on_earth else places
-        group, first = clusters(spread, tolerance, layer.name)
+        in_metres = in_space(to_degrees(places, layer.crs)) if on_earth else places
+        group, first = clusters(in_metres, tolerance, layer.name)
         nodes, places = group[nodes], places[first]
     tails, heads, row = nodes[0::2], nodes[1::2], parts.row
     shapes, lengths = parts.shapes, parts.lengths
@@ -215,8 +216,9 @@ def _by_ends(
         kept[tails[~begins]] = False
         number, places, row = kept.cumsum() - 1, places[kept], row[begins]
         tails, heads = number[tails[begins]], number[heads[np.append(~goes_on, True)]]
-    columns: Builders
-    columns = {name: partial(column_values, cells, name) for name, cells in own.items()}
+    columns: Builders = {
+        name: partial(column_values, cells, name) for name, cells in attributes.items()
+    }
     index = getattr(layer.frame, "index", None)
     if len(row) > len(layer.shapes):
         columns, index = _divided(layer, columns, row, lengths), None
@@ -224,11 +226,12 @@ def _by_ends(
         Labels(range(len(places))), tails, heads, False,
         table=Table(len(row), index=index), name=layer.name, coordinates=places,
     )  # fmt: skip
-    _tell_of_gaps(network, tolerance, " m" * on_earth)
+    _warn_of_gaps(network, tolerance, " m" * on_earth)
     return _with_lines(network, columns, shapes, lengths, is_table=False)
 
 
 def _chained(shapes: Array, begins: Flags) -> Array:
+    """The lines with each one that `begins` does not mark joined to the line before it."""
     shapely = gis("shapely")
     points, part = shapely.get_coordinates(shapes, return_index=True)
     line = (begins.cumsum() - 1)[part]
@@ -264,7 +267,7 @@ def _divided(layer: Layer, columns: Builders, row: Ints, lengths: Floats) -> Bui
     return {name: partial(by_part, name) for name in columns} | {feature: lambda: row}
 
 
-def _tell_of_gaps(network: Network, tolerance: float, unit: str) -> None:
+def _warn_of_gaps(network: Network, tolerance: float, unit: str) -> None:
     loose = int((np.bincount(np.append(network.tails, network.heads)) == 1).sum())
     pieces = int(components(network.num_nodes, network.tails, network.heads).max()) + 1
     if loose or pieces > 1:

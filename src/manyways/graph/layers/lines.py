@@ -1,4 +1,4 @@
-"""A layer of lines, checked and measured."""
+"""The geometry of a GIS layer: its lines checked, split into parts, measured, and joined."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,12 +8,18 @@ import numpy as np
 from manyways.arrays import Array, Flags, Floats, Ints
 from manyways.errors import InputError
 from manyways.graph.geometry import LINE, MULTILINE, RING
+from manyways.graph.network import Network
+from manyways.graph.reshape import components
 from manyways.graph.systems import gis, ground_steps, to_degrees
 from manyways.limits import MAX_FEATURES, MAX_VERTICES
 from manyways.words import agreeing
 
-# Lines are measured so many at a time, which bounds the memory for their points.
+# Lines are measured this many at a time, which bounds the memory for their points.
 _CHUNK = 50_000
+# A tolerance within which an end has more than this many others swallows entire streets.
+_MOST_NEAR = 50
+# A line ends at its node if it misses it by less than this share of the distance between its ends.
+_MISS = 0.25
 
 
 def by_position(row: int) -> str:
@@ -28,7 +34,7 @@ class Layer(NamedTuple):
     shapes: Array  # a Shapely geometry or None for each
     crs: str | None
     feature: Callable[[int], str] = by_position  # what messages call a row
-    # It is a table of edges too, and with columns of nodes it is read as one, whatever its shapes.
+    # A data frame or Parquet: with columns of nodes it is a table of edges, whatever its shapes.
     is_table: bool = False
 
 
@@ -50,6 +56,12 @@ def require_features(count: int, name: str) -> None:
         )
 
 
+def from_wkb(cells: Array) -> Array:
+    """Shapely geometries from well-known binary, and None for an empty or damaged cell."""
+    with np.errstate(invalid="ignore"):
+        return gis("shapely").from_wkb(cells, on_invalid="ignore")
+
+
 def are_lines(shapes: Array) -> Flags:
     """Which shapes are lines that have points."""
     shapely = gis("shapely")
@@ -64,10 +76,8 @@ def require_lines(layer: Layer, is_line: Flags) -> None:
     if is_line.all():
         return
     row, others = int(is_line.argmin()), int((~is_line).sum()) - 1
-    shape, more = (
-        layer.shapes[row],
-        f", and {others:,} more {agreeing(others, 'is no line', 'are no lines')}" * bool(others),
-    )
+    shape = layer.shapes[row]
+    more = f", and {others:,} more {agreeing(others, 'is no line', 'are no lines')}" * bool(others)
     if shape is None or shape.is_empty:
         fault = f"has an empty or damaged geometry{more}; draw its line, or delete it"
     else:
@@ -112,3 +122,55 @@ def parts_of(layer: Layer, is_line: Flags, on_earth: bool) -> Parts:
             steps = np.hypot(*np.diff(places, axis=0).T) * inner
         lengths[chunk] = np.add.reduceat(steps, first)
     return Parts(shapes, row, tips, lengths)
+
+
+def distinct(points: Floats) -> tuple[Ints, Floats]:
+    """For each point a number that equal points share, and the distinct points in first order."""
+    import polars as pl
+
+    frame = pl.DataFrame({"x": points[:, 0] + 0.0, "y": points[:, 1] + 0.0}).with_row_index()
+    first = frame.select(pl.col("index").min().over("x", "y")).to_series().to_numpy()
+    is_first = first == np.arange(len(points))
+    return (is_first.cumsum() - 1)[first], points[is_first]
+
+
+def clusters(places: Floats, tolerance: float, name: str) -> tuple[Ints, Ints]:
+    """Single-linkage clusters within the tolerance: that of each place, and the first place of
+    each.
+    """
+    from scipy.spatial import KDTree
+
+    tree = KDTree(places, balanced_tree=False)
+    sample = places[:: len(places) // 500 + 1]
+    if tree.query_ball_point(sample, tolerance, return_length=True).mean() > _MOST_NEAR:
+        raise InputError(
+            f"A tolerance of {tolerance:g} joins each end of {name} to more than {_MOST_NEAR} "
+            "others; give a smaller one, such as 0.5 for half a metre."
+        )
+    group = components(len(places), *tree.query_pairs(tolerance, output_type="ndarray").T)
+    first = np.unique(group, return_index=True)[1]
+    return first.argsort().argsort()[group], np.sort(first)
+
+
+def node_places(network: Network, edges: Ints, tips: Floats) -> tuple[Floats, float]:
+    """Where the ends of these edges' lines put the nodes, and the share of lines that then fit.
+
+    A line may be drawn against its row. Its node is then the end that the node's other lines have.
+    """
+    nodes = np.column_stack([network.tails[edges], network.heads[edges]])
+    places = np.full((network.num_nodes, 2), np.nan)
+    places[nodes] = tips
+    if np.array_equal(places[nodes], tips):
+        return places, 1.0
+    point = distinct(tips.reshape(-1, 2))[0].reshape(-1, 2)
+    # Rows between the same nodes share both ends, and so have one vote together.
+    once = np.unique(network.pairs(ordered=False)[edges], return_index=True)[1]
+    codes = nodes[:, :, None] * (point.max() + 1) + point[:, None, :]
+    known, votes = np.unique(codes[once], return_counts=True)
+    at = known.searchsorted(codes).clip(max=len(known) - 1)
+    score = votes[at] * (known[at] == codes)
+    turned = score[:, 0, 1] + score[:, 1, 0] > score[:, 0, 0] + score[:, 1, 1]
+    tips = np.where(turned[:, None, None], tips[:, ::-1], tips)
+    places[nodes] = tips
+    miss = np.abs(places[nodes] - tips).sum(axis=2).max(axis=1)
+    return places, float((miss <= _MISS * np.abs(tips[:, 0] - tips[:, 1]).sum(axis=1)).mean())

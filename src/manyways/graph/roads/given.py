@@ -1,4 +1,4 @@
-"""The turns and zones that users give, checked and put into a network's rules."""
+"""`Graph.with_turns` and `with_zones`: the user's turns and zones, checked and stored."""
 
 import math
 from collections.abc import Iterable, Mapping, Set
@@ -10,6 +10,7 @@ import numpy as np
 
 from manyways.arrays import Ints, flags
 from manyways.errors import InputError, quoted
+from manyways.graph.columns.by_edge import require_count
 from manyways.graph.columns.cells import cell_number
 from manyways.graph.network import Network
 from manyways.graph.roads.rules import Turns
@@ -17,13 +18,12 @@ from manyways.graph.roads.states import all_arcs, arc_ends, dead_ends
 from manyways.graph.sources.frames import is_frame
 from manyways.input_warnings import warn
 from manyways.limits import MAX_WEIGHT
-from manyways.words import agreeing, counted
 
 _FORMS = "three nodes, as in (a, via, b), or two edge ids"
 
 
 def with_turns(network: Network, turns: Any, costs: Any) -> Network:
-    """The network with these turns besides its own. Its index stays, as no distance falls."""
+    """The network with these turns too. Its index stays valid, as turns shorten no distance."""
     if isinstance(turns, Mapping):
         if costs is not None:
             raise InputError("turns is a dictionary, whose values are the costs; leave out costs.")
@@ -31,18 +31,17 @@ def with_turns(network: Network, turns: Any, costs: Any) -> Network:
     elif isinstance(turns, Set) and isinstance(costs, Iterable) and not isinstance(costs, Mapping):
         raise InputError("A set of turns has no order for costs to follow; give a list of turns.")
     listed = _items(turns, "turns", f"a list in which each is {_FORMS}")
-    finder, pairs, prices = _Finder(network), [], []
+    finder, pairs, pair_costs = _Finder(network), [], []
     for turn, cost in zip(listed, _costs(costs, listed), strict=True):
-        own = finder.pairs(turn)
-        pairs += own
-        prices += [cost] * len(own)
+        found = finder.pairs(turn)
+        pairs += found
+        pair_costs += [cost] * len(found)
     arcs = np.array(pairs, dtype=np.int64).reshape(-1, 2)
     (before, via), after = arc_ends(network, arcs[:, 0]), arc_ends(network, arcs[:, 1])[1]
-    priced = (before == after) & (before != via) & np.isfinite(prices)
-    if (
-        priced.any()
-        and (priced := priced & ~dead_ends(network, ~flags(network.num_edges))[via]).any()
-    ):
+    priced = (before == after) & (before != via) & np.isfinite(pair_costs)
+    if priced.any():  # These are U-turns with a finite cost.
+        priced &= ~dead_ends(network, ~flags(network.num_edges))[via]
+    if priced.any():
         warn(
             f"A path turns round only at a dead end, so the turn at "
             f"{quoted(network.labels[via[priced.argmax()]])} stays forbidden, whatever it costs."
@@ -52,7 +51,7 @@ def with_turns(network: Network, turns: Any, costs: Any) -> Network:
             f"The edges of the turn {quoted(finder.ambiguous[0])} meet at both ends, and it holds "
             "at both; name three nodes for one of them."
         )
-    new, old = Turns.of(pairs, prices), network.rules.turns
+    new, old = Turns.of(pairs, pair_costs), network.rules.turns
     if old is not None:
         first = np.append(old.first, old.first[-1] + new.first[1:])
         new = Turns(first, np.append(old.arcs, new.arcs), np.append(old.cost, new.cost))
@@ -63,8 +62,8 @@ def with_zones(network: Network, nodes: Any) -> Network:
     """The network with these zones besides its own. Its index goes, unless none is new."""
     if getattr(nodes, "dtype", None) in (np.bool_,) or isinstance(nodes, Mapping):
         raise InputError("nodes must list the zones, and not mark each node; give their labels.")
-    own = [network.node(label, "zone") for label in _items(nodes, "nodes", "a list of nodes")]
-    zones = flags(network.num_nodes, np.array(own, dtype=np.int64))
+    positions = [network.node(label, "zone") for label in _items(nodes, "nodes", "a list of nodes")]
+    zones = flags(network.num_nodes, np.array(positions, dtype=np.int64))
     if not (zones & ~network.zone_flags()).any():
         return network
     return replace(network, rules=network.rules._replace(zones=zones | network.zone_flags()))
@@ -89,16 +88,11 @@ def _costs(costs: Any, turns: list[Any]) -> list[float]:
         values = [costs[key] for key in keys]
     else:
         values = _items(costs, "costs", "a number, or one for each turn")
-    if len(values) != len(turns):
-        raise InputError(
-            f"costs has {counted(len(values), 'value')}, and {len(turns):,} "
-            f"{agreeing(len(turns))} needed."
-        )
+    require_count(values, len(turns), "costs")
     values = [math.inf if value is None else value for value in values]
     for turn, value in zip(turns, values, strict=True):
-        if not (
-            isinstance(value, Real) and (value == math.inf or 0 <= cell_number(value) <= MAX_WEIGHT)
-        ):
+        is_number = isinstance(value, Real)
+        if not (is_number and (value == math.inf or 0 <= cell_number(value) <= MAX_WEIGHT)):
             raise InputError(
                 f"The turn {quoted(turn)} costs {quoted(value)}; give a number from 0 to "
                 f"{MAX_WEIGHT:g}, or infinity to forbid it."
@@ -128,7 +122,9 @@ class _Finder:
             raise InputError(f"A turn is {_FORMS}, not {quoted(turn)}; give a list of such turns.")
         met = [(one, two) for one in into for two in out if self._heads[one] == self._tails[two]]
         if not met:
-            one, two = (self._network.describe_edge(self._arcs[own[0]] >> 1) for own in (into, out))
+            one, two = (
+                self._network.describe_edge(self._arcs[arcs[0]] >> 1) for arcs in (into, out)
+            )
             raise InputError(
                 f"The edges of the turn {quoted(parts)} do not meet: {one} does not lead into "
                 f"{two}. Edge ids count from 0, in the order of the input."

@@ -1,4 +1,7 @@
-"""The nodes between which one can travel under the rules."""
+"""The nodes to which points may snap: the largest strong component under the rules of the road.
+
+With turns or local roads, the component is taken in the graph of states (see `states.py`).
+"""
 
 import numpy as np
 
@@ -29,7 +32,7 @@ def usable(network: Network, is_open: Flags) -> tuple[Flags, Flags]:
 
 
 def _unless_few(core: Flags, piece: Flags) -> Flags:
-    """With hardly any cycles, as in a river system, all points would go to the same few nodes."""
+    """The strong component `core`, or the weak one if the core is tiny, as in a river system."""
     return core if core.sum() > max(1, piece.sum() / 10) else piece
 
 
@@ -52,7 +55,7 @@ def _by_nodes(network: Network, is_open: Flags) -> Flags:
 
 
 def _by_arcs(network: Network, is_open: Flags) -> tuple[Flags, Flags]:
-    """The nodes on the way to and from the largest strong component of the states."""
+    """The two sets of `usable`: nodes that reach, and are reached from, the largest core."""
     size, moves = network.num_nodes, moves_of(network)
     arc = np.append(np.arange(moves.arcs), moves.copied)  # by state
     tails, heads = arc_ends(network, arc)
@@ -66,7 +69,7 @@ def _by_arcs(network: Network, is_open: Flags) -> tuple[Flags, Flags]:
             return flags(len(arc)), flags(len(arc))
         core = _largest(components(len(arc), one, other, strong=True))
         core &= core.sum() > 1
-        return _spread(core, other, one), _spread(core, one, other)
+        return _reached_from(core, other, one), _reached_from(core, one, other)
 
     def ends(inward: Flags, outward: Flags) -> Flags:
         # A trip begins in the state of an arc, never in a copy.
@@ -77,8 +80,8 @@ def _by_arcs(network: Network, is_open: Flags) -> tuple[Flags, Flags]:
         return legal, legal
     local = network.rules.local[arc >> 1]
     inward, outward = around_core(~local[before] & ~local[after])
-    inward = _spread(inward, after[local[before]], before[local[before]])
-    outward = _spread(outward, before[local[after]], after[local[after]])
+    inward = _reached_from(inward, after[local[before]], before[local[before]])
+    outward = _reached_from(outward, before[local[after]], after[local[after]])
     # A stop on a public road is left, and reached, by that road.
     public = arcs[~local[arcs]]
     inward &= ~(local & flags(size, tails[public])[tails])
@@ -106,7 +109,7 @@ def _links(network: Network, is_open: Flags, arc: Ints) -> tuple[Ints, Ints]:
     return before[allowed], after[allowed]
 
 
-def _spread(marked: Flags, tails: Ints, heads: Ints) -> Flags:
+def _reached_from(marked: Flags, tails: Ints, heads: Ints) -> Flags:
     """The marked states and all to which the links lead from them."""
     root, seeds = len(marked), np.flatnonzero(marked)
     tails, heads = np.append(tails, np.full(len(seeds), root)), np.append(heads, seeds)

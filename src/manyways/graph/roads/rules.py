@@ -1,4 +1,4 @@
-"""The rules that a network carries for its paths.
+"""The rules of the road that a network carries: turn restrictions and costs, zones, local roads.
 
 An arc is an edge in one direction, and has the number 2 * edge, or 2 * edge + 1 against the edge.
 """
@@ -20,11 +20,13 @@ class Turns(NamedTuple):
     @classmethod
     def of(cls, manoeuvres: list[tuple[int, ...]], costs: list[float]) -> "Turns":
         first = np.cumsum([0, *map(len, manoeuvres)], dtype=np.int64)
-        arcs = np.array([arc for own in manoeuvres for arc in own], dtype=np.int64)
+        arcs = np.array([arc for manoeuvre in manoeuvres for arc in manoeuvre], dtype=np.int64)
         return cls(first, arcs, np.array(costs, dtype=np.float64))
 
     def renumbered(self, position: Ints) -> "Turns":
-        """For edges at new positions. A manoeuvre over an edge at -1 goes."""
+        """The turns once each edge has moved to its `position`. Those over an edge at -1 are
+        dropped.
+        """
         edges, sizes = position[self.arcs // 2], np.diff(self.first)
         owner = np.arange(len(sizes)).repeat(sizes)
         kept = np.bincount(owner, edges < 0, len(sizes)) == 0
@@ -46,7 +48,7 @@ class Rules(NamedTuple):
         return self.turns is not None or self.local is not None
 
     def with_edges(self, edges: Ints, count: int) -> "Rules":
-        """For only these of `count` edges."""
+        """The rules once only these of the network's `count` edges are left."""
         position = np.full(count, -1)
         position[edges] = np.arange(len(edges))
         return self._replace(

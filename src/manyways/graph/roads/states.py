@@ -1,7 +1,7 @@
-"""What a traveller must remember to obey the turns, and where one may turn round.
+"""Turn restrictions as an Aho-Corasick automaton over arcs, and the nodes that allow a U-turn.
 
-The state is the last arc. On the way through a manoeuvre of three or more arcs it is a copy of that
-arc, which stands for the beginning of the manoeuvre (the automaton of Aho and Corasick).
+A traveller's state is the last arc taken. Partway through a manoeuvre of three or more arcs it is a
+copy of that arc, which stands for the prefix of the manoeuvre taken so far.
 """
 
 from collections import defaultdict
@@ -15,12 +15,12 @@ from manyways.graph.network import Network
 
 
 class Moves(NamedTuple):
-    """The moves that the turns speak of. Any other is free, and leads to its arc's state."""
+    """The transitions that turns affect. Any other costs nothing, and leads to its arc's state."""
 
     keys: Ints  # state * arcs + the next arc, ascending
     state: Ints  # by key: the state after the move
     cost: Floats  # by key
-    copied: Ints  # by state, from `arcs` on: its arc
+    copied: Ints  # by copy, whose states follow those of the arcs: the arc that it copies
     arcs: int  # twice the number of edges
 
 
@@ -38,7 +38,7 @@ def all_arcs(network: Network, is_open: Flags) -> Ints:
 
 
 def moves_of(network: Network) -> Moves:
-    """The table for the network's turns."""
+    """The automaton of the network's turns, which is built once."""
     return network.cached("moves", lambda: _moves(network))
 
 
@@ -54,18 +54,21 @@ def _moves(network: Network) -> Moves:
     for manoeuvre in costs:
         for size in range(1, len(manoeuvre)):
             onward[manoeuvre[:size]].add(manoeuvre[size])
-    copies = {own: arcs + place for place, own in enumerate(own for own in onward if own[1:])}
+    copies = {
+        prefix: arcs + place
+        for place, prefix in enumerate(prefix for prefix in onward if prefix[1:])
+    }
     rows = []
     for past in onward:
-        tails = [past[start:] for start in range(len(past))]
-        for arc in set().union(*(onward.get(tail, ()) for tail in tails)):
-            ends = [(*tail, arc) for tail in tails]
+        suffixes = [past[start:] for start in range(len(past))]
+        for arc in set().union(*(onward.get(suffix, ()) for suffix in suffixes)):
+            ends = [(*suffix, arc) for suffix in suffixes]
             state = next((copies[end] for end in ends if end in copies), arc)
             cost = sum(costs.get(end, 0.0) for end in ends)
             rows.append((copies.get(past, past[0]) * arcs + arc, state, cost))
     rows.sort()
     keys, states = (np.array([row[at] for row in rows], dtype=np.int64) for at in (0, 1))
-    copied = np.array([own[-1] for own in copies], dtype=np.int64)
+    copied = np.array([prefix[-1] for prefix in copies], dtype=np.int64)
     return Moves(keys, states, np.array([row[2] for row in rows], dtype=np.float64), copied, arcs)
 
 

@@ -1,13 +1,17 @@
-"""Which two columns of an edge table hold the ends, in a file or in a data frame."""
+"""Which two columns of an edge table hold the ends, judged by headings and then by values."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.headings import bare_name as bare_name
+from manyways.graph.columns.headings import find_column as find_column
+from manyways.graph.columns.headings import is_identifier as is_identifier
+from manyways.graph.columns.headings import letters as letters
 from manyways.graph.columns.weights import DEFAULT_COLUMNS
 
 PLAIN_END_NAMES = ("source target", "from to", "origin destination")
-# In order of preference. Names are compared without case, punctuation, "node" and "id".
+# In order of preference, and as `bare_name` gives them.
 END_NAMES = (
     *(*PLAIN_END_NAMES, "src dst", "src dest", "src tgt"),
     *("source destination", "source dest", "source sink", "origin dest", "orig dest"),
@@ -20,36 +24,17 @@ _NO_END.update(DEFAULT_COLUMNS, ["column1"])
 # A pair such as "start_time" and "end_time" describes the ends but does not name them.
 _MEASURE = re.compile("(?:lat|lon|lng|itude|time|date|year)[0-9]?$|^(?:lat|lon|lng)")
 _NUMBER = re.compile(r"[-+−]?[0-9.,'’\s]+(?:[eE][-+]?[0-9]+)?")  # noqa: RUF001
-_IDENTIFIER = re.compile(
-    r"(?i:id|idx|index|fid|objectid|no\.?|nr\.?|#|row|rowid|name|label|node|vertex"
-    r"|unnamed: [0-9.]+|.*[\W_](?:id|name)|id[\W_].*)|.*[a-z]I[dD]"
-)
-
-
-def is_identifier(name: object) -> bool:
-    """Whether a column with this name says which thing a row is, and measures nothing."""
-    return isinstance(name, str) and _IDENTIFIER.fullmatch(name.strip()) is not None
-
-
-def letters(name: str) -> str:
-    """A column's name without case and punctuation."""
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
-def bare_name(name: str) -> str:
-    """A column's name without case, punctuation, "node" and "id"."""
-    return re.sub(r"^(node|vertex)|(node|vertex)?(id)?$", "", letters(name))
 
 
 def usual_ends(names: list[str], pairs: tuple[str, ...] = END_NAMES) -> tuple[str, str] | None:
-    """The two names that are one of the pairs."""
+    """The two headings that are one of the pairs, perhaps with a common prefix or suffix."""
     bare = {bare_name(name): name for name in reversed(names)}
     for source, target in map(str.split, pairs):
         if source in bare and target in bare:
             return bare[source], bare[target]
-    whole = {letters(name): name for name in names}
-    if pairs is END_NAMES and whole.keys() >= {"anode", "bnode"}:
-        return whole["anode"], whole["bnode"]
+    by_letters = {letters(name): name for name in names}
+    if pairs is END_NAMES and by_letters.keys() >= {"anode", "bnode"}:
+        return by_letters["anode"], by_letters["bnode"]
     # "from_stop" and "to_stop", or "city1" and "city2".
     for source, target in map(str.split, pairs):
         for name in bare if len(source) > 1 or source.isdigit() else ():
@@ -62,18 +47,6 @@ def usual_ends(names: list[str], pairs: tuple[str, ...] = END_NAMES) -> tuple[st
                 if twin in bare and not _NUMBER.fullmatch(bare[name]):
                     return bare[name], bare[twin]
     return None
-
-
-def find_column(names: Collection[str], name: str, owner: str) -> str:
-    """The column that someone means by this name, in any letter case."""
-    if name in names:
-        return name
-    alike = [own for own in names if own.strip().casefold() == name.strip().casefold()]
-    if len(alike) != 1:
-        raise InputError(
-            f"{owner} has no column {quoted(name)}; its columns are {listed(names, 30)}."
-        )
-    return alike[0]
 
 
 def choose_ends(

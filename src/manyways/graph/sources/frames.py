@@ -1,17 +1,18 @@
 """Networks from the edge tables of pandas and Polars. Values keep the types that they have."""
 
 import re
-import sys
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Array, Ints, objects
 from manyways.errors import InputError, listed, quoted
+from manyways.extras import is_instance
 from manyways.graph.columns.weights import as_column
 from manyways.graph.labels import Labels, number_ends
-from manyways.graph.network import Network, Table
+from manyways.graph.network import ColumnViews, Network, Table
 from manyways.graph.sources.ends import choose_ends, other_columns, usual_ends
 
 # What pandas calls an index that was saved without a name.
@@ -20,8 +21,8 @@ _SAVED_INDEX = re.compile(r"Unnamed: 0(\.[0-9]+)?|__index_level_0__|")
 
 def is_frame(value: Any) -> bool:
     """Whether this is a table of pandas or Polars."""
-    kinds = (("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame"))
-    return any(isinstance(value, getattr(sys.modules.get(lib), kind, ())) for lib, kind in kinds)
+    is_pandas = is_instance(value, "pandas", "DataFrame")
+    return is_pandas or is_instance(value, "polars", "DataFrame", "LazyFrame")
 
 
 def frame_network(
@@ -39,9 +40,9 @@ def frame_network(
         columns = pandas_columns(frame, has_named_ends=None not in (source, target))
     if len(columns) > 2:
         columns = {
-            own: column
-            for own, column in columns.items()
-            if own in (source, target) or not is_saved_index(own, column)
+            heading: column
+            for heading, column in columns.items()
+            if heading in (source, target) or not is_saved_index(heading, column)
         }
     if len(columns) < 2:
         raise InputError(f"{owner} needs two columns for the ends of the edges; add them.")
@@ -52,13 +53,13 @@ def frame_network(
     ends = choose_ends(list(columns), (source, target), owner, share_nodes)
     for end in ends:
         _require_nodes(columns[end], end, owner)
-    others = {new: columns[own] for new, own in other_columns(list(columns), ends).items()}
-    keys = (
-        column_values(others.pop("key"), "key") if ends == ("u", "v") and "key" in others else None
-    )
+    others = {new: columns[heading] for new, heading in other_columns(list(columns), ends).items()}
+    has_keys = ends == ("u", "v") and "key" in others  # as OSMnx's edges have
+    keys = column_values(others.pop("key"), "key") if has_keys else None
+    views = ColumnViews({new: partial(column_values, others[new], new) for new in others})
     numbered = _number(columns[ends[0]], columns[ends[1]], owner)
     table = Table(len(numbered[1]), ends, None if is_polars(frame) else frame.index)
-    return Network(*numbered, False, _Columns(others), keys=keys, table=table, name=name)
+    return Network(*numbered, False, views, keys=keys, table=table, name=name)
 
 
 def number_texts(sources: Any, targets: Any) -> tuple[Labels, Ints, Ints]:
@@ -72,29 +73,9 @@ def number_texts(sources: Any, targets: Any) -> tuple[Labels, Ints, Ints]:
     return Labels(names.to_list()), nodes[: len(sources)], nodes[len(sources) :]
 
 
-class _Columns(Mapping[str, Array]):
-    """The columns of a table, each converted only when it is asked for."""
-
-    def __init__(self, columns: dict[str, Any]) -> None:
-        self._columns = columns
-
-    def __getitem__(self, name: str) -> Array:
-        return column_values(self._columns[name], name)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._columns
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
-
-
 def is_polars(value: Any) -> bool:
-    polars = sys.modules.get("polars")
-    kinds = (polars.DataFrame, polars.LazyFrame, polars.Series) if polars else ()
-    return isinstance(value, kinds)
+    """Whether this is a table or a column of Polars."""
+    return is_instance(value, "polars", "DataFrame", "LazyFrame", "Series")
 
 
 def pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
@@ -164,7 +145,7 @@ def _number(sources: Any, targets: Any, owner: str) -> tuple[Labels, Ints, Ints]
     texts = ("String", "Categorical", "Enum")
     if all(is_polars(end) and str(end.dtype).startswith(texts) for end in (sources, targets)):
         return number_texts(sources.cast(str), targets.cast(str))
-    ends = [_whole(column_values(end, "a column of nodes")) for end in (sources, targets)]
+    ends = [_integral(column_values(end, "a column of nodes")) for end in (sources, targets)]
     for numbers, others in (ends, ends[::-1]):
         if numbers.dtype == np.int64 and others.dtype == object:
             spelled = set(map(str, np.unique(numbers).tolist()))
@@ -177,8 +158,8 @@ def _number(sources: Any, targets: Any, owner: str) -> tuple[Labels, Ints, Ints]
     return number_ends(*ends)
 
 
-def _whole(ends: Array) -> Array:
-    """A gap, even one that was dropped since, makes pandas turn integers into floats."""
+def _integral(ends: Array) -> Array:
+    """Integral floats as integers: pandas makes floats of a column that ever had a gap."""
     if ends.dtype == np.float64 and (np.abs(ends) < 2**53).all() and (ends == ends.round()).all():
         return ends.astype(np.int64)
     return ends

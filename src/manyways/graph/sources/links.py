@@ -1,6 +1,6 @@
-"""Link tables: the conventions by which a table says in which directions its rows run.
+"""The conventions by which a table of links states directions: pgRouting, AequilibraE, GMNS, OSMnx.
 
-docs/tables.md lists them. Each arc keeps its row's position as its id.
+docs/tables.md lists them. A two-way row becomes two arcs, which both keep its position as their id.
 """
 
 import re
@@ -14,11 +14,11 @@ import numpy as np
 from manyways.arrays import Array, Flags, Ints
 from manyways.errors import InputError, quoted
 from manyways.graph.columns.cells import cell_numbers, cell_words
-from manyways.graph.columns.lazy import LazyColumns
+from manyways.graph.columns.headings import letters
 from manyways.graph.columns.weights import as_column, default_column
-from manyways.graph.network import Network
-from manyways.graph.sources.ends import letters
+from manyways.graph.network import LazyColumns, Network
 
+# The directions in which a row runs. FORTH and BACK are bits, and BOTH has both.
 CLOSED, FORTH, BACK, BOTH, _UNKNOWN = range(5)
 
 # Spreadsheets write truth values in their own language.
@@ -28,12 +28,12 @@ _TRUTH = dict.fromkeys(_TRUE.split(), FORTH) | dict.fromkeys(_FALSE.split(), BOT
 _DIRECTED = _TRUTH | {"": FORTH, "directed": FORTH, "undirected": BOTH}
 _ONEWAY = _TRUTH | {"": BOTH, "both": BOTH, "-1": BACK, "reverse": BACK}
 _ONEWAY |= {"alternating": BOTH, "reversible": CLOSED}  # As for OpenStreetMap's own files.
-# Two layouts use letters that otherwise stand for truth values. Each has a code of its own.
+# Geofabrik and Esri use letters that otherwise stand for truth values, so each has its own table.
 _GEOFABRIK = {"b": BOTH, "f": FORTH, "t": BACK, "": BOTH}
 _ESRI = {"ft": FORTH, "tf": BACK, "n": CLOSED, "b": BOTH, "": BOTH}
 _SIGN = {"1": FORTH, "+1": FORTH, "-1": BACK, "0": BOTH}
 
-# The name of a column for one direction, as a pattern around the name that both share.
+# The headings of a forward and a backward column, around the name that both share.
 _SIDES = (("{}", r"reverse[\W_]*(.+)"), ("{}ab", r"(.+?)[\W_]+ba"), ("ab{}", r"ba[\W_]+(.+)"))
 # Whatever their values, columns with these names speak of directions and measure nothing.
 DIRECTION_NAMES = re.compile(
@@ -41,7 +41,11 @@ DIRECTION_NAMES = re.compile(
 )
 
 
-class _Reading(NamedTuple):
+# By shared name, the forward and the backward column, as `sided_columns` finds them.
+Sides = dict[str, tuple[str, str]]
+
+
+class _Directions(NamedTuple):
     """What a convention makes of the rows."""
 
     ways: Array  # by row: CLOSED, FORTH, BACK or BOTH
@@ -51,10 +55,10 @@ class _Reading(NamedTuple):
 def follow_links(network: Network, directed: bool | None) -> Network:
     """The rows of a table, given as undirected edges, in the directions that the table states.
 
-    `directed` is the user's word. False makes one edge of each row, and True makes arcs.
+    `directed` is the user's argument. False makes one edge of each row, and True makes arcs.
     """
     assert network.table is not None
-    # A column that the table has itself is not replaced by its halves.
+    # A column "time" is not replaced by one merged from "time_ab" and "time_ba".
     sides = {
         name: pair
         for name, pair in sided_columns(network.columns).items()
@@ -76,7 +80,7 @@ def follow_links(network: Network, directed: bool | None) -> Network:
     return replace(_picked(network, rows, backward == 1, sides), directed=True)
 
 
-def sided_columns(columns: Mapping[str, Array]) -> dict[str, tuple[str, str]]:
+def sided_columns(columns: Mapping[str, Array]) -> Sides:
     """The columns that have a value for each direction, such as time from time_ab and time_ba."""
     names = {letters(name): name for name in columns}
     sides = {}
@@ -91,7 +95,7 @@ def sided_columns(columns: Mapping[str, Array]) -> dict[str, tuple[str, str]]:
     return sides
 
 
-def _as_edges(network: Network, sides: dict[str, tuple[str, str]]) -> Network:
+def _as_edges(network: Network, sides: Sides) -> Network:
     """One edge a row, with the values of its forward direction if that exists."""
     reading = sides and (_by_costs(network, sides) or _by_sign(network, sides, strict=False))
     ways = reading.ways if reading else np.full(network.num_edges, BOTH)
@@ -99,20 +103,20 @@ def _as_edges(network: Network, sides: dict[str, tuple[str, str]]) -> Network:
     return _picked(network, rows, ways[rows] == BACK, sides)
 
 
-def _picked(
-    network: Network, rows: Ints, backward: Flags, sides: dict[str, tuple[str, str]]
-) -> Network:
+def _picked(network: Network, rows: Ints, backward: Flags, sides: Sides) -> Network:
     """An edge for each of these rows, turned round where `backward` says so."""
     is_plain = len(rows) == network.num_edges and not backward.any()
     if is_plain and not sides:
         return network
-    own = network.columns
+    by_row = network.columns
     builders: dict[str, Callable[[], Array]] = {
-        name: partial(lambda name: own[name][rows], name) for name in own
+        name: partial(lambda name: by_row[name][rows], name) for name in by_row
     }
     for name, (forth, back) in sides.items():
         closing = name == forth and "cost" in letters(name)
-        builders[name] = partial(_merged, own[forth][rows], own[back][rows], backward, closing)
+        builders[name] = partial(
+            _merged, by_row[forth][rows], by_row[back][rows], backward, closing
+        )
     tails, heads = network.tails[rows], network.heads[rows]
     return replace(
         network,
@@ -132,7 +136,7 @@ def _merged(forth: Array, back: Array, backward: Flags, negative_closes: bool) -
     return as_column(values.tolist(), "a column") if values.dtype == object else values
 
 
-def _recognised(network: Network, sides: dict[str, tuple[str, str]]) -> _Reading | None:
+def _recognised(network: Network, sides: Sides) -> _Directions | None:
     for convention in (_by_costs, _by_sign, _by_directed, _by_oneway, _by_layout):
         if (reading := convention(network, sides)) is not None:
             return reading
@@ -147,7 +151,7 @@ def _ends(network: Network) -> tuple[str, ...]:
     return tuple(map(letters, network.table.ends)) if network.table else ()
 
 
-def _by_costs(network: Network, sides: dict[str, tuple[str, str]]) -> _Reading | None:
+def _by_costs(network: Network, sides: Sides) -> _Directions | None:
     costs = [name for name, pair in sides.items() if name == pair[0] and "cost" in letters(name)]
     if not costs:
         return None
@@ -156,18 +160,16 @@ def _by_costs(network: Network, sides: dict[str, tuple[str, str]]) -> _Reading |
     gaps = np.flatnonzero(np.isnan(reverse))
     words, places = cell_words(network.columns[back][gaps])
     reverse[gaps[np.array([not word for word in words], dtype=np.bool_)[places]]] = -1
-    return _Reading(
+    return _Directions(
         FORTH * ~(forward < 0) + BACK * ~(reverse < 0),
         f"pgRouting's convention: a link runs forth at {quoted(forth)} and back at "
         f"{quoted(back)}, unless that is negative",
     )
 
 
-def _by_sign(
-    network: Network, sides: dict[str, tuple[str, str]], strict: bool = True
-) -> _Reading | None:
+def _by_sign(network: Network, sides: Sides, strict: bool = True) -> _Directions | None:
     name = _named(network, "direction") or _named(network, "dir")
-    has_sides = any(own != pair[0] for own, pair in sides.items())
+    has_sides = any(shared != pair[0] for shared, pair in sides.items())
     if name is None or not (has_sides or _ends(network) in (("anode", "bnode"), ("a", "b"))):
         return None
     ways = _decoded(network.columns[name], lambda _: _SIGN)
@@ -175,26 +177,28 @@ def _by_sign(
         return None
     if strict:
         _require_known(network, name, ways, "1, -1 or 0")
-    return _Reading(
+    return _Directions(
         ways, f"AequilibraE's convention: {quoted(name)} is 1 for a to b, -1 for b to a, 0 for both"
     )
 
 
-def _by_directed(network: Network, _: object) -> _Reading | None:
+def _by_directed(network: Network, _: object) -> _Directions | None:
     name = _named(network, "(is)?directed")
     if name is None or not any(cell_words(network.columns[name])[0]):
         return None
     ways = _decoded(network.columns[name], lambda _: _DIRECTED)
     _require_known(network, name, ways, "true or false")
-    return _Reading(ways, f"GMNS's convention: a link runs one way unless {quoted(name)} is false")
+    return _Directions(
+        ways, f"GMNS's convention: a link runs one way unless {quoted(name)} is false"
+    )
 
 
-def _by_oneway(network: Network, _: object) -> _Reading | None:
+def _by_oneway(network: Network, _: object) -> _Directions | None:
     def codes(words: list[str]) -> dict[str, int]:
         return _ESRI if {"ft", "tf"} & {*words} else _GEOFABRIK if "b" in words else _ONEWAY
 
     name = _named(network, "(is)?oneway")
-    arcs = _Reading(np.full(network.num_edges, FORTH), "OSMnx's convention: each row is one arc")
+    arcs = _Directions(np.full(network.num_edges, FORTH), "OSMnx's convention: each row is one arc")
     has_key = network.keys is not None or _named(network, "key") is not None
     if name is None:
         is_osmnx = _ends(network) == ("u", "v") and has_key and _named(network, "osmid|reversed")
@@ -209,21 +213,23 @@ def _by_oneway(network: Network, _: object) -> _Reading | None:
     elif len(two_way) and twinned.all() and _weigh_alike(network, two_way):
         ways = np.where(ways == BOTH, FORTH, ways)
         _require_known(network, name, ways, "true, false or -1")
-        return _Reading(ways, f"the column {quoted(name)}, with a row for each direction")
+        return _Directions(ways, f"the column {quoted(name)}, with a row for each direction")
     _require_known(network, name, ways, "true, false or -1")
-    return _Reading(
+    return _Directions(
         ways, f"the column {quoted(name)}: the links that it does not mark run both ways"
     )
 
 
-def _by_layout(network: Network, sides: dict[str, tuple[str, str]]) -> _Reading | None:
-    """No column of directions, or an empty one."""
+def _by_layout(network: Network, sides: Sides) -> _Directions | None:
+    """For a table whose column of directions is missing or empty, going by its other columns."""
     if sides:
         forth, back = next(iter(sides.values()))
         words = f"the columns {quoted(forth)} and {quoted(back)}: each link runs both ways"
-        return _Reading(np.full(network.num_edges, BOTH), words)
+        return _Directions(np.full(network.num_edges, BOTH), words)
     if _ends(network) == ("fromnodeid", "tonodeid") and _named(network, "linkid|directed|dirflag"):
-        return _Reading(np.full(network.num_edges, FORTH), "GMNS's convention: links run one way")
+        return _Directions(
+            np.full(network.num_edges, FORTH), "GMNS's convention: links run one way"
+        )
     return None
 
 

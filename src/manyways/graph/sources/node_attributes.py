@@ -4,14 +4,17 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Array, Floats, objects
+from manyways.graph.network import Network
 
 _NAMES = ("label", "name", "labelgraphics.text")
+# Pairs and not the patterns of `AXES`, since nodes of one graph may use different spellings.
 _DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
 _PLANE = (("x", "y"), ("graphics.x", "graphics.y"))
 USED = frozenset([*_NAMES, "pos", *(key for pair in _DEGREES + _PLANE for key in pair)])
@@ -34,7 +37,7 @@ def plane_system(crs: object, geographic: bool) -> str | None:
 
 
 class NodeAttributes:
-    """`fetch` gives one value a node, or None, for any of the keys. Letter case is ignored."""
+    """Node attributes by key, in any letter case. `fetch(key)` gives a value or None by node."""
 
     def __init__(self, keys: Iterable[Any], fetch: Callable[[Any], Sequence[Any]]) -> None:
         texts = sorted(key for key in keys if isinstance(key, str))
@@ -49,13 +52,13 @@ class NodeAttributes:
         """The first text that each node has as a label or a name."""
         columns = [self._fetch[key]() for key in _NAMES if key in self._fetch]
         names = [
-            next((name.strip() for name in own if isinstance(name, str) and name.strip()), None)
-            for own in zip(*columns, strict=True)
+            next((name.strip() for name in texts if isinstance(name, str) and name.strip()), None)
+            for texts in zip(*columns, strict=True)
         ]
         return objects(names) if any(names) else None
 
     def points(self, crs: object = None) -> tuple[Floats | None, bool]:
-        """The points, and whether they are degrees. Some files call any plane lon and lat."""
+        """The points, and whether they are degrees: some files call a plane's axes lon and lat."""
         points, degrees = _merged(self._tables(_DEGREES)), True
         if points is None:
             tables = self._tables(_PLANE)
@@ -70,13 +73,13 @@ class NodeAttributes:
 
 
 def _merged(tables: list[Floats]) -> Floats | None:
-    """For each node, the first of its points that is whole."""
+    """For each node, its point in the first table that has both its coordinates."""
     if not tables:
         return None
     points = np.full_like(tables[0], np.nan)
     for table in reversed(tables):
-        whole = np.isfinite(table).all(axis=1)
-        points[whole] = table[whole]
+        complete = np.isfinite(table).all(axis=1)
+        points[complete] = table[complete]
     return None if np.isnan(points).all() else points
 
 
@@ -109,3 +112,16 @@ def _pair(value: Any) -> tuple[float, float]:
         return _float(value[0]), _float(value[1])
     except (TypeError, LookupError):
         return math.nan, math.nan
+
+
+def with_points(network: Network, nodes: NodeAttributes, about: object) -> Network:
+    """With the nodes' coordinates. `about` holds the graph's attributes, if it has any."""
+    crs = about.get("crs") if isinstance(about, Mapping) else None
+    coordinates, geographic = nodes.points(crs)
+    return replace(
+        network,
+        coordinates=coordinates,
+        geographic=geographic,
+        crs=plane_system(crs, geographic),
+        units=osmnx_units(network.columns),
+    )

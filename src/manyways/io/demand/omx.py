@@ -1,6 +1,5 @@
-"""OMX: an HDF5 file with matrices in the group `data`, and their zones in `lookup`."""
+"""OMX (Open Matrix): an HDF5 file with matrices in the group `data`, and zones in `lookup`."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from manyways.extras import require_extra
 from manyways.graph.columns.weights import as_column
 from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, require_amounts
-from manyways.io.tables.stored import refusing_damage, shown_name, spelled
+from manyways.io.tables.stored import refusing_damage, spelled
+from manyways.io.texts.text import first_bytes, shown_name
 from manyways.words import counted
 
 MAX_ZONES = 10_000
@@ -23,14 +23,12 @@ _FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 
 
 def is_omx(path: Path) -> bool:
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
-        return False
-    with path.open("rb") as file:
-        return file.read(len(_MAGIC)) == _MAGIC or path.suffix.lower() == ".omx"
+    start = first_bytes(path)
+    return start is not None and (start.startswith(_MAGIC) or path.suffix.lower() == ".omx")
 
 
 def read_omx(path: Path, matrix: str | None, lookup: str | None) -> Trips:
-    """`matrix` and `lookup` choose among several."""
+    """The trips of one matrix. `matrix` and `lookup` choose among several by name."""
     name = shown_name(path)
     h5py = require_extra("h5py", "omx", f"Reading {name}")
     with refusing_damage(name, "an OMX file"), h5py.File(path, "r") as file:
@@ -69,19 +67,21 @@ def read_omx(path: Path, matrix: str | None, lookup: str | None) -> Trips:
 def _datasets(h5py: Any, file: Any, key: str, name: str) -> dict[str, Any]:
     """The arrays of a group. Nothing is opened before it is known to lie in this file."""
 
-    def member(group: Any, own: str) -> Any:
-        if isinstance(group.get(own, getlink=True), h5py.HardLink):
-            found = group[own]
+    def member(group: Any, entry: str) -> Any:
+        if isinstance(group.get(entry, getlink=True), h5py.HardLink):
+            found = group[entry]
             if not (isinstance(found, h5py.Dataset) and (found.external or found.is_virtual)):
                 return found
         raise InputError(
-            f"{quoted(own)} in {name} is a link to data elsewhere, and links are not followed; "
+            f"{quoted(entry)} in {name} is a link to data elsewhere, and links are not followed; "
             "save the data itself in the file."
         )
 
     group = member(file, key) if key in list(file) else None
-    members = {own: member(group, own) for own in group} if isinstance(group, h5py.Group) else {}
-    return {own: found for own, found in members.items() if isinstance(found, h5py.Dataset)}
+    members = (
+        {entry: member(group, entry) for entry in group} if isinstance(group, h5py.Group) else {}
+    )
+    return {entry: found for entry, found in members.items() if isinstance(found, h5py.Dataset)}
 
 
 def _chosen(arrays: dict[str, Any], asked: str | None, name: str, plural: str, keyword: str) -> str:

@@ -1,4 +1,4 @@
-"""A matrix of demand in a table's cells, and how it is told from a table of pairs."""
+"""An origin-destination matrix in the cells of a table, and how it is told from a list of pairs."""
 
 import re
 from collections.abc import Callable
@@ -8,16 +8,18 @@ import numpy as np
 import polars as pl
 
 from manyways.errors import InputError, quoted
+from manyways.graph.columns.headings import letters
 from manyways.graph.columns.weights import as_column
-from manyways.graph.sources.ends import letters, usual_ends
+from manyways.graph.sources.ends import usual_ends
 from manyways.graph.sources.frames import is_polars
 from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
-from manyways.io.tables.table import COMMENT, Grid
+from manyways.io.tables.table import COMMENT, Grid, counts_from
 from manyways.io.texts.cells import SUMMARY, is_number
 
 # What people write in the corner, as `letters` gives it.
 _CORNER = re.compile(r"|unnamed0|zones?(id)?|taz|od|(from|origins?)(to|dest(inations?)?)?")
+# These mean 0. A mark such as "NA" says that the demand is unknown, and is refused.
 _NO_TRIPS = ("", "-", "\u2013")
 _MOST_TITLE_ROWS = 10
 # A square of numbers with fewer rows than this may well be a few pairs with further columns.
@@ -37,17 +39,13 @@ class Square(NamedTuple):
 def find_matrix(
     grid: Grid, matrix: bool | None, header: bool | None, is_node: Callable[[str], bool]
 ) -> Square | None:
-    """The matrix, or None for a table of pairs. `matrix` and `header` are the user's word."""
+    """The matrix, or None for a table of pairs. `matrix` and `header` are the user's choice."""
     if matrix is False:
         return None
     for row, cells in enumerate(grid.top[:_MOST_TITLE_ROWS] if header is not False else ()):
-        filled = [cell for cell in cells if cell]
-        if (
-            not matrix
-            and len(filled) > 1
-            and usual_ends(filled)
-            and not all(map(is_node, filled[1:]))
-        ):
+        filled = grid.filled[row]
+        names_ends = not matrix and len(filled) > 1 and usual_ends(filled)
+        if names_ends and not all(map(is_node, filled[1:])):
             if len(filled) > 2 or len(cells) == 2:
                 return None
             continue  # Perhaps the titles of the two axes.
@@ -61,7 +59,7 @@ def find_matrix(
         if has_corner and (matrix or _is_evident(square)) and _has_zones(square, is_node):
             return square
         if same and _holds_numbers(square):
-            _warning(grid)
+            _warn_of_matrix(grid)
             return None
         if sum(map(is_number, filled)) > 1:
             break
@@ -74,14 +72,14 @@ def find_matrix(
             )
         zones = [str(zone) for zone in range(1, size + 1)]
         return Square("", zones, zones, grid.cells, grid.lines)
-    if len(grid.lines) == size > 1 and all(is_number(own) for own in grid.top[0] if own):
+    if len(grid.lines) == size > 1 and all(map(is_number, grid.filled[0])):
         diagonal = (cells[place] for place, cells in enumerate(grid.top))
         if size >= _SURELY_A_MATRIX or not "".join(diagonal).strip("0.,-"):
-            _warning(grid)
+            _warn_of_matrix(grid)
     return None
 
 
-def _warning(grid: Grid) -> None:
+def _warn_of_matrix(grid: Grid) -> None:
     warn(
         f"{grid.text.name} was read as one pair a row, and may be a matrix of demand; give "
         "matrix=True (--matrix) if it is, or matrix=False (--no-matrix)."
@@ -94,18 +92,22 @@ def _below(grid: Grid, row: int) -> Square:
     body = [column[row + 1 :] for column in grid.cells]
     if names[0] and not names[-1] and (grid.widths[row + 1 :] == grid.widths[row] + 1).all():
         names = ["", *names[:-1]] if (body[-1] != "").any() else names  # R writes no corner.
-    columns = [(n, own) for n, own in zip(names, body, strict=True) if n or (own != "").any()]
+    columns = [
+        (n, column) for n, column in zip(names, body, strict=True) if n or (column != "").any()
+    ]
     (corner, first), *others = columns
-    others = [(name, own) for name, own in others if not SUMMARY.fullmatch(name)]
+    others = [(name, column) for name, column in others if not SUMMARY.fullmatch(name)]
     kept = ~first.str.contains(f"^(?:{SUMMARY.pattern})$") & ~first.str.contains(COMMENT)
-    cells = [own.filter(kept) for _, own in others]
+    cells = [column.filter(kept) for _, column in others]
     names = [name for name, _ in others]
     return Square(corner, first.filter(kept).to_list(), names, cells, lines.filter(kept))
 
 
 def _holds_numbers(square: Square) -> bool:
-    """Most cells, so that a slip in one is an error of the matrix."""
-    cells = [cell for own in square.cells[:30] for cell in own.head(30) if cell not in _NO_TRIPS]
+    """Whether most cells are numbers. One slip then gives an error, and not another reading."""
+    cells = [
+        cell for column in square.cells[:30] for cell in column.head(30) if cell not in _NO_TRIPS
+    ]
     return len(square.cells) > 1 and 2 * sum(map(is_number, cells)) >= len(cells)
 
 
@@ -115,11 +117,9 @@ def _has_zones(square: Square, is_node: Callable[[str], bool]) -> bool:
 
 
 def _is_evident(square: Square) -> bool:
-    """For rows and columns with different zones. pandas numbers those of pairs from 0."""
-    numbered = square.destinations == [str(place) for place in range(len(square.destinations))]
-    return (
-        not numbered and bool(_CORNER.fullmatch(letters(square.corner))) and _holds_numbers(square)
-    )
+    """Whether the corner shows a matrix, although its rows and columns have different zones."""
+    has_corner = _CORNER.fullmatch(letters(square.corner)) is not None
+    return has_corner and not counts_from(square.destinations, 0) and _holds_numbers(square)
 
 
 def matrix_trips(grid: Grid, square: Square, decimal: str | None) -> Trips:
@@ -128,9 +128,8 @@ def matrix_trips(grid: Grid, square: Square, decimal: str | None) -> Trips:
     for headings, side in ((origins, "row"), (destinations, "column")):
         names = pl.Series(headings, dtype=pl.String)
         for zone in names.filter(names.is_duplicated() | (names == "")).head(1):
-            fault = (
-                f"two {side}s for the zone {quoted(zone)}" if zone else f"a {side} without a zone"
-            )
+            twice = f"two {side}s for the zone {quoted(zone)}"
+            fault = twice if zone else f"a {side} without a zone"
             raise InputError(f"{text.name} has {fault}; give each {side} a zone of its own.")
     height, width = len(origins), len(destinations)
     widths = grid.widths.filter(grid.lines.is_in(lines.implode()))
@@ -154,13 +153,12 @@ def matrix_trips(grid: Grid, square: Square, decimal: str | None) -> Trips:
 
 
 def frame_trips(frame: Any) -> Trips | None:
-    """Those of a pandas table whose rows and columns have the same headings. A gap is zero."""
+    """The trips in a pandas table whose rows and columns have the same headings. NaN is zero."""
     if is_polars(frame) or not 2 < len(frame.index) == len(frame.columns):
         return None
     origins, destinations = ([*map(str, axis)] for axis in (frame.index, frame.columns))
     size = len(origins)
-    # pandas numbers both the rows and the columns of a table that has no headings.
-    if origins == destinations == [*map(str, range(size))]:
+    if origins == destinations and counts_from(origins, 0):  # The table has no headings.
         return None
     if set(origins) != set(destinations) or len(set(origins)) < size:
         return None

@@ -1,4 +1,4 @@
-"""TNTP trip files: lines `<KEY> value`, then `Metadata 1` and its entries `2 : 150.5;`."""
+"""TNTP trip files: lines `<KEY> value`, then `Origin 1` and its entries `2 : 150.5;`."""
 
 import math
 import re
@@ -22,8 +22,8 @@ def is_trip_file(text: Text) -> bool:
     has_tags = False
     for _, line in text.lines():
         if line[0] not in "<~#%":
-            whole = has_tags or b":" in text.data
-            return whole and re.match(_ORIGIN + r"\s*($|~|[0-9]+\s*:)", line) is not None
+            has_structure = has_tags or b":" in text.data
+            return has_structure and re.match(_ORIGIN + r"\s*($|~|[0-9]+\s*:)", line) is not None
         has_tags |= line[0] == "<"
     return False
 

@@ -1,14 +1,13 @@
-"""What every reader of demand gives, and what counts as an amount of it."""
+"""`Trips`, which every reader of demand returns, and the check of its amounts."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from manyways.arrays import Array, Floats, Ints
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.cells import cell_number
+from manyways.graph.columns.cells import cell_numbers
 from manyways.io.texts.cells import typed_columns
 from manyways.io.texts.text import Text
 from manyways.limits import MAX_WEIGHT
@@ -27,10 +26,7 @@ class Trips(NamedTuple):
 
 def require_amounts(values: Array, where: Callable[[int], str], shown: pl.Series | None) -> Floats:
     """The values as floats. `shown` has them as they were written."""
-    if values.dtype == object:
-        amounts = np.array([cell_number(value) for value in values.tolist()], np.float64)
-    else:
-        amounts = values.astype(np.float64)
+    amounts = cell_numbers(values)
     if (wrong := ~((amounts >= 0) & (amounts <= MAX_WEIGHT))).any():
         cell = int(wrong.argmax())
         value = values[cell] if shown is None else shown[cell]

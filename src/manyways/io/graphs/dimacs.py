@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from manyways.arrays import Array
-from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs import numbered
@@ -21,25 +20,17 @@ _FLOW_VALUES = {"min": ["LOWER", "CAPACITY", "COST"], "asn": ["COST"]}
 _NODE_LINE = r"^[nN] [0-9]+(?: [sStT]| [-+]?[0-9.]+)?$"
 
 
-def _first_statement(text: Text) -> tuple[int, str]:
-    statements = (entry for entry in text.lines() if entry[1][0] not in _COMMENT_MARKS)
-    return next(statements, (text.last_line(), ""))
-
-
 def has_problem_line(text: Text) -> bool:
     """Whether the text begins as a DIMACS file does."""
-    match = _PROBLEM.fullmatch(_first_statement(text)[1])
+    match = _PROBLEM.fullmatch(text.first_statement(_COMMENT_MARKS)[1])
     return match is not None and len(match[1]) > 1
 
 
 def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files always say whether they are directed."""
     numbered.refuse_column_names(text, options)
-    start, statement = _first_statement(text)
-    problem = _PROBLEM.fullmatch(statement)
-    if problem is None:
-        found = quoted(statement) if statement else "the end of the file"
-        raise text.error(start, f'expected "p sp NODES EDGES" or "p tw NODES EDGES", not {found}.')
+    expected = '"p sp NODES EDGES" or "p tw NODES EDGES"'
+    start, problem = numbered.match_header(text, _COMMENT_MARKS, _PROBLEM, expected)
     nodes, edges = int(problem[2]), int(problem[3])
     numbered.require_counts(text, start, nodes, edges)
     kind = problem[1].lower()
@@ -50,7 +41,7 @@ def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
         rows = rows if kind == "sp" else _without_nodes(text, rows, nodes)
         if len(rows):
             form = form or _form(rows["cells"][0].to_list(), kind)
-            parts.append(_edges(text, rows, form, nodes, options))
+            parts.append(numbered.edge_arrays(text, rows, form, nodes, options, "the line"))
     arrays = [np.concatenate(part) for part in zip(*parts, strict=True)]
     tails, heads, *weights = arrays or [np.zeros(0, np.int64)] * 2
     numbered.require_edges(text, start, edges, len(tails))
@@ -61,7 +52,7 @@ def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
 
 
 def _without_nodes(text: Text, rows: pl.DataFrame, nodes: int) -> pl.DataFrame:
-    """Lines `n NODE ...` mark a source or a sink, or give a supply or a node's weight."""
+    """The rows less the lines `n NODE ...`, which give a source, a sink, a supply or a weight."""
     if not rows["cells"].list.first().is_in(["n", "N"]).any():
         return rows
     of_node = rows["cells"].list.join(" ").str.contains(_NODE_LINE)
@@ -76,25 +67,3 @@ def _form(words: list[str], kind: str) -> list[str]:
         return ["a", "FROM", "TO", *_FLOW_VALUES[kind]]
     letter = [words[0].lower()] if words[0].lower() in ("a", "e") else []
     return [*letter, "FROM", "TO", *(["WEIGHT"] if len(words) > len(letter) + 2 else [])]
-
-
-def _edges(
-    text: Text, rows: pl.DataFrame, form: list[str], nodes: int, options: ReadOptions
-) -> list[Array]:
-    """The tails, heads and any weights in a block of lines."""
-    cells, lines = rows["cells"], rows["line"]
-    fields = {name: cells.list.get(i, null_on_oob=True) for i, name in enumerate(form)}
-    wrong = cells.list.len() != len(form)
-    if form[0] != "FROM":
-        wrong |= ~fields[form[0]].is_in([form[0], form[0].upper()])
-    if wrong.any():
-        row = wrong.arg_true()[0]
-        raise text.error(
-            lines[row],
-            f"expected {quoted(' '.join(form))}, not {quoted(' '.join(cells[row]))}; correct the "
-            "line, or fetch the file again if it is cut off.",
-        )
-    ends = (fields["FROM"], fields["TO"])
-    arrays: list[Array] = [numbered.node_positions(text, end, lines, nodes) for end in ends]
-    values = form[form.index("TO") + 1 :]
-    return arrays + [numbered.weights_in(text, fields[name], lines, options) for name in values]

@@ -9,12 +9,12 @@ import polars as pl
 
 from manyways.errors import quoted
 from manyways.graph.network import Network
+from manyways.io.graphs.numbered import require_edges
 from manyways.io.tables.delimited import read_table, table_network, top_comments
 from manyways.io.tables.table import MAX_COLUMNS, Table
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.rows import SPACES
 from manyways.io.texts.text import Text
-from manyways.words import agreeing, counted
 
 _DIRECTION = re.compile(r"(un)?directed(?: (?:multi)?graph\b| *$)|(a)?sym \w+$", re.IGNORECASE)
 _COUNTS = re.compile(r"nodes:\s*[0-9,]+\s+edges:\s*([0-9][0-9,]{0,30})", re.IGNORECASE)
@@ -33,8 +33,7 @@ def read_edge_list(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     directed = said is not None and said[0].casefold().startswith(("directed", "asym"))
     claims = ((number, _COUNTS.match(line)) for number, line in comments)
     claim = next(((n, int(match[1].replace(",", ""))) for n, match in claims if match), None)
-    first = next((line for _, line in text.lines() if line[0] not in "#%"), "")
-    if _WITH_DICTIONARY.fullmatch(first):
+    if _WITH_DICTIONARY.fullmatch(text.first_statement("#%")[1]):
         table = _dictionary_table(text)
     else:
         table = read_table(text, options, expect_header=False)
@@ -44,19 +43,14 @@ def read_edge_list(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     network = table_network(table, options, directed)
     if claim and claim[1] != network.num_edges:
         once = None if directed else _listed_once(network)
-        if once is None or once.num_edges != claim[1]:
-            raise text.error(
-                claim[0],
-                f"the header counts {counted(claim[1], 'edge')}, but there "
-                f"{agreeing(network.num_edges)} {network.num_edges:,} up to "
-                f"line {text.last_line()}; fetch the whole file again, or correct the count.",
-            )
-        return once, True
+        if once is not None and once.num_edges == claim[1]:
+            return once, True
+        require_edges(text, *claim, network.num_edges)
     return network, said is not None
 
 
 def _listed_once(network: Network) -> Network | None:
-    """The first of each two lines, if the file lists every edge in both directions."""
+    """The network with each edge once, if the file lists every edge in both directions."""
     tails, heads = network.tails, network.heads
     pairs = network.pairs(ordered=False)
     forward, backward = np.flatnonzero(tails < heads), np.flatnonzero(tails > heads)
@@ -83,7 +77,7 @@ def _dictionary_table(text: Text) -> Table:
         rows.append(values | {"source": match[1], "target": match[2]})
         lines.append(number)
         names |= dict.fromkeys(values)
-        if len(names) > MAX_COLUMNS or len(names) * len(rows) > 4 * len(text.data) + 10**6:
+        if len(names) > MAX_COLUMNS or text.is_outgrown_by(len(names) * len(rows)):
             raise text.error(number, "the edges have too many different attributes; drop some.")
     columns = {name: pl.Series([row.get(name, "") for row in rows]) for name in names}
     return Table(text, SPACES, columns, pl.Series(lines))

@@ -37,11 +37,13 @@ def read_matrix_market(text: Text, options: ReadOptions) -> tuple[Network, bool]
     numbered.refuse_column_names(text, options)
     has_weights, directed = _kind(text)
     start, nodes, edges = _sizes(text)
-    parts: list[list[Array]] = [[ints(0)] * (4 if has_weights else 3)]
+    form = ["ROW", "COLUMN", "VALUE"][: 2 + has_weights]
+    parts: list[list[Array]] = [[ints(0)] * (1 + len(form))]
     for frame in text.frames():
         rows = split_words(frame.filter(pl.col("line") > start), "%")
         if len(rows):
-            parts.append(_entries(text, rows, has_weights, nodes, options))
+            found = numbered.edge_arrays(text, rows, form, nodes, options, "this line or the first")
+            parts.append([rows["line"].to_numpy(), *found])
     lines, tails, heads, *weights = (np.concatenate(part) for part in zip(*parts, strict=True))
     numbered.require_edges(text, start, edges, len(tails))
     if not directed:
@@ -66,39 +68,13 @@ def _kind(text: Text) -> tuple[bool, bool]:
 
 def _sizes(text: Text) -> tuple[int, int, int]:
     """The line of the sizes, and the numbers of nodes and of edges."""
-    statements = (entry for entry in text.lines() if not entry[1].startswith("%"))
-    line, statement = next(statements, (text.last_line(), ""))
-    sizes = _SIZES.fullmatch(statement)
-    if sizes is None:
-        found = quoted(statement) if statement else "the end of the file"
-        raise text.error(line, f'expected "ROWS COLUMNS ENTRIES", not {found}.')
+    line, sizes = numbered.match_header(text, "%", _SIZES, '"ROWS COLUMNS ENTRIES"')
     rows, columns, entries = map(int, sizes.groups())
     if rows != columns:
-        raise text.error(
-            line,
-            f"the matrix has {counted(rows, 'row')} and {counted(columns, 'column')}; "
-            "a graph needs it square.",
-        )
+        shape = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
+        raise text.error(line, f"the matrix has {shape}; a graph needs it square.")
     numbered.require_counts(text, line, rows, entries)
     return line, rows, entries
-
-
-def _entries(
-    text: Text, rows: pl.DataFrame, has_weights: bool, nodes: int, options: ReadOptions
-) -> list[Array]:
-    """The lines, tails, heads and any weights in a block."""
-    cells, lines = rows["cells"], rows["line"]
-    wrong = cells.list.len() != 2 + has_weights
-    if wrong.any():
-        row, form = wrong.arg_true()[0], "ROW COLUMN VALUE" if has_weights else "ROW COLUMN"
-        raise text.error(
-            lines[row],
-            f'expected "{form}", not {quoted(" ".join(cells[row]))}; correct this line or the '
-            "first, or fetch the file again if it is cut off.",
-        )
-    ends = [numbered.node_positions(text, cells.list.get(i), lines, nodes) for i in (0, 1)]
-    weights = [numbered.weights_in(text, cells.list.get(2), lines, options)] if has_weights else []
-    return [lines.to_numpy(), *ends, *weights]
 
 
 def _refuse_mirrored(text: Text, lines: Ints, tails: Ints, heads: Ints, nodes: int) -> None:

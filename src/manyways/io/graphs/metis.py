@@ -8,7 +8,6 @@ import numpy as np
 import polars as pl
 
 from manyways.arrays import Array, Flags, Ints
-from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network, rank_in_group
 from manyways.io.graphs import numbered
@@ -47,16 +46,9 @@ def read_metis(text: Text, options: ReadOptions) -> tuple[Network, bool]:
 
 
 def _header(text: Text) -> _Header:
-    statements = (entry for entry in text.lines() if entry[1][0] not in _COMMENT_MARKS)
-    line, statement = next(statements, (text.last_line(), ""))
-    match = _HEADER.fullmatch(statement)
-    if match is None:
-        found = quoted(statement) if statement else "the end of the file"
-        raise text.error(
-            line,
-            f'expected the METIS header "NODES EDGES", perhaps with a format such as 011, not '
-            f"{found}. An edge list needs the extension .txt.",
-        )
+    expected = 'the METIS header "NODES EDGES", perhaps with a format such as 011'
+    hint = " An edge list needs the extension .txt."
+    line, match = numbered.match_header(text, _COMMENT_MARKS, _HEADER, expected, hint)
     nodes, edges = int(match[1]), int(match[2])
     numbered.require_counts(text, line, nodes, edges)
     sizes, node_weights, edge_weights = (digit == "1" for digit in (match[3] or "").zfill(3))
@@ -71,7 +63,7 @@ def _header(text: Text) -> _Header:
 
 
 def _node_rows(text: Text, header: _Header) -> Iterator[pl.DataFrame]:
-    """Blocks with the columns `line`, `node` and `cells`. An empty line takes a node's turn."""
+    """Blocks with the columns `line`, `node` and `cells`. An empty line is a lone node."""
     skipped, filled = header.line + 1, 0
     for frame in text.frames():
         frame = frame.filter(pl.col("line") > header.line)
@@ -84,19 +76,17 @@ def _node_rows(text: Text, header: _Header) -> Iterator[pl.DataFrame]:
         if len(extra := rows.filter(pl.col("node") >= header.nodes)):
             raise text.error(
                 extra["line"][0],
-                "there are more lines than the header's "
-                f"{counted(header.nodes, 'node')}; correct the "
-                "count, or remove stray empty lines, each of which is a node without edges.",
+                f"there are more lines than the header's {counted(header.nodes, 'node')}; correct "
+                "the count, or remove stray empty lines, each of which is a node without edges.",
             )
         if len(rows):
             yield rows
     if header.leading and filled < header.nodes:
         raise text.error(
             header.line,
-            "the header promises a size or weights for "
-            f"{counted(header.nodes, 'node')}, but the file has only "
-            f"{counted(filled, 'line')} with any; fetch the whole "
-            "file again, or correct the header.",
+            f"the header promises a size or weights for {counted(header.nodes, 'node')}, but the "
+            f"file has only {counted(filled, 'line')} with any; fetch the whole file again, or "
+            "correct the header.",
         )
 
 
@@ -138,7 +128,7 @@ def _require_symmetry(text: Text, mentions: Network, lines: Ints) -> None:
 
 
 def _unanswered(mentions: Network) -> Flags:
-    """The mentions beyond those that the other end makes of the same pair and weight."""
+    """The adjacency entries that the other end does not match with an entry of the same weight."""
     groups = np.unique(mentions.pairs(ordered=False), return_inverse=True)[1]
     for weights in mentions.columns.values():
         kinds = np.unique(weights, return_inverse=True)[1]

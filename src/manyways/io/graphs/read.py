@@ -12,20 +12,19 @@ from manyways.graph.graph import Graph
 from manyways.graph.layers.build import require_no_tolerance
 from manyways.graph.network import Network
 from manyways.graph.reshape import both_ways
-from manyways.graph.roads.rules import NO_RULES
 from manyways.graph.sources.links import follow_links
 from manyways.input_warnings import warn
 from manyways.io.graphs import dimacs, edge_list, matrix_market, metis, tntp
-from manyways.io.graphs.attributed import gml, gml_syntax, graphml, node_link
-from manyways.io.graphs.coordinates import with_coordinates
+from manyways.io.graphs.attributed import gml, graphml, node_link
 from manyways.io.graphs.layers import gdal, geojson
 from manyways.io.graphs.layers import read as layers
+from manyways.io.graphs.node_table import with_coordinates
 from manyways.io.graphs.osm import read as osm
 from manyways.io.graphs.saved import mwg
 from manyways.io.tables import delimited, parquet, workbook
 from manyways.io.tables.table_file import require_no_sheet
 from manyways.io.texts.options import ReadOptions, require_flag
-from manyways.io.texts.text import Text, read_text
+from manyways.io.texts.text import Text, first_bytes, read_text
 
 
 class Format(NamedTuple):
@@ -45,30 +44,34 @@ class PathFormat(NamedTuple):
     extensions: tuple[str, ...]
     read: Callable[[Path, ReadOptions], tuple[Network, bool]]
     # A pattern for the file's first bytes that is unmistakable, whatever its name.
-    magic: bytes | None = None
+    magic: bytes | None
+    # The keyword that only such formats take: "rules", "sheet", or "layer" (with `tolerance`).
+    takes: str
 
 
-PATH_FORMATS: tuple[PathFormat, ...] = (
-    PathFormat(mwg.EXTENSIONS, mwg.read_mwg, mwg.MAGIC),
-    PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC),
-    PathFormat(parquet.EXTENSIONS, layers.read_parquet, parquet.MAGIC),
-    PathFormat(workbook.EXTENSIONS, workbook.read_workbook, workbook.MAGIC),
-    PathFormat((".gpkg",), layers.read_geopackage, gdal.GEOPACKAGE),
-    PathFormat((".shp",), layers.read_shapefile, gdal.SHAPEFILE),
-    PathFormat((".zip", ".shz"), layers.read_zip),
+PATH_FORMATS = (
+    PathFormat(mwg.EXTENSIONS, mwg.read_mwg, mwg.MAGIC, "rules"),
+    PathFormat(osm.EXTENSIONS, osm.read_osm, osm.MAGIC, "rules"),
+    PathFormat(parquet.EXTENSIONS, layers.read_parquet, parquet.MAGIC, "layer"),
+    PathFormat(workbook.EXTENSIONS, workbook.read_workbook, workbook.MAGIC, "sheet"),
+    PathFormat((".gpkg",), gdal.read_geopackage, gdal.GEOPACKAGE, "layer"),
+    PathFormat((".shp",), gdal.read_shapefile, gdal.SHAPEFILE, "layer"),
+    PathFormat((".zip", ".shz"), gdal.read_zip, None, "layer"),
 )
+_GEOJSON = Format((".geojson",), geojson.read_geojson, geojson.has_features)
 FORMATS = (
-    Format((".geojson",), layers.read_geojson, geojson.has_features),
+    _GEOJSON,
     Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root),
     Format((".json",), node_link.read_node_link, node_link.opens_object),
     Format((".mtx",), matrix_market.read_matrix_market, matrix_market.has_banner),
     Format((".gr", ".dimacs", ".max"), dimacs.read_dimacs, dimacs.has_problem_line),
     Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
-    Format((".gml",), gml.read_gml, gml_syntax.opens_graph),
+    Format((".gml",), gml.read_gml, gml.opens_graph),
     Format((".graph", ".metis"), metis.read_metis),
     Format((".txt", ".edges", ".edgelist"), edge_list.read_edge_list, edge_list.has_snap_header),
     Format((".csv", ".tsv", ".tab"), delimited.read_delimited),
 )
+_REMOTE = r"(?i)[a-z][a-z0-9+]+:[/\\]|[/\\]vsi"  # a URL, or a virtual file system of GDAL
 # These could pass for edge lists, and would give a wrong graph.
 _OTHER_EXTENSIONS = (".adjlist", ".dot", ".gexf", ".vrt", ".kml")
 _OTHER_CONTENT = re.compile(rb"\s*(<[?!]|<(html|gexf|OGRVRT)|\*[Vv]ertices|[\[{]\s*[\"{])")
@@ -133,11 +136,11 @@ def read_graph(
     ...     read_graph(path)
     <Graph: undirected, 3 nodes, 2 edges, columns: Length>
     """
-    found = open_network(
-        path, directed, nodes, network, encoding,
-        ReadOptions(source_column, target_column, header, decimal, sheet=sheet, rules=rules,
-                    layer=layer, tolerance=tolerance),
+    options = ReadOptions(
+        source_column, target_column, header, decimal, sheet=sheet, rules=rules, layer=layer,
+        tolerance=tolerance, encoding=encoding, network=network,
     )  # fmt: skip
+    found = open_network(path, directed, nodes, options)
     if directed is None or directed or not found.directed:
         return Graph(found)
     _warn_of_lost_index(found)
@@ -148,16 +151,14 @@ def open_network(
     path: str | os.PathLike[str],
     directed: bool | None,
     nodes: str | os.PathLike[str] | None,
-    streets: str | None,
-    encoding: str | None,
     options: ReadOptions,
 ) -> Network:
     """`read_graph`, but the arcs of a directed format stay arcs for the caller to pair."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not {quoted(path)}.")
     require_flag(directed, "directed")
-    found, is_stated = _read(Path(path), encoding, options, streets)
-    found = with_coordinates(found, nodes, encoding, options.decimal).with_index(found.index)
+    found, is_stated = _read(Path(path), options)
+    found = with_coordinates(found, nodes, options).with_index(found.index)
     if found.table is not None and not is_stated:
         return follow_links(found, None if directed is None else bool(directed))
     if not directed or found.directed:
@@ -174,45 +175,36 @@ def _warn_of_lost_index(found: Network) -> None:
         )
 
 
-def _read(
-    path: Path, encoding: str | None, options: ReadOptions, streets: str | None
-) -> tuple[Network, bool]:
-    options = replace(options, encoding=encoding)
-    if streets is not None:
-        _require_fit(osm.read_osm, path, options)
-        return osm.read_osm(path, options, streets)
+def _read(path: Path, options: ReadOptions) -> tuple[Network, bool]:
+    """Choose the reader by content and then by name, and refuse keywords that it does not take."""
+    if options.network is not None:
+        _require_no_layer(path, options)
+        return osm.read_osm(path, options)
     file = Path(os.path.expanduser(path))
-    # Only a regular file can be opened twice; `read_text` words the error for a missing one.
-    if os.path.isfile(file) and os.access(file, os.R_OK):
-        with file.open("rb") as opened:
-            start = opened.read(1024)
+    if (start := first_bytes(file)) is not None:
         marked = [known for known in PATH_FORMATS if known.magic and re.match(known.magic, start)]
         named = [known for known in PATH_FORMATS if file.name.lower().endswith(known.extensions)]
         if fitting := marked or named:
-            _require_fit(fitting[0].read, path, options)
-            if fitting[0].read is not workbook.read_workbook:
+            if fitting[0].takes != "layer":
+                _require_no_layer(path, options)
+            if fitting[0].takes != "sheet":
                 require_no_sheet(path, options.sheet)
-            if fitting[0].read is mwg.read_mwg and options.rules is not None and not options.rules:
-                saved, is_stated = mwg.read_mwg(file, options)
-                return _without_rules(saved), is_stated
-            if fitting[0].read not in (mwg.read_mwg, osm.read_osm):
+            if fitting[0].takes != "rules":
                 _require_no_rules(path, options)
             return fitting[0].read(file, options)
-    elif not os.path.exists(file):
-        layers.require_local(str(path))
+    elif not os.path.exists(file) and re.match(_REMOTE, name := str(path)):
+        raise InputError(f"{quoted(name)} is no local file; download it, and give the copy's name.")
     require_no_sheet(path, options.sheet)
-    text = read_text(path, encoding)
+    text = read_text(path, options.encoding)  # It words the error for a missing file.
     _require_no_rules(path, options)
-    read = _format(text, path).read
-    _require_fit(read, path, options)
-    return read(text, options)
+    if (chosen := _format(text, path)) is not _GEOJSON:
+        _require_no_layer(path, options)
+    return chosen.read(text, options)
 
 
-def _require_fit(read: Callable[..., object], path: Path, options: ReadOptions) -> None:
-    """Refuse the options for layers, unless the reader is one of theirs."""
-    if read.__module__ != layers.__name__:
-        layers.require_no_layer(quoted(path.name), options.layer)
-        require_no_tolerance(options.tolerance, quoted(path.name))
+def _require_no_layer(path: Path, options: ReadOptions) -> None:
+    layers.require_no_layer(quoted(path.name), options.layer)
+    require_no_tolerance(options.tolerance, quoted(path.name))
 
 
 def _require_no_rules(path: Path, options: ReadOptions) -> None:
@@ -223,19 +215,13 @@ def _require_no_rules(path: Path, options: ReadOptions) -> None:
         )
 
 
-def _without_rules(saved: Network) -> Network:
-    """An index that was built around zones would overstate the distances without them."""
-    index = saved.index if saved.rules.zones is None else None
-    return replace(saved, rules=NO_RULES).with_index(index)
-
-
 def _format(text: Text, path: Path) -> Format:
     extension = Path(re.sub(r"(?<=.)\.(gz|bz2|xz)$", "", path.name.lower())).suffix
     for known in FORMATS:
         if known.recognises and known.recognises(text):
             # Any JSON object opens as a node-link file does.
             is_layer = extension == ".geojson" and known.read is node_link.read_node_link
-            return FORMATS[0] if is_layer and b'"features"' in text.data else known
+            return _GEOJSON if is_layer and b'"features"' in text.data else known
     if extension in (".mps", ".lp"):
         raise InputError(f"{text.name} is a model and not a graph; give it to manyways milp.")
     if extension in _OTHER_EXTENSIONS or _OTHER_CONTENT.match(text.data):

@@ -1,4 +1,4 @@
-"""Tables of turns and of zones. docs/cli.md describes them."""
+"""The tables behind --turns and --zones, with their usual headings. docs/cli.md describes them."""
 
 import math
 import re
@@ -8,13 +8,13 @@ from typing import Any
 
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import cell_number, cell_word
+from manyways.graph.columns.headings import plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.input_warnings import warn
-from manyways.io.graphs.node_table import plain_name
 from manyways.io.tables.table import Table
 from manyways.io.tables.table_file import open_grid
-from manyways.io.texts.cells import is_number, typed_columns
+from manyways.io.texts.cells import is_number
 from manyways.words import counted
 
 _FROM, _TO = "(from|source|start)", "(to|target|end)"
@@ -68,13 +68,13 @@ def _turn_columns(table: Table, network: Network) -> tuple[list[str], str | None
                 f"as GMNS does. List those that are forbidden or priced, and {_TURN_HEADERS}."
             )
         raise InputError(f"{file} has the columns {listed(names)}; {_TURN_HEADERS}.")
-    own_ids = [
+    id_columns = [
         name for name in network.columns if re.fullmatch("(edge|link|g)?id", plain_name(name))
     ]
-    if len(ends) == 2 and own_ids:
+    if len(ends) == 2 and id_columns:
         warn(
             f"The edge ids in {file} are taken as positions in {network.name}, from 0, and not as "
-            f"values of its column {quoted(own_ids[0])}; otherwise name nodes: from, via and to."
+            f"values of its column {quoted(id_columns[0])}; otherwise name nodes: from, via and to."
         )
     cost = _named(table, _COST)
     others = [name for name in names if name not in ends and not re.search("id$", plain_name(name))]
@@ -88,7 +88,7 @@ def _turn_columns(table: Table, network: Network) -> tuple[list[str], str | None
 
 def _costs(table: Table, name: str) -> list[float]:
     cells = table.columns[name]
-    typed = typed_columns({name: cells}, table.text, table.lines, table.separator, None)[name]
+    typed = table.typed({name: cells}, None)[name]
     costs = []
     for row, (cell, value) in enumerate(zip(cells, typed.tolist(), strict=True)):
         costs.append(float(cell_number(value)) if cell_word(cell) else math.inf)
@@ -127,8 +127,7 @@ def _marked(table: Table, column: str) -> tuple[list[int], str | None]:
     """The rows that stand for zones, and why these if they are not all."""
     nodes = [cell_word(cell) for cell in table.columns[column]]
     for pattern, words in _MARKS.items():
-        if (name := _named(table, pattern)) not in (None, column):
-            assert name is not None
+        if (name := _named(table, pattern)) is not None and name != column:
             rows = _where(cell_word(cell) in words for cell in table.columns[name])
             if rows or plain_name(name).startswith("is"):
                 return rows, f"that the column {quoted(name)} marks"
@@ -158,12 +157,11 @@ def _table(path: Path, labels: Labels, patterns: list[str], remedy: str) -> Tabl
     grid = open_grid(path)
     if not len(grid.lines):
         raise InputError(f"{grid.text.name} is empty; {remedy}.")
-    for row, cells in enumerate(grid.top):
-        filled = [cell for cell in cells if cell]
+    for row, filled in enumerate(grid.filled):
         known = [cell for cell in filled if re.fullmatch("|".join(patterns), plain_name(cell))]
         is_data = all(labels.find(cell) is not None or is_number(cell) for cell in filled[:3])
         if grid.has_header or (known and not is_data):
-            return grid.table(row + 1, cells)
+            return grid.table(row + 1, grid.top[row])
         if is_data:
             break
     return grid.table(0)

@@ -1,4 +1,7 @@
-"""TNTP networks: lines `<KEY> value`, a comment with the columns' names, then one arc a line."""
+"""TNTP networks (Transportation Networks for Research), with their zones.
+
+A file has lines `<KEY> value`, a comment with the columns' names, and then one arc a line.
+"""
 
 import re
 
@@ -35,8 +38,7 @@ _COLUMNS = {
 
 def has_metadata(text: Text) -> bool:
     """Whether the text begins as a TNTP file does."""
-    statements = (line for _, line in text.lines() if line[0] not in _COMMENT_MARKS)
-    return _KNOWN_TAG.match(next(statements, "")) is not None
+    return _KNOWN_TAG.match(text.first_statement(_COMMENT_MARKS)[1]) is not None
 
 
 class _Top:
@@ -167,7 +169,7 @@ def _cells(text: Text, rows: pl.DataFrame, titles: list[str]) -> dict[str, pl.Se
 def _number(
     text: Text, ends: tuple[pl.Series, pl.Series], lines: pl.Series, nodes: int
 ) -> tuple[Labels, Ints, Ints]:
-    """The nodes are 1 to n, or any n integers if the arcs use just so many."""
+    """Labels, tails and heads. The nodes are 1 to n, or any n integers if arcs use exactly n."""
     numbers = pl.concat(ends).cast(pl.Int64, strict=False)
     if not numbers.has_nulls() and numbers.n_unique() == nodes:
         used, positions = np.unique(numbers.to_numpy(), return_inverse=True)

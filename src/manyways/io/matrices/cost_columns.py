@@ -1,4 +1,4 @@
-"""A matrix of costs among other columns: its names moved to the front, and remarks set aside."""
+"""A cost matrix among other columns: its row names move to the front, and remarks are dropped."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from manyways.graph.columns.headings import role_name
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.cost_roles import Column, is_remark, sort_columns
 from manyways.io.tables.table import Grid
@@ -56,7 +57,7 @@ def arranged(grid: Grid, headed: bool, row_names: bool | None) -> Arranged:
 
 
 def is_matrix(grid: Grid) -> bool:
-    """`layout.is_matrix`, which must not take names and remarks for costs."""
+    """`layout.is_matrix`, corrected for columns of names and remarks, which are no costs."""
     head = grid.top[0]
     if len(head) < 3 or layout.names_pairs(head):
         return layout.is_matrix(grid)
@@ -68,7 +69,7 @@ def is_matrix(grid: Grid) -> bool:
         return False
     if found.grid is grid:
         return True
-    # A remark widens a list, and at its end may pass for the names of rows.
+    # A column of remarks makes a list of pairs wider, and may pass for the names of rows.
     moved = int(bool(found.named) and not found.grid.cells[0].equals(grid.cells[0]))
     rest = found.grid.cells[moved:]
     return len(rest) < 3 or layout.is_matrix(replace(found.grid, cells=rest))
@@ -80,13 +81,13 @@ def _names_rows(grid: Grid, found: Grid) -> bool:
     if len(found.cells) < 3 or not found.cells[0][1:].is_unique().all():
         return False
     repeats = [not cells[1:].is_unique().all() for cells in grid.cells[:2]]
-    if any(layout.plain_name(head[i]) in usual and repeats[i] for i in (0, 1)):
+    if any(role_name(head[i]) in usual and repeats[i] for i in (0, 1)):
         return False
-    return not repeats[0] or not corner or layout.plain_name(corner) in layout.WHO
+    return not repeats[0] or not corner or role_name(corner) in layout.WHO
 
 
 def require_headings(read: Grid, grid: Grid, unused: tuple[str, ...]) -> None:
-    """With one heading too few, either the corner or a last column of text may lack it."""
+    """Refuse a header that is one short, where the corner or a last column of text may lack one."""
     head, line = grid.top[0], grid.lines[0]
     shifted = read.widths.filter(read.lines == line)[0] < len(head)
     if shifted and head[-1] in unused and not is_remark(head[-1]):

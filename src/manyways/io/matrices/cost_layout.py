@@ -1,4 +1,4 @@
-"""Whether a grid of cells is a matrix or a list of pairs, and where its headings are."""
+"""Guessing whether a table of costs is a matrix or a list of pairs, and where its headings are."""
 
 import re
 from dataclasses import replace
@@ -6,11 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from manyways.errors import InputError, listed
-from manyways.io.tables.table import COMMENT, Grid
+from manyways.graph.columns.cells import MISSING_IN_SHEET
+from manyways.graph.columns.headings import UNNAMED, role_name
+from manyways.io.tables.table import COMMENT, Grid, counts_from, is_index
 from manyways.io.texts.cells import is_fault, is_number
 from manyways.io.texts.rows import SPACES
 
-# The usual names of columns, as `plain_name` gives them.
+# The usual names of columns, as `role_name` gives them.
 WHO = frozenset({
     "who", "person", "people", "name", "worker", "employee", "staff", "agent", "reviewer", "bidder",
     "student", "teacher", "driver", "nurse", "row", "source", "from",
@@ -21,17 +23,10 @@ WHAT = frozenset({
 })  # fmt: skip
 COST = ("weight", "cost", "score", "length")
 _CORNERS = WHO | WHAT | {*COST, "costs", "scores", "id", "index", "no", "nr"}
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
 _MOST_TITLES = 5
 _LINKING_WORDS = frozenset({"and", "between", "by", "for", "in", "of", "per", "the", "with"})
 _ID = "^[0-9]+$"
-_CODE = "^0[0-9]+$"
-
-
-def plain_name(name: str) -> str:
-    """A column's name without case, punctuation, a unit in brackets, and "id" or "name"."""
-    letters = re.sub(r"[(\[].*|[\W_]", "", name.casefold())
-    return re.sub("(?<=...)(id|name)$", "", letters)
+CODE = "^0[0-9]+$"  # Digits with a leading zero are a name, and no amount.
 
 
 def trimmed(grid: Grid, header: bool | None = None) -> Grid:
@@ -63,14 +58,14 @@ def _columns(grid: Grid, start: int, end: int) -> Grid:
 
 
 def _titles(grid: Grid) -> int:
-    filled = [[cell for cell in cells if cell] for cells in grid.top]
-    width = len(filled[-1])
-    for row, whole in enumerate(grid.top[:_MOST_TITLES]):
-        corner = not whole[0] or plain_name(whole[0]) in WHO
-        cornered = corner and len(filled[row]) + (not whole[0]) == width > 2
+    """How many rows of titles stand above the headings, or above the costs."""
+    filled, width = grid.filled, len(grid.filled[-1])
+    for row, padded in enumerate(grid.top[:_MOST_TITLES]):
+        corner = not padded[0] or role_name(padded[0]) in WHO
+        cornered = corner and len(filled[row]) + (not padded[0]) == width > 2
         # "Weekly cost matrix" has a usual name in it, but not the width of the rows.
         fits = grid.separator != SPACES or len(filled[row]) in (width, width - 1)
-        if not any(map(is_number, whole)) and (cornered or (fits and names_pairs(filled[row]))):
+        if not any(map(is_number, padded)) and (cornered or (fits and names_pairs(filled[row]))):
             return row
         # Between spaces a title has many cells, and only the costs tell it from a row of data.
         prose = grid.separator == SPACES and is_number(filled[-1][-1]) > is_number(filled[row][-1])
@@ -79,8 +74,8 @@ def _titles(grid: Grid) -> int:
     for row, cells in enumerate(filled[:-1]):
         # With several cells it may be a short row of data, unless headings follow.
         above_headings = any(
-            len(other) >= max(2, width - 1) and (not whole[0] or all(map(_is_word, other)))
-            for other, whole in zip(filled[row + 1 :][:3], grid.top[row + 1 :], strict=False)
+            len(other) >= max(2, width - 1) and (not padded[0] or all(map(_is_word, other)))
+            for other, padded in zip(filled[row + 1 :][:3], grid.top[row + 1 :], strict=False)
         )
         # Above a single column of costs, a lone word after an empty corner is its heading.
         lone = len(cells) == 1 and (bool(grid.top[row][0]) or width > 2)
@@ -102,28 +97,30 @@ def _has_short_title(grid: Grid, header: bool | None) -> bool:
         return True
     if _names_below(grid, 0):
         return False
-    if not (_all(first, _ID) and first.is_unique().all()):
+    if not is_index(first):
         return True
     ids = first.head(len(grid.top)).to_list()
-    counted = (_counts(ids, 0) or _counts(ids, 1)) and len({w[:1].isupper() for w in words}) == 1
-    if counted or _one_series(words):
+    counted = counts_from(ids, 0) or counts_from(ids, 1)
+    if (counted and len({word[:1].isupper() for word in words}) == 1) or _one_series(words):
         return False
-    raise grid.text.error(
-        grid.lines[0],
-        f"{listed(words, 4)} may be headings or a title; give --header or --no-header.",
-    )
+    raise unclear_header(grid, words, "a title")
+
+
+def unclear_header(grid: Grid, cells: list[str], alternative: str) -> InputError:
+    """The error for a first row that has two readings."""
+    remedy = "give --header or --no-header"
+    return grid.error(0, f"{listed(cells, 4)} may be headings or {alternative}; {remedy}.")
 
 
 def _with_corner(grid: Grid) -> Grid:
-    """R, and any table aligned by spaces, have no cell above the names of the rows."""
+    """With an empty cell above the names of the rows, which R and tables aligned by spaces lack."""
     head, width = grid.top[0], len(grid.cells)
     lacks = len(grid.lines) > 1 and grid.widths[0] == width - 1 and (grid.widths[1:] == width).all()
-    counted = _counts(head[:-1], 0) and _counts([cells[0] for cells in grid.top[1:]], 0)
-    if lacks and (
-        counted or mostly_words(head[:-1]) or (is_number(head[0]) and _names_below(grid, 0))
-    ):
+    counted = counts_from(head[:-1], 0) and counts_from([cells[0] for cells in grid.top[1:]], 0)
+    numbers_above_names = is_number(head[0]) and _names_below(grid, 0)
+    if lacks and (counted or mostly_words(head[:-1]) or numbers_above_names):
         head = ["", *head[:-1]]
-    elif re.fullmatch(r"Unnamed: [0-9.]+", head[0]):
+    elif re.fullmatch(UNNAMED, head[0]):
         head = ["", *head[1:]]
     else:
         return grid
@@ -134,14 +131,14 @@ def _with_corner(grid: Grid) -> Grid:
 def _has_index(grid: Grid) -> bool:
     """Whether unnamed row numbers stand before the column that really names the rows."""
     head, first = grid.top[0], grid.cells[0][1:]
-    if len(head) < 3 or head[0] or not (_all(first, _ID) and first.is_unique().all()):
+    if len(head) < 3 or head[0] or not is_index(first):
         return False
-    return _names_below(grid, 1) or names_pairs(head[1:]) or plain_name(head[1]) in WHO
+    return _names_below(grid, 1) or names_pairs(head[1:]) or role_name(head[1]) in WHO
 
 
 def names_pairs(head: list[str]) -> bool:
     """Whether this is evidently the header of a list."""
-    names = [plain_name(cell) for cell in head]
+    names = [role_name(cell) for cell in head]
     if not head[0] or len(head) < 2:
         return False
     both = WHO.intersection(names) and WHAT.intersection(names)
@@ -165,7 +162,7 @@ def is_matrix(grid: Grid) -> bool:
     if not len(who):
         return width > 3
     named = mostly_words(who.head(len(grid.top)).to_list())
-    if not (_all(what, _ID) and (named or _all(who, _ID))):
+    if not (what.str.contains(_ID).all() and (named or who.str.contains(_ID).all())):
         return True
     repeats = pl.DataFrame({"who": who, "what": what}).is_duplicated().any()
     if width > 3 and (not headed or repeats or len(who) <= width or _one_series(head[1:])):
@@ -191,22 +188,18 @@ def has_column_names(grid: Grid) -> bool:
     if not head[0] or (any(map(_is_word, head)) and not any(map(is_number, head))):
         # A row's name before missing costs is no heading.
         return not head[0] or len(head) == 1 or any(map(_is_word, head[1:]))
-    if len(head) > 2 and plain_name(head[-1]) in WHO and _names_below(grid, len(head) - 1):
+    if len(head) > 2 and role_name(head[-1]) in WHO and _names_below(grid, len(head) - 1):
         return True
-    if mostly_words(head[1:]) or any(re.match(_CODE, cell) for cell in head[1:]):
+    if mostly_words(head[1:]) or any(re.match(CODE, cell) for cell in head[1:]):
         return True
     if _is_word(head[0]):
         if is_corner(head[0]):
             return True
         if len(set(head)) < len(head) or not all(re.match(r"\w+$", cell) for cell in head[1:]):
             return False
-    elif len(grid.lines) == len(head) or not _counts(head, 0):
+    elif len(grid.lines) == len(head) or not counts_from(head, 0):
         return False  # Otherwise it may be pandas that numbered the columns.
-    raise grid.text.error(
-        grid.lines[0],
-        f"{listed(head, 4)} may be headings or the first row of costs; give --header or "
-        "--no-header.",
-    )
+    raise unclear_header(grid, head, "the first row of costs")
 
 
 def has_row_names(grid: Grid, headed: bool) -> bool:
@@ -215,14 +208,14 @@ def has_row_names(grid: Grid, headed: bool) -> bool:
     if len(head) == 1:
         return False
     sample = [cells[0] for cells in grid.top[headed:]]
-    if (headed and is_corner(head[0])) or mostly_words(sample) or first.str.contains(_CODE).any():
+    if (headed and is_corner(head[0])) or mostly_words(sample) or first.str.contains(CODE).any():
         return True
-    may_be_ids = headed and _all(first, _ID) and first.is_unique().all()
+    may_be_ids = headed and is_index(first)
     if headed and _one_series(head):
         return False
     if may_be_ids and _is_word(head[0]) and len(head) > 2 and _one_series(head[1:]):
         return True
-    counts = may_be_ids and _counts(sample, 1)
+    counts = may_be_ids and counts_from(sample, 1)
     if not may_be_ids or (len(first) == len(head) and not counts):
         return False
     raise InputError(
@@ -233,11 +226,11 @@ def has_row_names(grid: Grid, headed: bool) -> bool:
 
 def is_corner(cell: str) -> bool:
     """Whether this is a usual heading above the names of rows."""
-    return not cell or plain_name(cell) in _CORNERS or re.search(r"\w ?[/\\] ?\w", cell) is not None
+    return not cell or role_name(cell) in _CORNERS or re.search(r"\w ?[/\\] ?\w", cell) is not None
 
 
 def _is_word(cell: str) -> bool:
-    return not is_number(cell) and not is_fault(cell) and cell.casefold() not in _MISSING
+    return not is_number(cell) and not is_fault(cell) and cell.casefold() not in MISSING_IN_SHEET
 
 
 def mostly_words(cells: list[str]) -> bool:
@@ -247,14 +240,6 @@ def mostly_words(cells: list[str]) -> bool:
 
 def _names_below(grid: Grid, column: int) -> bool:
     return mostly_words([cells[column] for cells in grid.top[1:]])
-
-
-def _counts(cells: list[str], start: int) -> bool:
-    return len(cells) > 1 and cells == [str(start + i) for i in range(len(cells))]
-
-
-def _all(cells: pl.Series, pattern: str) -> bool:
-    return cells.str.contains(pattern).all()
 
 
 def _one_series(names: list[str]) -> bool:

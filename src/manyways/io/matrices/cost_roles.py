@@ -1,4 +1,4 @@
-"""Which columns of a matrix of costs are no jobs: names, identifiers and remarks."""
+"""Which columns of a cost matrix are no jobs to assign: names, identifiers and remarks."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,6 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from manyways.errors import listed, quoted
+from manyways.graph.columns.cells import MISSING_IN_SHEET
+from manyways.graph.columns.headings import UNIT_IN_BRACKETS
 
 # These three are matched against a heading's words in lower case.
 _IDENTIFIER = re.compile(
@@ -16,13 +18,14 @@ _REMARK = re.compile(r"(.+ )?(remark|note|comment|description|info|memo|bemerkun
 _ATTRIBUTE = re.compile(
     r"(.+ )?(age|badge|phone|zip|postcode|salary|seniority)|(grand )?(totals?|sum|mean|average)"
 )
-_MISSING = re.compile(r"(?i)|nan|nat|<?na>?|#?n/a|null|none|-|\?")
+# These cells may also come from a data frame, so pandas' marks count too.
+_MISSING = MISSING_IN_SHEET | {"nat", "<na>", "<na", "na>"}
 # People write these for a pair that is not allowed, so a column of them is a job.
 _MARK = re.compile(r"(?i).|\W+|x+|no|yes|true|false|never|off|forbidden|closed|tbd|[#=].*")
 
 
 class Column(NamedTuple):
-    """A column of a table. Its cells are fetched only if the rest leaves a question."""
+    """A column of a table, whose cells are fetched only if `name` and `numeric` do not decide."""
 
     name: str
     numeric: bool  # whether it is known to hold numbers
@@ -44,7 +47,7 @@ def is_remark(name: str) -> bool:
 
 def _words(name: str) -> str:
     apart = re.sub(r"(?<=[a-z])(?=I[dD]\b|N[or]\b)", " ", name).casefold()
-    return re.sub(r"\(.*\)|\[.*\]|[^\w#]|_", " ", apart).strip().replace("  ", " ")
+    return re.sub(rf"{UNIT_IN_BRACKETS}|[^\w#]|_", " ", apart).strip().replace("  ", " ")
 
 
 def _role(column: Column, is_number: Callable[[str], bool]) -> str:
@@ -53,7 +56,7 @@ def _role(column: Column, is_number: Callable[[str], bool]) -> str:
     if column.numeric and not identifies and not is_remark(column.name):
         return "costs"
     cells = column.cells()
-    filled = [cell for cell in cells if not _MISSING.fullmatch(cell)]
+    filled = [cell for cell in cells if cell.lower() not in _MISSING]
     words = [cell for cell in filled if not is_number(cell)]
     distinct = len(set(filled)) == len(cells)
     if is_remark(column.name):
@@ -115,9 +118,12 @@ def _suspects(jobs: list[Column]) -> list[Column]:
 
 
 def _counts(column: Column, other_jobs: int) -> bool:
-    """Three costs rise by one too often, unless the other columns make a square without them."""
+    """Whether the cells rise by one, like row numbers.
+
+    Three costs often do so by chance, so three count only if the other columns form a square.
+    """
     cells = column.cells()
     if len(cells) < (3 if len(cells) == other_jobs else 4):
         return False
-    whole = all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells)
-    return whole and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+    are_integers = all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells)
+    return are_integers and all(int(b) - int(a) == 1 for a, b in pairwise(cells))

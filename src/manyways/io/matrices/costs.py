@@ -1,7 +1,6 @@
 """The costs of an assignment, from a matrix or from a list of who, what and cost."""
 
 import os
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,24 +9,18 @@ import polars as pl
 
 from manyways.arrays import Array, Ints
 from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.headings import role_name
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.cost_columns import arranged, is_matrix, require_headings
 from manyways.io.matrices.data import Costs
 from manyways.io.tables.header import edge_table, end_columns
 from manyways.io.tables.table import Grid, Table
 from manyways.io.tables.table_file import open_grid
-from manyways.io.texts.cells import (
-    SUMMARY,
-    BadCell,
-    is_fault,
-    is_number,
-    number_labels,
-    require_names,
-    typed_columns,
-)
+from manyways.io.texts import cells as texts
+from manyways.io.texts.cells import SUMMARY, is_fault, is_number, require_names
 from manyways.io.texts.options import ReadOptions
 from manyways.limits import require_size
-from manyways.words import counted
+from manyways.words import counted, typed_number
 
 _FILL_IN = "write a number, or inf to forbid the pair (-inf with --maximize)"
 
@@ -62,7 +55,8 @@ def read_costs(
     only_words = len(grid.lines) < 2 and not any(is_number(c) for row in grid.top for c in row)
     if only_words and (options.header is not False or not grid.top):
         raise _no_costs(grid)
-    weights = (text for text in (options.weight, options.diversity_weight) if _number(text) is None)
+    specs = options.weight, options.diversity_weight
+    weights = (text for text in specs if typed_number(text) is None)
     column = next(filter(None, (options.source_column, options.target_column, *weights)), None)
     matrix = options.matrix
     if matrix is None:
@@ -99,22 +93,21 @@ def _matrix(grid: Grid, options: CostOptions) -> CostFile:
     # As one column, so that all cells decide on the decimal mark together.
     cells = pl.concat(body, rechunk=True).gather(columns * height + rows)
     values = _values(grid, costs, "costs", cells, lines.gather(rows), options)
-    weight = _number(options.weight)
+    weight = typed_number(options.weight)
     if weight is not None:
         values = np.where(np.isinf(values), values, weight)
     costs = costs._replace(values=values, input_warnings=input_warnings)
-    return CostFile(costs, True, weight, _number(options.diversity_weight), unused)
+    return CostFile(costs, True, weight, typed_number(options.diversity_weight), unused)
 
 
 def _require_even_rows(grid: Grid) -> None:
     widths = grid.widths
     if (uneven := widths != widths[0]).any():
         row = uneven.arg_true()[0]
-        raise grid.text.error(
-            grid.lines[row],
-            f"the matrix is ragged: this row has {counted(widths[row], 'cell')}, "
-            f"and line {grid.lines[0]} "
-            f"has {widths[0]:,}; in every cell, {_FILL_IN}.",
+        raise grid.error(
+            row,
+            f"the matrix is ragged: this row has {counted(widths[row], 'cell')}, and line "
+            f"{grid.lines[0]} has {widths[0]:,}; in every cell, {_FILL_IN}.",
         )
 
 
@@ -123,10 +116,8 @@ def _headings(grid: Grid, names: pl.Series, lines: pl.Series, noun: str) -> list
         raise grid.text.error(lines[empty.arg_true()[0]], f"a {noun} has no name; give it one.")
     require_names(names, grid.text, lines)
     if SUMMARY.fullmatch(last := names[-1]):
-        problem = (
-            f"the {noun} {quoted(last)} would take part in the assignment; delete or rename it."
-        )
-        raise grid.text.error(lines[-1], problem)
+        problem = f"the {noun} {quoted(last)} would take part in the assignment"
+        raise grid.text.error(lines[-1], f"{problem}; delete or rename it.")
     if (again := ~names.is_first_distinct()).any():
         place = again.arg_true()[0]
         problem = f"a second {noun} is named {quoted(names[place])}; rename one."
@@ -137,13 +128,14 @@ def _headings(grid: Grid, names: pl.Series, lines: pl.Series, noun: str) -> list
 def _numbered(cells: pl.Series) -> tuple[list[Any], Ints]:
     """The labels in the order of the file, and the position of each cell among them."""
     names = cells.unique(maintain_order=True)
-    labels, nodes, _ = number_labels(names, names)
-    return labels.at(nodes), cells.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)
+    positions = cells.cast(pl.Enum(names)).to_physical().to_numpy()
+    return texts.cell_labels(names), positions.astype(np.int64)
 
 
 def _pairs(grid: Grid, options: CostOptions) -> CostFile:
     head = [cell.casefold() for cell in grid.top[0]]
-    asked = options.weight and _number(options.weight) is None and options.weight.casefold() in head
+    named = options.weight if typed_number(options.weight) is None else None
+    asked = named and named.casefold() in head
     if options.header is None and (asked or layout.names_pairs(grid.top[0])):
         options = replace(options, header=True)
     table = edge_table(grid, options, [], expect_header=True)
@@ -164,14 +156,14 @@ def _pairs(grid: Grid, options: CostOptions) -> CostFile:
             return np.full(len(rows), spec)
         return _values(grid, costs, spec, table.columns[spec], table.lines, options)
 
-    spread = _chosen(table, options.diversity_weight)
+    diversity = _chosen(table, options.diversity_weight)
     others = [name for name in table.columns if name not in ends]
     weight = _chosen(table, options.weight)
-    weight = _cost_column(table, others, spread) if weight is None else weight
+    weight = _cost_column(table, others, diversity) if weight is None else weight
     return CostFile(
         costs._replace(values=values(weight)), False, weight,
-        None if spread is None else values(spread),
-        tuple(name for name in others if name not in (weight, spread)),
+        None if diversity is None else values(diversity),
+        tuple(name for name in others if name not in (weight, diversity)),
     )  # fmt: skip
 
 
@@ -180,15 +172,15 @@ def _ends(table: Table, options: CostOptions) -> tuple[str, str]:
     given = [name and table.find(name) for name in (options.source_column, options.target_column)]
     taken = [*given, _chosen(table, options.weight), _chosen(table, options.diversity_weight)]
     free = [name for name in table.columns if name not in taken]
-    free = [name for name in free if layout.plain_name(name) not in layout.COST]
+    free = [name for name in free if role_name(name) not in layout.COST]
     for side, usual in enumerate((layout.WHO, layout.WHAT)):
-        fitting = [name for name in free if layout.plain_name(name) in usual]
+        fitting = [name for name in free if role_name(name) in usual]
         if not given[side] and len(fitting) == 1:
             given[side] = free.pop(free.index(fitting[0]))
     missing = [side for side in (0, 1) if not given[side]]
     # Of too many columns, the first two are meant if the costs follow them.
     leading = [name for name in list(table.columns)[:2] if name in free]
-    third = [layout.plain_name(name) for name in list(table.columns)[2:3]]
+    third = [role_name(name) for name in list(table.columns)[2:3]]
     plain = len(table.columns) == 3 or not set(third).isdisjoint(layout.COST)
     fitting = leading if plain and len(free) != len(missing) else free
     if len(fitting) == len(missing):
@@ -206,13 +198,13 @@ def _chosen(table: Table, text: str | None) -> str | float | None:
     """A column's name stays a name even if it looks like a number."""
     if text is None or text in table.columns:
         return text
-    return table.find(text) if (number := _number(text)) is None else number
+    return table.find(text) if (number := typed_number(text)) is None else number
 
 
-def _cost_column(table: Table, others: list[str], spread: str | float | None) -> str | float:
+def _cost_column(table: Table, others: list[str], diversity: str | float | None) -> str | float:
     """The column with a usual name, or else the only one with numbers. Without any, 1."""
-    fitting = [name for name in others if layout.plain_name(name) in layout.COST] or [
-        name for name in others if name != spread and any(map(_is_cost, table.columns[name]))
+    fitting = [name for name in others if role_name(name) in layout.COST] or [
+        name for name in others if name != diversity and any(map(_is_cost, table.columns[name]))
     ]
     if len(fitting) > 1:
         raise InputError(
@@ -238,10 +230,9 @@ def _values(
     grid: Grid, costs: Costs, name: str, cells: pl.Series, lines: pl.Series, options: CostOptions
 ) -> Array:
     """The numbers in cells that run parallel to the pairs."""
-    values = typed_columns({name: cells}, grid.text, lines, grid.separator, options.decimal)[name]
-    if values.dtype != object:
-        return values
-    pair = next(i for i, value in enumerate(values) if isinstance(value, BadCell | str))
+    typed = texts.typed_columns({name: cells}, grid.text, lines, grid.separator, options.decimal)
+    if (pair := texts.first_non_number(typed[name])) is None:
+        return typed[name]
     found = quoted(cells[pair]) if cells[pair] else "no value"
     raise grid.text.error(lines[pair], f"{_place(costs, pair)} has {found}; {_FILL_IN}.")
 
@@ -249,13 +240,6 @@ def _values(
 def _place(costs: Costs, pair: int) -> str:
     row, column = costs.row_labels[costs.rows[pair]], costs.column_labels[costs.columns[pair]]
     return f"the pair of {quoted(row)} and {quoted(column)}"
-
-
-def _number(text: str | None) -> float | None:
-    for kind in (int, float) if text else ():
-        with suppress(ValueError):
-            return kind(str(text))
-    return None
 
 
 def _no_costs(grid: Grid) -> InputError:

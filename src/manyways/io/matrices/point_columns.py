@@ -1,4 +1,4 @@
-"""Which columns of a table of points may not be meant as coordinates."""
+"""Input warnings about points: a column that is no coordinate, or a matrix of distances."""
 
 import re
 from collections.abc import Sequence
@@ -6,20 +6,18 @@ from typing import Any
 
 from manyways.arrays import Array
 from manyways.errors import listed, quoted
+from manyways.graph.columns.headings import EASTING, LATITUDE, LONGITUDE, NORTHING, UNIT_IN_BRACKETS
 
 _HEIGHT = "z|alt|altitude|elevation|height|depth"
 # The two axes of a place, and what may be a third in the same unit.
-_PLACES = (
-    ("x", "y", _HEIGHT),
-    ("easting|east", "northing|north", _HEIGHT),
-    ("lon|lng|long|longitude", "lat|latitude", None),
-)
+_PLACES = (("x", "y", _HEIGHT), (EASTING, NORTHING, _HEIGHT), (LONGITUDE, LATITUDE, None))
 _AROUND = r"(?:[a-z]+ )?(?:coord|pos)?(?:{})(?: ?(?:coord|coordinate|pos|deg|degrees|dd|m|km|ft))?"
 
 
 def beside_a_place(names: Sequence[Any], owner: str) -> str | None:
-    """The doubt where some columns name a place, and others, such as a population, do not."""
-    plain = [re.sub(r"\(.*\)|\[.*\]|[\W_]+", " ", str(name).casefold()).strip() for name in names]
+    """Warn if some columns name a place, and others, such as a population, do not."""
+    gaps = re.compile(rf"{UNIT_IN_BRACKETS}|[\W_]+")
+    plain = [gaps.sub(" ", str(name).casefold()).strip() for name in names]
 
     def named(axis: str | None) -> list[int]:
         pattern = _AROUND.format(axis)
@@ -47,7 +45,7 @@ def looks_like_distances(values: Array) -> bool:
 
 
 def frame_warning(names: Sequence[Any], values: Array) -> str | None:
-    """The doubt about the coordinates in a data frame."""
+    """The input warning, if any, about the coordinates in a data frame."""
     if looks_like_distances(values):
         return (
             "The frame was read as coordinates; if it is a matrix of distances, give "

@@ -9,19 +9,26 @@ import polars as pl
 
 from manyways.arrays import Array
 from manyways.errors import InputError, listed, quoted
-from manyways.graph.sources.ends import is_identifier
+from manyways.graph.columns.cells import MISSING_IN_SHEET
+from manyways.graph.columns.headings import UNNAMED, is_identifier
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.data import Points
 from manyways.io.matrices.point_columns import beside_a_place, looks_like_distances
-from manyways.io.tables.table import Grid, Table
+from manyways.io.tables.table import Grid, Table, counts_from
 from manyways.io.tables.table_file import open_grid
-from manyways.io.texts.cells import FAULT, SUMMARY, BadCell, is_number, number_labels, typed_columns
+from manyways.io.texts.cells import (
+    SUMMARY,
+    cell_labels,
+    first_non_number,
+    is_number,
+    no_value_pattern,
+)
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.rows import SAMPLE_ROWS
 from manyways.words import counted
 
-_CODE = "^0[0-9]+$"
-_UNNAMED = "(unnamed "
+_NO_VALUE = no_value_pattern(MISSING_IN_SHEET | {"#na"})
+_NO_HEADING = "(unnamed "
 
 
 @dataclass(frozen=True)
@@ -58,21 +65,19 @@ def _matrix(grid: Grid, options: PointOptions) -> Points:
     unexplained = width == size and not any(map(is_number, grid.cells[0][headed:]))
     if not size or width - size not in (0, 1) or unexplained:
         raise InputError(
-            f"{grid.text.name} is {height:,} by {counted(width, 'cell')}, "
-            "and the distances in a matrix "
-            "must form a square; delete other rows and columns, or leave out --matrix."
+            f"{grid.text.name} is {height:,} by {counted(width, 'cell')}, and the distances in a "
+            "matrix must form a square; delete other rows and columns, or leave out --matrix."
         )
     named, lines = width > size, grid.lines[headed:]
     names = head[named:] if headed else [str(column + 1) for column in range(size)]
     # As one column, so that all cells decide on the decimal mark together.
     cells = pl.concat([column[headed:] for column in grid.cells[named:]], rechunk=True)
     every = Table(grid.text, grid.separator, {"distances": cells}, pl.concat([lines] * size))
-    values = _typed(every, ["distances"], options)["distances"]
+    values = every.typed(every.columns, options.decimal)["distances"]
     _require_numbers(every, cells, values, names)
-    labels = grid.cells[0][headed:] if named else pl.Series(names) if headed else None
-    return Points(
-        values.reshape(size, size).T, _labels(labels), names, grid.text.name, lines.to_numpy()
-    )
+    headings = grid.cells[0][headed:] if named else pl.Series(names)
+    labels = cell_labels(headings) if named or headed else None
+    return Points(values.reshape(size, size).T, labels, names, grid.text.name, lines.to_numpy())
 
 
 def _coordinates(grid: Grid, options: PointOptions) -> Points:
@@ -84,7 +89,7 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
     naming = [name for name, cells in table.columns.items() if _names_points(name, cells)]
     naming = [name for name in naming if name not in (asked or ())]
     # Words say more than numbers do, and an unnamed index says least.
-    naming.sort(key=lambda name: (is_number(table.columns[name][0]), name.startswith(_UNNAMED)))
+    naming.sort(key=lambda name: (is_number(table.columns[name][0]), name.startswith(_NO_HEADING)))
     # The same text in every row, such as the ";" that ends a line of TNTP, names nothing.
     telling = (n for n in naming if len(table.lines) == 1 or table.columns[n].n_unique() > 1)
     label = table.find(options.label_column) if options.label_column else next(telling, None)
@@ -97,16 +102,16 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
     if label is not None and SUMMARY.fullmatch(last := table.columns[label][-1]):
         problem = f"the row {quoted(last)} would count as a point; delete or rename it."
         raise table.error(len(table.lines) - 1, problem)
-    typed = _typed(table, used, options)
+    typed = table.typed({name: table.columns[name] for name in used}, options.decimal)
     for name in used:
         _require_numbers(table, table.columns[name], typed[name], [name])
     values = np.column_stack([typed[name] for name in used])
-    notes = [] if asked else _input_warnings(table, used, values, label, headed)
+    notes = [] if asked else _notes_on_numbers(table, used, values, label, headed)
     if not asked and (unused := [name for name in table.columns if name not in (*used, label)]):
         notes.append(f"Not used as coordinates: {listed(unused)}; --columns chooses them.")
-    if options.header is None and not headed and _counts_columns(grid.top[0]):
+    if options.header is None and not headed and counts_from(grid.top[0], 0):
         notes.append("The first row was read as a point; if it numbers the columns, give --header.")
-    labels = _labels(None if label is None else table.columns[label])
+    labels = None if label is None else cell_labels(table.columns[label])
     name, lines = grid.text.name, table.lines.to_numpy()
     warning = None if asked else beside_a_place(used, name)
     return Points(values, labels, used, name, lines, tuple(notes), (warning,))
@@ -114,9 +119,9 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
 
 def _names(grid: Grid) -> list[str]:
     """Below a header, a filled column without a name is an index, as pandas and R write one."""
-    names = [re.sub(r"^[#%]\s*(?=\w)|^Unnamed: [0-9.]+$", "", name) for name in grid.top[0]]
+    names = [re.sub(rf"^[#%]\s*(?=\w)|^{UNNAMED}$", "", name) for name in grid.top[0]]
     return [
-        name or (f"{_UNNAMED}{place})" if (cells[1:] != "").any() else "")
+        name or (f"{_NO_HEADING}{place})" if (cells[1:] != "").any() else "")
         for place, (name, cells) in enumerate(zip(names, grid.cells, strict=True), 1)
     ]
 
@@ -135,17 +140,9 @@ def _has_header(grid: Grid, options: PointOptions) -> bool:
         return True
     fractions = all(re.search("[.,]", cell) for row in below for cell in row)
     words = [cell for cell in numeric[not is_number(head[0]) :] if cell and not is_number(cell)]
-    if words or (_counts_columns(head) and below and fractions):
-        raise grid.text.error(
-            grid.lines[0],
-            f"{listed(head, 4)} may be headings or the first point; give --header or --no-header.",
-        )
+    if words or (counts_from(head, 0) and below and fractions):
+        raise layout.unclear_header(grid, head, "the first point")
     return False
-
-
-def _counts_columns(head: list[str]) -> bool:
-    """pandas numbers the columns that have no names."""
-    return len(head) > 1 and head == [str(i) for i in range(len(head))]
 
 
 def _asked(table: Table, text: str) -> list[str]:
@@ -156,20 +153,19 @@ def _asked(table: Table, text: str) -> list[str]:
 
 
 def _names_points(name: str, cells: pl.Series) -> bool:
-    """A column with some numbers is one of coordinates with mistakes, unless words prevail."""
-    if name.startswith(_UNNAMED) or is_identifier(name):
+    """Whether a column holds names. Unless words prevail, it holds coordinates with mistakes."""
+    if name.startswith(_NO_HEADING) or is_identifier(name):
         return True
-    if cells.str.contains(_CODE).any() and cells.str.contains("^[0-9]+$").all():
+    if cells.str.contains(layout.CODE).any() and cells.str.contains("^[0-9]+$").all():
         return True
-    sample = cells.filter(~cells.str.contains(rf"^(?i:|nan|#?n/?a|null|none|-|\?)$|{FAULT}"))
-    sample = sample.head(SAMPLE_ROWS)
+    sample = cells.filter(~cells.str.contains(_NO_VALUE)).head(SAMPLE_ROWS)
     return 2 * sum(map(is_number, sample)) < len(sample) or (cells == "").all()
 
 
-def _input_warnings(
+def _notes_on_numbers(
     table: Table, used: list[str], values: Array, label: str | None, headed: bool
 ) -> list[str]:
-    """Notes on numbers that may be no coordinates. Where they hardly are, an error."""
+    """Notes on numbers that may be no coordinates, or an error where they hardly can be any."""
     size, name = len(values), table.text.name
     if looks_like_distances(values):
         if label is not None and table.columns[label].to_list() == used:
@@ -178,33 +174,20 @@ def _input_warnings(
     first = values[:, 0]
     if size < 3 or len(used) < 2 or first[0] not in (0, 1) or (np.diff(first) != 1).any():
         return []
-    warning = f"The column {quoted(used[0])} of {name} counts the rows"
+    finding = f"The column {quoted(used[0])} of {name} counts the rows"
     if not headed and label is None and len(used) > 2 and size > 3:
         raise InputError(
-            f"{warning}; give --label-column {used[0]}, or name it among the --columns."
+            f"{finding}; give --label-column {used[0]}, or name it among the --columns."
         )
-    return [f"{warning}, and is used as a coordinate; --columns or --label-column leaves it out."]
-
-
-def _typed(table: Table, names: list[str], options: PointOptions) -> dict[str, Array]:
-    columns = {name: table.columns[name] for name in names}
-    return typed_columns(columns, table.text, table.lines, table.separator, options.decimal)
+    return [f"{finding}, and is used as a coordinate; --columns or --label-column leaves it out."]
 
 
 def _require_numbers(table: Table, cells: pl.Series, values: Array, names: list[str]) -> None:
     """The cells are those of the named columns, one column after the other."""
-    if values.dtype == object:
-        place = next(i for i, value in enumerate(values) if isinstance(value, BadCell | str))
+    if (place := first_non_number(values)) is not None:
         found = quoted(cells[place]) if cells[place] else "no value"
         name = names[place * len(names) // len(cells)]
         raise table.error(place, f"there is {found} in column {quoted(name)}; write a number.")
-
-
-def _labels(cells: pl.Series | None) -> list[object] | None:
-    if cells is None:
-        return None
-    labels, nodes, _ = number_labels(cells, cells)
-    return labels.at(nodes)
 
 
 def _no_points(grid: Grid) -> InputError:

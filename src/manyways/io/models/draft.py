@@ -1,4 +1,4 @@
-"""What a file has said of its model so far."""
+"""A model as the MPS and LP readers collect it, and its conversion to a `HighsLp`."""
 
 from array import array
 from typing import Any
@@ -16,8 +16,8 @@ INTEGER, SEMI = 1, 2
 _NEGLIGIBLE = 1e-12
 
 
-class Draft:
-    """The objective is one of the rows. A row is a constraint if it has `limits`."""
+class ModelDraft:
+    """A model so far. The objective is one of the rows; a row with `limits` is a constraint."""
 
     def __init__(self, text: Text) -> None:
         self.text = text
@@ -36,12 +36,12 @@ class Draft:
         self.binary_lines: dict[int, int] = {}
         self.input_warnings: dict[str, str] = {}
 
-    def warning(self, topic: str, line: int, sentence: str) -> None:
-        """Keep the first doubt on each topic."""
+    def note(self, topic: str, line: int, sentence: str) -> None:
+        """Keep the first input warning on each topic."""
         self.input_warnings.setdefault(topic, f"{self.text.name}, line {line}: {sentence}")
 
-    def doubt_cuts(self, line: int) -> None:
-        self.warning(
+    def note_cuts(self, line: int) -> None:
+        self.note(
             "cuts", line, "user cuts are taken as constraints; delete those that should not bind."
         )
 
@@ -76,7 +76,7 @@ class Draft:
         for column, line in self.binary_lines.items():
             lower, upper = self.lower.get(column, 0.0), self.upper.get(column, 1.0)
             if lower < 0 or upper > 1:
-                self.warning(
+                self.note(
                     "binary", line,
                     f"{quoted(names[column])} is binary, so it is kept within 0 and 1 in spite of "
                     "its wider bounds; to use those, declare it a general integer.",

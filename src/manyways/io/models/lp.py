@@ -6,8 +6,8 @@ from functools import partial
 from math import inf
 
 from manyways.errors import InputError, quoted
-from manyways.io.models.draft import INTEGER, SEMI, Draft
-from manyways.io.models.lp_words import COMPARISONS, END, SYMBOLS, Token, Words
+from manyways.io.models.draft import INTEGER, SEMI, ModelDraft
+from manyways.io.models.lp_words import COMPARISONS, END, SYMBOLS, LpTokens, Token
 from manyways.io.texts.text import Text
 
 _SIGNS: dict[Token, int] = {"+": 1, "-": -1}
@@ -16,19 +16,19 @@ _INFINITY = ("inf", "infinity")
 _LINOPY = re.compile(rb"(min|max)\n\nobj:\n\n")
 
 
-def read_lp(text: Text) -> Draft:
-    """The model."""
+def read_lp(text: Text) -> ModelDraft:
+    """The model in the text, by recursive descent over its tokens."""
     return _Reader(text).read()
 
 
 class _Reader:
     def __init__(self, text: Text) -> None:
-        self.draft = Draft(text)
-        self.words = Words(self.draft)
+        self.draft = ModelDraft(text)
+        self.words = LpTokens(self.draft)
         self.tokens = self.words.tokens
         self.declares_unused = bool(_LINOPY.match(text.data))
 
-    def read(self) -> Draft:
+    def read(self) -> ModelDraft:
         words, draft = self.words, self.draft
         statements: dict[str, Callable[[], None]] = {
             "rows": self._row, "cuts": self._cut, "bounds": self._bound, "binary": self._binary,
@@ -55,7 +55,7 @@ class _Reader:
                 statements[section]()
             section = following
         if self.tokens[words.at] != END:
-            draft.warning(
+            draft.note(
                 "end", words.line(words.at),
                 "the text after End is left out; if it is part of the model, move End below it.",
             )  # fmt: skip
@@ -115,7 +115,7 @@ class _Reader:
         return constant
 
     def _is_variable(self, at: int) -> bool:
-        """At a place where the sum may also have ended."""
+        """Whether the token is a variable, at a place where the sum could also have ended."""
         token = self.tokens[at]
         if token in SYMBOLS or isinstance(token, float) or self.tokens[at + 1] == ":":
             return False
@@ -159,7 +159,7 @@ class _Reader:
             raise words.unexpected("all variables on the left, and one number on the right")
 
     def _cut(self) -> None:
-        self.draft.doubt_cuts(self.words.line(self.words.at))
+        self.draft.note_cuts(self.words.line(self.words.at))
         self._row()
 
     def _variable(self) -> int:
@@ -168,7 +168,7 @@ class _Reader:
         if isinstance(name, float) or name in SYMBOLS:
             raise words.unexpected("a variable")
         if name not in columns and not self.declares_unused:
-            self.draft.warning(
+            self.draft.note(
                 "unused", words.line(words.at),
                 f"{quoted(name)} is in no row and not in the objective, and is taken as a further "
                 "variable; if it is misspelt, correct it.",

@@ -1,4 +1,4 @@
-"""The tokens of an LP file, and which of them open a section."""
+"""The tokenizer of LP files, which also tells the words that open a section from variables."""
 
 import re
 from bisect import bisect_right
@@ -6,7 +6,7 @@ from functools import cache
 from itertools import chain
 
 from manyways.errors import InputError, quoted
-from manyways.io.models.draft import Draft
+from manyways.io.models.draft import ModelDraft
 
 Token = str | float
 # `END` follows the last token. A character that has no meaning becomes a comma, which fits nowhere.
@@ -45,10 +45,10 @@ _IS_NAME = re.compile(_NAME).match
 _SPACED = re.compile(rb"\\\* .* \*\\\n|(\\.*\n)*\\ LP format - for model browsing")
 
 
-class Words:
+class LpTokens:
     """The tokens, and the place `at` up to which they have been read."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: ModelDraft) -> None:
         self.draft, self.at = draft, 0
         self.tokens: list[Token] = []
         self._starts: list[int] = []  # the first token of each line
@@ -76,7 +76,7 @@ class Words:
             return (number[1], float(number[2])) if number[1] else (float(word),)
         found = _TOKEN.findall(word.rstrip(";"))
         if self._spaced and len(found) > 1 and re.fullmatch(r"\w[^<>=]*", word):
-            self.draft.warning(
+            self.draft.note(
                 "name", len(self._starts),
                 f"{quoted(word)} is taken as one name; if it is not, put spaces between its parts.",
             )  # fmt: skip
@@ -128,15 +128,15 @@ class Words:
         return section, 1
 
     def _set_as_header(self, at: int) -> bool:
-        """For a word that is a variable too, only the layout tells."""
+        """Whether a word that also names a variable is laid out as the header of a section."""
         if self.tokens[at + 1] == END:
             return True
-        own, header, below = (
+        indent, header, below = (
             self._indents[self.line(place) - 1] for place in (at, self._header, at + 1)
         )
-        if own > header or not (self.begins_line(at) and self.begins_line(at + 1)):
+        if indent > header or not (self.begins_line(at) and self.begins_line(at + 1)):
             return False
-        if below > own:
+        if below > indent:
             return True
         word = str(self.tokens[at])
         if word[0].isupper() != str(self.tokens[self._header])[0].isupper():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from math import inf, nan
 
 from manyways.errors import InputError, quoted
-from manyways.io.models.draft import INTEGER, SEMI, Draft
+from manyways.io.models.draft import INTEGER, SEMI, ModelDraft
 from manyways.io.texts.text import Text
 
 _SENSES = dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True)
@@ -36,8 +36,8 @@ _BOUNDS: dict[str, tuple[float | str | None, float | str | None, int]] = {
 _FIXED_FIELDS = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})")
 
 
-def read_mps(text: Text) -> Draft:
-    """The model. Fields are apart by spaces, or failing that, in fixed columns."""
+def read_mps(text: Text) -> ModelDraft:
+    """The model, read as free MPS, or failing that with its fields in fixed columns."""
     free, fixed = _Reader(text), _Reader(text)
     try:
         return free.read(str.split)
@@ -55,7 +55,7 @@ def _fixed_fields(line: str) -> list[str]:
 
 class _Reader:
     def __init__(self, text: Text) -> None:
-        self.text, self.draft, self.line = text, Draft(text), 0
+        self.text, self.draft, self.line = text, ModelDraft(text), 0
         # PuLP states the sense in a comment alone.
         self.draft.maximize = bool(re.match(rb"\s*\*SENSE:Maximize", text.data))
         self.section = ""
@@ -75,7 +75,7 @@ class _Reader:
             **dict.fromkeys(_UNSUPPORTED, self._unsupported),
         }  # fmt: skip
 
-    def read(self, fields_of: Callable[[str], list[str]]) -> Draft:
+    def read(self, fields_of: Callable[[str], list[str]]) -> ModelDraft:
         handle: Callable[[list[str]], None] = self._stray
         for first, block in self.text.blocks():
             for self.line, line in enumerate(block.split("\n"), first):
@@ -106,7 +106,7 @@ class _Reader:
         return fields
 
     def _opens_section(self, fields: list[str]) -> bool:
-        """Whether the line does so. A row, a column or a set may be named like a section."""
+        """Enter the section that the line opens, if any. Rows and columns may be named like one."""
         word = fields[0].upper()
         if word not in self.handlers:
             return False
@@ -170,7 +170,7 @@ class _Reader:
         if fields[1] in self.rows:
             raise self._twice(f"the row {quoted(fields[1])}")
         if self.section == "USERCUTS":
-            self.draft.doubt_cuts(self.line)
+            self.draft.note_cuts(self.line)
         self.rows[fields[1]] = len(self.types)
         self.types.append(kind)
         self.last_column.append(-1)
@@ -214,7 +214,7 @@ class _Reader:
 
     def _note_set(self, name: str) -> None:
         if (first := self.set_names.setdefault(self.section, name)) != name:
-            self.draft.warning(
+            self.draft.note(
                 self.section, self.line,
                 f"{self.section} has the sets {quoted(first)} and {quoted(name)}, and all are "
                 "used; if they are alternatives, delete all but one.",
@@ -263,7 +263,7 @@ class _Reader:
         elif word in ("UP", "UI") and value < 0:
             self.negative_lines[column] = self.line
 
-    def _finished(self) -> Draft:
+    def _finished(self) -> ModelDraft:
         draft, sides, ranges = self.draft, self.sides["RHS"], self.sides["RANGES"]
         draft.row_count, draft.objective = len(self.types), self._objective_row()
         if draft.objective in sides:
@@ -290,14 +290,17 @@ class _Reader:
         return free[name]
 
     def _default_bounds(self) -> None:
-        """The two conventions that CPLEX and Gurobi share."""
+        """Apply two conventions that CPLEX and Gurobi share.
+
+        An integer without bounds is binary, and a negative upper bound lifts the lower bound of 0.
+        """
         draft, names = self.draft, list(self.draft.columns)
         for column in draft.kinds.keys() - draft.lower.keys() - draft.upper.keys():
             draft.upper[column] = 1.0
         for column, line in self.negative_lines.items():
             if column not in draft.lower:
                 draft.lower[column] = -inf
-                draft.warning(
+                draft.note(
                     "negative", line,
                     f"{quoted(names[column])} has a negative upper bound, so it is taken to have "
                     "no lower bound; state one with LO or MI.",

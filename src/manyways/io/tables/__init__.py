@@ -1,1 +1,1 @@
-"""Tables in text, workbooks and Parquet, and the edges in their rows."""
+"""Tables in CSV, workbooks and Parquet: their cells, their headers, and the edges in their rows."""

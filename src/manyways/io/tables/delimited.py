@@ -1,21 +1,17 @@
-"""CSV and TSV: a table with one edge a row."""
+"""The graph of a table with one edge a row: CSV and TSV, and the cells of edge lists and sheets."""
 
 import polars as pl
 
 from manyways.errors import InputError, quoted
+from manyways.graph.columns.cells import BadCell
 from manyways.graph.columns.weights import default_column
 from manyways.graph.network import Network
 from manyways.graph.network import Table as Rows
 from manyways.graph.sources.ends import other_columns
+from manyways.io.tables import lookalikes
 from manyways.io.tables.header import edge_table, end_columns
-from manyways.io.tables.lookalikes import (
-    require_no_matrix,
-    require_no_summary,
-    require_one_spelling,
-    without_units,
-)
 from manyways.io.tables.table import Table, read_grid
-from manyways.io.texts.cells import BadCell, number_labels, require_names, typed_columns
+from manyways.io.texts.cells import number_labels, require_names
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.rows import COMMENT_MARKS, SPACES
 from manyways.io.texts.text import Text
@@ -48,10 +44,10 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
             table.lines[0] if len(table.lines) else 1,
             "an edge needs two nodes; separate them by a comma, a semicolon, a tab or a space.",
         )
-    require_no_matrix(table, options)
-    require_no_summary(table)
+    lookalikes.require_no_matrix(table, options)
+    lookalikes.require_no_summary(table)
     ends = end_columns(table, options)
-    table = without_units(table, ends)
+    table = lookalikes.without_units(table, ends)
     sources, targets = (table.columns[name] for name in ends)
     if (empty := (sources == "") | (targets == "")).any():
         row = empty.arg_true()[0]
@@ -60,24 +56,21 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
         problem = f"there is no node under {quoted(name)}; fill in or delete the row{title}."
         raise table.error(row, problem)
     require_names(pl.concat([sources, targets]), text, pl.concat([table.lines] * 2))
-    require_one_spelling(table, sources, targets)
+    lookalikes.require_one_spelling(table, sources, targets)
     names = other_columns(list(table.columns), ends)
-    others = {name: table.columns[own] for name, own in names.items()}
-    columns = typed_columns(others, text, table.lines, table.separator, options.decimal)
+    others = {name: table.columns[heading] for name, heading in names.items()}
+    columns = table.typed(others, options.decimal)
     columns |= {name: cells.to_numpy() for name, cells in others.items() if _holds_codes(cells)}
-    rows = Rows(len(sources), ends)
-    network = Network(
-        *number_labels(sources, targets), directed, columns, table=rows, name=text.name
-    )
+    numbered, rows = number_labels(sources, targets), Rows(len(sources), ends)
+    network = Network(*numbered, directed, columns, table=rows, name=text.name)
     _require_weights(network, table)
     return network
 
 
 def _holds_codes(cells: pl.Series) -> bool:
     """Whether the cells are digits that a number would change, as 007 or a very long id."""
-    return (
-        cells.str.contains("^(?:0[0-9]|[0-9]{19})").any() and cells.str.contains("^[0-9]+$").all()
-    )
+    is_fragile = cells.str.contains("^(?:0[0-9]|[0-9]{19})").any()
+    return is_fragile and cells.str.contains("^[0-9]+$").all()
 
 
 def _require_weights(network: Network, table: Table) -> None:
@@ -89,9 +82,8 @@ def _require_weights(network: Network, table: Table) -> None:
     for cell in network.columns[name]:
         if isinstance(cell, BadCell) and (not has_choice or cell.text.casefold() == "nan"):
             found = quoted(cell.text) if cell.text else "no value"
-            raise table.text.error(
-                cell.line, f"the column {quoted(name)} has {found}; fill in a number."
-            )
+            problem = f"the column {quoted(name)} has {found}; fill in a number."
+            raise table.text.error(cell.line, problem)
 
 
 def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:

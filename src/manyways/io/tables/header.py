@@ -1,4 +1,4 @@
-"""Where the header of an edge table is, and which two columns hold the ends."""
+"""Guessing where the header of an edge table is, from its usual names and the rows below it."""
 
 import re
 from dataclasses import replace
@@ -6,13 +6,13 @@ from functools import reduce
 from operator import and_
 
 from manyways.errors import listed
+from manyways.graph.columns.cells import MISSING_BY_HAND
+from manyways.graph.columns.headings import bare_name
 from manyways.graph.columns.weights import DEFAULT_COLUMNS
-from manyways.graph.sources.ends import PLAIN_END_NAMES, bare_name, choose_ends, usual_ends
-from manyways.io.tables.table import COMMENT, Grid, Table
+from manyways.graph.sources.ends import PLAIN_END_NAMES, choose_ends, usual_ends
+from manyways.io.tables.table import COMMENT, Grid, Table, counts_from
 from manyways.io.texts.cells import is_fault, is_number
 from manyways.io.texts.options import ReadOptions
-
-_NO_NAME = ("", "nan", "na", "n/a", "null", "none", "-", "?")
 
 
 def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool) -> Table:
@@ -38,9 +38,8 @@ def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_head
 
 
 def _title_rows(grid: Grid) -> int:
-    """Without a header, a lone text is surely a title only above numbers or a margin."""
-    for row, cells in enumerate(grid.top):
-        filled = [cell for cell in cells if cell]
+    """How many titles stand above rows without a header: lone texts above numbers or a margin."""
+    for row, (cells, filled) in enumerate(zip(grid.top, grid.filled, strict=True)):
         if re.match(COMMENT, cells[0]) or (len(filled) == 1 and not is_number(filled[0])):
             continue
         firsts = [other[0] for other in grid.top[row:]]
@@ -54,14 +53,12 @@ def _require_edges_below(grid: Grid, row: int) -> None:
     """Refuse a matrix, and a second header, which would both pass for edges."""
     names, below = grid.top[row], [column[row + 1 :] for column in grid.cells]
     if len(names) > 2 and len(below[0]) == len(names) - 1 and below[0].to_list() == names[1:]:
-        raise grid.text.error(
-            grid.lines[row],
-            "the rows and columns have the same names, as in a matrix; write one edge a row.",
-        )
+        problem = "the rows and columns have the same names, as in a matrix; write one edge a row."
+        raise grid.error(row, problem)
     again = reduce(and_, (column == name for column, name in zip(below, names, strict=True)))
     if again.any():
-        line = grid.lines[row + 1 + again.arg_true()[0]]
-        raise grid.text.error(line, "the header stands here a second time; delete this line.")
+        second = row + 1 + again.arg_true()[0]
+        raise grid.error(second, "the header stands here a second time; delete this line.")
 
 
 def _names_ends(cells: list[str], options: ReadOptions) -> bool:
@@ -76,12 +73,11 @@ def _header_row(grid: Grid, options: ReadOptions, expect_header: bool) -> int | 
     row = _row_of_known_names(grid, options)
     if row is not None:
         return row
-    filled = [[cell for cell in cells if cell] for cells in grid.top]
-    row = next((i for i, cells in enumerate(filled) if _is_full(cells, grid)), None)
+    row = next((i for i, cells in enumerate(grid.filled) if _is_full(cells, grid)), None)
     if row is None or options.header:
         return row
     cells, below = grid.top[row], grid.top[row + 1 :]
-    counts = [cell for cell in cells if cell] == [str(i) for i in range(len(filled[row]))]
+    counts = counts_from(grid.filled[row], 0)
     if counts and cells[0] and below and not any(any(_shape(other[:2])) for other in below):
         return row  # pandas numbers the columns that have no names.
     if not cells[0] and below and all(other[0] for other in below):
@@ -93,19 +89,19 @@ def _header_row(grid: Grid, options: ReadOptions, expect_header: bool) -> int | 
         return row
     if not below or not expect_header:
         return None
-    raise grid.text.error(
-        grid.lines[row],
-        f"{listed(filled[row], 4)} may be the names of columns or the first edge; give "
+    raise grid.error(
+        row,
+        f"{listed(grid.filled[row], 4)} may be the names of columns or the first edge; give "
         "header=True (--header) or header=False (--no-header).",
     )
 
 
 def _row_of_known_names(grid: Grid, options: ReadOptions) -> int | None:
-    filled = [[cell for cell in cells if cell] for cells in grid.top]
+    """The first row that names the ends as usual or as the user does, unless it is an edge."""
     may_be_past_data = False
-    for row, cells in enumerate(filled):
+    for row, cells in enumerate(grid.filled):
         numbers = [cell for cell in cells if is_number(cell)]
-        is_like_data = _shape(cells) == _shape(filled[-1])
+        is_like_data = _shape(cells) == _shape(grid.filled[-1])
         if _names_ends(cells, options):
             if options.header:
                 return row
@@ -131,7 +127,7 @@ def _stands_out(cells: list[str], below: list[list[str]]) -> bool:
             if cell and numbers and all(numbers):
                 return True
         elif cell.casefold() in DEFAULT_COLUMNS or (
-            cell.casefold() not in _NO_NAME and not is_fault(cell) and any(numbers)
+            cell.casefold() not in MISSING_BY_HAND and not is_fault(cell) and any(numbers)
         ):
             return True
     return [bare_name(cell) for cell in cells[:2]] == ["1", "2"]
@@ -148,7 +144,7 @@ def _shape(cells: list[str]) -> list[bool]:
 
 def _recurs(grid: Grid, row: int) -> bool:
     """Whether one of a row's first two cells is a node further down."""
-    words = [cell for cell in grid.top[row] if cell][:2]
+    words = grid.filled[row][:2]
     return any(column[row + 1 :].is_in(words).any() for column in grid.cells[:2])
 
 

@@ -1,4 +1,4 @@
-"""What would wrongly pass for edges or nodes: a matrix, units, totals, a second spelling."""
+"""Checks for what would wrongly pass for edges or nodes: a matrix, units, totals, two spellings."""
 
 import re
 from dataclasses import replace
@@ -18,6 +18,8 @@ _NO_UNIT = re.compile(r"[-\u2013\u2014_./]*|[(\[].*[)\]]")
 _EXPONENT = r"^-?[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{1,2}$"
 # Hardly any table of edges has this many columns of numbers, no names for them, and as many rows.
 _SURELY_A_MATRIX = 6
+# How an adjacency matrix says "no edge". A match refuses the file, so only the surest marks count.
+_NO_EDGE = ("", "-", "inf", "na", "nan")
 
 
 def require_no_matrix(table: Table, options: ReadOptions) -> None:
@@ -37,14 +39,14 @@ def require_no_matrix(table: Table, options: ReadOptions) -> None:
             )
 
 
-def _is_matrix(cells: np.ndarray, is_whole: bool) -> bool:
-    blank = np.isin(np.char.lower(cells.astype(str)), ("", "-", "inf", "na", "nan"))
+def _is_matrix(cells: np.ndarray, fills_table: bool) -> bool:
+    blank = np.isin(np.char.lower(cells.astype(str)), _NO_EDGE)
     if not all(map(is_number, cells[~blank])):
         return False
     hollow = all(re.fullmatch(r"0*([.,]0*)?([eE].*)?|\D*", cell) for cell in cells.diagonal())
     symmetric = bool((cells == cells.T).all())
     if len(cells) == 3:  # Three weighted edges are such a square too.
-        return hollow and (is_whole or symmetric)
+        return hollow and (fills_table or symmetric)
     return hollow or symmetric or len(cells) >= _SURELY_A_MATRIX
 
 
@@ -94,9 +96,8 @@ def require_one_spelling(table: Table, sources: pl.Series, targets: pl.Series) -
         if ends.str.contains("^[0-9]+$").any():
             problem = f"the node {quoted(ends[place])} has full-width digits, and others do not"
             raise table.error(place % len(sources), f"{problem}; write all in one way.")
-    odd = ends.filter(ends.str.contains(rf"{_EXPONENT}|^-?[1-9][0-9]*[.,]0+$")).unique(
-        maintain_order=True
-    )
+    is_float = ends.str.contains(rf"{_EXPONENT}|^-?[1-9][0-9]*[.,]0+$")
+    odd = ends.filter(is_float).unique(maintain_order=True)
     if odd.is_empty():
         return
     if ends.str.ends_with(".0").all():

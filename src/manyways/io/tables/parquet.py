@@ -7,31 +7,14 @@ from pathlib import Path
 import polars as pl
 
 from manyways.errors import InputError
-from manyways.graph.network import Network
-from manyways.graph.sources.frames import frame_network
-from manyways.io.tables.delimited import stated_direction
-from manyways.io.tables.stored import (
-    refusing_damage,
-    require_cells,
-    shown_name,
-    spelled,
-    stored_grid,
-)
+from manyways.io.tables.stored import refusing_damage, require_cells, spelled, stored_grid
 from manyways.io.tables.table import Grid
-from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import shown_name
 from manyways.limits import MAX_EDGES
 
 EXTENSIONS = (".parquet", ".pq", ".geoparquet")
 # A control character follows the mark, so a text whose first node is PAR1 does not match.
 MAGIC = rb"PAR1[\x00-\x08\x0e-\x1f]"
-
-
-def table_network(frame: pl.DataFrame, options: ReadOptions, name: str) -> tuple[Network, bool]:
-    """The graph, and whether the table says if it is directed. Columns keep their types."""
-    texts = frame.select(pl.col(pl.String, pl.Categorical, pl.Enum)).to_dict()
-    directed = stated_direction(texts, name)
-    ends = options.source_column, options.target_column
-    return replace(frame_network(frame, *ends, name), directed=bool(directed)), directed is not None
 
 
 def parquet_grid(path: Path) -> Grid:
@@ -47,7 +30,7 @@ def parquet_grid(path: Path) -> Grid:
 
 
 def parquet_frame(path: Path, as_cells: bool = False) -> pl.DataFrame:
-    """The table, if it is within the limits for a graph, or `as_cells` for a grid."""
+    """The table, within the limits for a graph, or with `as_cells` within those for a grid."""
     name = shown_name(path)
     with refusing_damage(name, "a Parquet file"), path.open("rb") as file:
         # Given a name, Polars would take its brackets and stars for a pattern.
@@ -65,7 +48,7 @@ def parquet_frame(path: Path, as_cells: bool = False) -> pl.DataFrame:
         index = [level for level in notes.get("index_columns", ()) if level in names]
         index = index if as_cells or len(index) > 1 else []
         frame = scan.collect()
-        return pl.DataFrame([frame[own] for own in dict.fromkeys([*index, *names])])
+        return pl.DataFrame([frame[column] for column in dict.fromkeys([*index, *names])])
 
 
 def _texts(column: pl.Series) -> pl.Series:
@@ -73,7 +56,6 @@ def _texts(column: pl.Series) -> pl.Series:
         return spelled(column)
     if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
         # Such cells are neither names nor numbers, and must pass for neither.
-        return pl.Series(
-            [None if cell is None else repr(cell) for cell in column.to_list()], dtype=pl.String
-        )
+        texts = [None if cell is None else repr(cell) for cell in column.to_list()]
+        return pl.Series(texts, dtype=pl.String)
     return column.cast(pl.String)

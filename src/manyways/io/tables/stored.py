@@ -1,22 +1,16 @@
-"""What workbooks and Parquet files share: cells that have types, and a library that reads them."""
+"""What files with typed cells share (workbooks, Parquet): limits, errors, and cells as text."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.io.tables.table import MAX_COLUMNS, Grid, empty_grid, without_empty_rows
-from manyways.io.texts.cells import Stored
+from manyways.io.texts.cells import TypedFile
 
 # Empty cells count too, as the libraries lay out the whole rectangle.
 MAX_CELLS = 50_000_000
-
-
-def shown_name(path: Path) -> str:
-    """A file's name as messages give it."""
-    return path.name if path.name.isprintable() else quoted(path.name)
 
 
 @contextmanager
@@ -43,14 +37,14 @@ def require_cells(height: int, width: int, name: str) -> None:
 
 
 def spelled(numbers: pl.Series) -> pl.Series:
-    """Floats as the shortest text that gives them back, and whole ones as integers."""
+    """Floats as the shortest text that gives them back, and integral ones as integers."""
     return numbers.cast(pl.String).str.strip_suffix(".0")
 
 
 def stored_grid(name: str, cells: list[pl.Series], numbers: list[pl.Series], first: int) -> Grid:
     """The grid of text columns. `numbers` are the cells that were stored as numbers."""
     pointed = [part.filter(part.str.contains(".", literal=True)) for part in numbers]
-    text = Stored(name, b"\n", pl.concat([pl.Series(dtype=pl.String), *pointed]).unique())
+    text = TypedFile(name, b"\n", pl.concat([pl.Series(dtype=pl.String), *pointed]).unique())
     if not cells:
         return empty_grid(text, "\t")
     frame = pl.DataFrame({str(place): column for place, column in enumerate(cells)})

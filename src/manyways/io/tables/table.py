@@ -1,7 +1,8 @@
-"""A text table as people save it, turned into names and trimmed text columns with line numbers.
+"""A table as people save it, turned into names and trimmed text columns with line numbers.
 
 It knows nothing of graphs. `read_grid` gives the cells; the caller, who knows what a header of its
-kind of table looks like, says where the data begins, and `Grid.table` cuts there.
+kind of table looks like, says where the data begins, and `Grid.table` cuts there. The tests that
+those callers share are here: `Grid.filled`, `counts_from` and `is_index`.
 """
 
 import re
@@ -11,17 +12,12 @@ from functools import cached_property
 
 import polars as pl
 
+from manyways.arrays import Array
 from manyways.errors import InputError, quoted
-from manyways.graph.sources.ends import find_column
-from manyways.io.texts.cells import FAULT
-from manyways.io.texts.rows import (
-    COMMENT_MARKS,
-    SAMPLE_ROWS,
-    SPACES,
-    declared_separator,
-    find_separator,
-    split_rows,
-)
+from manyways.graph.columns.headings import UNNAMED, find_column
+from manyways.io.texts import rows as splitting
+from manyways.io.texts.cells import FAULT, typed_columns
+from manyways.io.texts.rows import COMMENT_MARKS, SAMPLE_ROWS, SPACES
 from manyways.io.texts.text import Text
 from manyways.words import counted
 
@@ -48,6 +44,10 @@ class Table:
         """The error for a problem in a row."""
         return self.text.error(self.lines[row], problem)
 
+    def typed(self, columns: dict[str, pl.Series], decimal: str | None) -> dict[str, Array]:
+        """`typed_columns` for columns that run parallel to this table's rows."""
+        return typed_columns(columns, self.text, self.lines, self.separator, decimal)
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -66,6 +66,15 @@ class Grid:
         columns = [column.head(SAMPLE_ROWS).to_list() for column in self.cells]
         return [list(row) for row in zip(*columns, strict=True)]
 
+    @cached_property
+    def filled(self) -> list[list[str]]:
+        """The rows of `top` without their empty cells."""
+        return [[cell for cell in cells if cell] for cells in self.top]
+
+    def error(self, row: int, problem: str) -> InputError:
+        """The error for a problem in a row."""
+        return self.text.error(self.lines[row], problem)
+
     def table(self, start: int, names: list[str] | None = None) -> Table:
         """The rows from `start` on. Columns without a name are `column1`, `column2` and so on.
 
@@ -79,9 +88,8 @@ class Grid:
             width = Counter(widths.head(SAMPLE_ROWS)).most_common(1)[0][0] if len(lines) else 0
             used = [i for i, column in enumerate(body[:width]) if (column != "").any()]
             # An empty column further right keeps its place, or the next would take its meaning.
-            kept = [body[i] for i in used[:2]] + (
-                body[used[1] + 1 : used[-1] + 1] if used[2:] else []
-            )
+            kept = [body[i] for i in used[:2]]
+            kept += body[used[1] + 1 : used[-1] + 1] if used[2:] else []
             columns = {f"column{i}": column for i, column in enumerate(kept, 1)}
         else:
             width = self.widths[start - 1] if start else len(names)
@@ -102,15 +110,13 @@ class Grid:
     def _named(self, names: list[str], body: list[pl.Series], start: int) -> dict[str, pl.Series]:
         columns: dict[str, pl.Series] = {}
         for position, (name, column) in enumerate(zip(names, body, strict=False)):
-            name = "" if re.fullmatch(r"Unnamed: [0-9.]+", name) else name
-            if not name and ((column == "").all() or (not columns and _is_index(column))):
+            name = "" if re.fullmatch(UNNAMED, name) else name
+            if not name and ((column == "").all() or (not columns and is_index(column))):
                 continue
             name = name or f"column{position + 1}"
             if name in columns:
-                raise self.text.error(
-                    self.lines[max(start - 1, 0)],
-                    f"two columns are named {quoted(name)}; rename one.",
-                )
+                problem = f"two columns are named {quoted(name)}; rename one."
+                raise self.error(max(start - 1, 0), problem)
             columns[name] = column
         return columns
 
@@ -137,30 +143,35 @@ class Grid:
             )
 
 
-def _is_index(column: pl.Series) -> bool:
+def counts_from(cells: list[str], start: int) -> bool:
+    """Whether several cells count up from `start`, as pandas numbers what has no names."""
+    return len(cells) > 1 and cells == [str(start + i) for i in range(len(cells))]
+
+
+def is_index(column: pl.Series) -> bool:
+    """Whether the cells are distinct natural numbers, such as the numbers of rows or ids."""
     return column.str.contains("^[0-9]+$").all() and column.n_unique() == len(column)
 
 
 def read_grid(text: Text, separator: str | None = None) -> Grid:
     """The cells of a text table. The separator is found if none is given."""
-    separator = separator or find_separator(text)
-    skipped = (declared_separator(text) or (0, ""))[0]
+    separator = separator or splitting.find_separator(text)
+    skipped = (splitting.declared_separator(text) or (0, ""))[0]
     blocks, rows, width = [], 0, 0
-    for block in split_rows(text, separator):
+    for block in splitting.split_rows(text, separator):
         block = block.with_columns(width=pl.col("cells").list.len())
         if block.is_empty():
             continue
         widest = block["width"].arg_max() or 0
-        rows, own = rows + len(block), block["width"][widest]
-        width = max(width, own)
-        # One long row among many short ones must not make the padding outgrow the file.
-        if width > MAX_COLUMNS or rows * width > 4 * len(text.data) + 10**6:
+        rows, block_width = rows + len(block), block["width"][widest]
+        width = max(width, block_width)
+        if width > MAX_COLUMNS or text.is_outgrown_by(rows * width):
             raise text.error(
                 block["line"][widest],
                 f"a row here or above has {width:,} cells, far more than the others or than the "
                 f"limit of {MAX_COLUMNS:,}; check the separators and line ends.",
             )
-        blocks.append(_spread(block, own, separator).filter(pl.col("line") > skipped))
+        blocks.append(_as_columns(block, block_width, separator).filter(pl.col("line") > skipped))
     if not sum(map(len, blocks)):
         return empty_grid(text, separator)
     frame = pl.concat(blocks, how="diagonal", rechunk=False)
@@ -174,7 +185,7 @@ def empty_grid(text: Text, separator: str) -> Grid:
     return Grid(text, separator, [], nothing, nothing)
 
 
-def _spread(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:
+def _as_columns(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:
     """One trimmed column a cell, without empty rows and comments."""
     cells = {str(i): pl.col("cells").list.get(i, null_on_oob=True) for i in range(width)}
     block = block.select("line", "width", **cells)

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from manyways.errors import InputError
 from manyways.io.graphs import matrix_market, tntp
-from manyways.io.graphs.attributed import gml_syntax, graphml, node_link
+from manyways.io.graphs.attributed import gml, graphml, node_link
 from manyways.io.tables import parquet, workbook
 from manyways.io.tables.table import Grid, read_grid
-from manyways.io.texts.text import Text, read_text
+from manyways.io.texts.text import Text, first_bytes, read_text
 
 # Read as tables, these would give a puzzling error, or their headers would pass for data.
 _NO_TABLES = (
     ("GraphML", graphml.has_root),
-    ("GML", gml_syntax.opens_graph),
+    ("GML", gml.opens_graph),
     ("JSON", node_link.opens_object),
     ("Matrix Market", matrix_market.has_banner),
     ("TNTP", tntp.has_metadata),
@@ -33,11 +33,8 @@ def open_content(
     path: str | os.PathLike[str], encoding: str | None, sheet: str | None
 ) -> Grid | Text:
     """The cells of a workbook or of Parquet, and the text of any other file."""
-    file, start = Path(os.path.expanduser(path)), b""
-    # Only a regular file can be opened twice; `read_text` words the error for a missing one.
-    if os.path.isfile(file) and os.access(file, os.R_OK):
-        with file.open("rb") as opened:
-            start = opened.read(1024)
+    file = Path(os.path.expanduser(path))
+    start = first_bytes(file) or b""  # `read_text` words the error for a missing file.
     named = file.name.lower() if start else ""
     is_parquet = re.match(parquet.MAGIC, start)
     if re.match(workbook.MAGIC, start) or (named.endswith(workbook.EXTENSIONS) and not is_parquet):

@@ -1,5 +1,6 @@
 """Workbooks of Excel and LibreOffice, through fastexcel."""
 
+import re
 import zipfile
 from io import BytesIO
 from pathlib import Path
@@ -9,19 +10,15 @@ import polars as pl
 
 from manyways.errors import InputError, listed, quoted
 from manyways.extras import require_extra
+from manyways.graph.columns.headings import find_column
 from manyways.graph.network import Network
-from manyways.io.tables import ods, xlsx
+from manyways.io.tables import xlsx
 from manyways.io.tables.delimited import stated_network
 from manyways.io.tables.header import edge_table
-from manyways.io.tables.stored import (
-    refusing_damage,
-    require_cells,
-    shown_name,
-    spelled,
-    stored_grid,
-)
+from manyways.io.tables.stored import refusing_damage, require_cells, spelled, stored_grid
 from manyways.io.tables.table import Grid
 from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import shown_name
 
 # Without ".xls": programs give that name to text too, and a real one shows in its first bytes.
 EXTENSIONS = (".xlsx", ".xlsm", ".ods")
@@ -30,6 +27,8 @@ MAGIC = (
     rb"(\[Content_Types\]|_rels/|docProps/|xl/|mimetypeapplication/vnd.oasis.opendocument.spread)"
 )
 MAX_WORKBOOK_BYTES = 2**29
+_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)>")
+_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated\s*=\s*["']\+?([0-9]+)""")
 
 
 def read_workbook(path: Path, options: ReadOptions) -> tuple[Network, bool]:
@@ -46,8 +45,11 @@ def sheet_grid(path: Path, sheet: str | None) -> Grid:
         _require_size(path.stat().st_size, name)
         data = path.read_bytes()
         archive = _checked_archive(data, name) if data.startswith(b"PK") else None
-        book = _Book(fastexcel.read_excel(data), archive, name)
-        return book.grid(book.only_table() if sheet is None else book.find(sheet))
+        reader = fastexcel.read_excel(data)
+        book = _Book(reader, archive, name)
+        if sheet is None:
+            return book.grid(book.only_table())
+        return book.grid(find_column(reader.sheet_names, sheet, name, "sheet"))
 
 
 def _require_size(size: int, name: str) -> None:
@@ -67,7 +69,7 @@ def _checked_archive(data: bytes, name: str) -> zipfile.ZipFile:
     if "xl/workbook.bin" in archive.namelist():
         raise InputError(f"{name} is a binary workbook; save it as .xlsx.")
     if "content.xml" in archive.namelist():  # fastexcel lays out all its sheets on opening it.
-        require_cells(*ods.extent(archive.read("content.xml")), name)
+        require_cells(*_ods_extent(archive.read("content.xml")), name)
     return archive
 
 
@@ -76,20 +78,11 @@ class _Book:
 
     def __init__(self, reader: Any, archive: zipfile.ZipFile | None, name: str) -> None:
         self._reader, self._name = reader, name
-        self._marks = xlsx.Marks(archive) if archive and xlsx.is_xlsx(archive) else None
-        self._checked: dict[str, xlsx.SheetMarks] = {}
-
-    def find(self, sheet: str) -> str:
-        names = self._reader.sheet_names
-        alike = [own for own in names if own.strip().casefold() == sheet.strip().casefold()]
-        if sheet not in names and len(alike) != 1:
-            raise InputError(
-                f"{self._name} has no sheet {quoted(sheet)}; its sheets are {listed(names, 30)}."
-            )
-        return sheet if sheet in names else alike[0]
+        self._inspector = xlsx.Inspector(archive) if archive and xlsx.is_xlsx(archive) else None
+        self._checked: dict[str, xlsx.SheetFacts] = {}
 
     def only_table(self) -> str:
-        """Hidden sheets, empty ones and notes in a single column give way to a table."""
+        """The one sheet with a table, rather than hidden sheets, empty ones or notes."""
         names = self._reader.sheet_names
         if len(names) == 1:
             return names[0]
@@ -130,9 +123,9 @@ class _Book:
     def _load(self, name: str, kind: str) -> Any:
         title = f"The sheet {quoted(name)} of {self._name}"
         if name not in self._checked:
-            marks = self._marks.of_sheet(name) if self._marks else xlsx.SheetMarks()
-            require_cells(marks.height, marks.width, title)
-            self._checked[name] = marks
+            facts = self._inspector.of_sheet(name) if self._inspector else xlsx.SheetFacts()
+            require_cells(facts.height, facts.width, title)
+            self._checked[name] = facts
         sheet = self._reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
         require_cells(sheet.height, sheet.width, title)
         return sheet
@@ -142,3 +135,23 @@ def _short_dates(texts: pl.Series) -> pl.Series:
     """A date without its midnight, and a time without the day from which Excel counts."""
     texts = texts.str.replace("^1899-12-3[01] ([0-9:.]{8,})$", "${1}")
     return texts.str.replace("^([0-9]{4}-[0-9]{2}-[0-9]{2}) 00:00:00$", "${1}")
+
+
+def _ods_extent(content: bytes) -> tuple[int, int]:
+    """The rows of all sheets together and the columns of the widest, up to their last values.
+
+    In an .ods file, a few bytes can repeat a cell millions of times.
+    """
+    above = height = width = next_row = next_column = 0
+    for match in _ODS_TAG.finditer(content):
+        tag, attributes = match.groups()
+        repeats = int(count[1]) if (count := _REPEATS.search(attributes)) else 1
+        if tag == b"table":
+            above, height, next_row = above + height, 0, 0
+        elif tag == b"table-row":
+            next_row, next_column = next_row + repeats, 0
+        else:
+            next_column += repeats
+            if b"value" in attributes or b"formula" in attributes:
+                height, width = next_row, max(width, next_column)
+    return above + height, width

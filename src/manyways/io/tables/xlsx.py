@@ -24,8 +24,8 @@ _MERGED = re.compile(r"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1
 
 
 @dataclass(frozen=True)
-class SheetMarks:
-    """Rows and columns count from 0."""
+class SheetFacts:
+    """The extent, the faults and the merged cells of a sheet. Rows and columns count from 0."""
 
     height: int = 0
     width: int = 0
@@ -58,8 +58,8 @@ def is_xlsx(archive: ZipFile) -> bool:
     return _WORKBOOK in archive.namelist()
 
 
-class Marks:
-    """Finds the marks of each sheet of a workbook."""
+class Inspector:
+    """Reads the `SheetFacts` of a workbook's sheets from their XML."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
@@ -79,15 +79,15 @@ class Marks:
             raise ValueError(f"{part} declares entities")
         return list(ElementTree.fromstring(content).iter())
 
-    def of_sheet(self, name: str) -> SheetMarks:
-        """The marks of a sheet."""
+    def of_sheet(self, name: str) -> SheetFacts:
+        """The facts of the sheet with this name."""
         parts = {part.lower(): part for part in self._archive.namelist()}
         xml = self._archive.read(parts[self._parts[name]]).decode(errors="replace")
         cells = pl.Series([xml]).str.extract_all(_CELL)[0].alias("xml").to_frame()
         place = pl.col("xml").str.extract_groups(_PLACE)
         cells = cells.with_columns(place=place).unnest("place").drop_nulls()
         if cells.is_empty():
-            return SheetMarks()
+            return SheetFacts()
         numbers = {letters: _column_number(letters) for letters in cells["1"].unique()}
         cells = cells.select(
             "xml", column=pl.col("1").replace_strict(numbers), row=pl.col("2").cast(pl.Int64) - 1
@@ -97,7 +97,7 @@ class Marks:
             merged.setdefault(_column_number(letters), []).append((int(first) - 1, int(last) - 1))
         width = max(numbers.values()) - min(numbers.values()) + 1
         height = int(cells["row"].to_numpy().max()) + 1
-        return SheetMarks(height, width, self._faults(cells), merged)
+        return SheetFacts(height, width, self._faults(cells), merged)
 
     def _faults(self, cells: pl.DataFrame) -> dict[int, tuple[list[int], list[str]]]:
         xml = pl.col("xml")

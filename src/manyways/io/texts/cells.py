@@ -1,19 +1,21 @@
-"""From columns of text to node labels and numbers."""
+"""From columns of text to node labels and numbers, with either decimal mark and grouped digits."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from manyways.arrays import Array, Ints
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.cells import BadCell as BadCell
+from manyways.graph.columns.cells import MISSING_NUMBER, BadCell
 from manyways.graph.labels import Labels, number_ends
 from manyways.graph.sources.frames import number_texts
 from manyways.io.texts.text import Text
 
+# The apostrophes and spaces that may set off thousands.
 _GAPS = "'\u2019 \xa0\u202f\u2009"
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -26,7 +28,7 @@ def _pattern(decimal: str) -> str:
 
 _NUMBER = {decimal: _pattern(decimal) for decimal in _OTHER_MARK}
 _ANY_NUMBER = re.compile("|".join(_NUMBER.values()))
-# One and a bit, or more than a thousand.
+# A number such as 1,234 or 1.234, whose mark may set off either decimals or thousands.
 _TWO_READINGS = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 UNCOMPUTED = "=(a formula with no saved value)"
@@ -35,8 +37,8 @@ FAULT = r"^(?:#N/A|#[A-Z][A-Z/0_]+[!?]|=\(a formula with no saved value\))$"
 
 
 @dataclass(frozen=True)
-class Stored(Text):
-    """Stands for a file that is not text, and whose cells have types."""
+class TypedFile(Text):
+    """Stands in for the text of a workbook or a Parquet file, whose cells have types."""
 
     # The cells with a point that were stored as numbers, so that their point is surely decimal.
     numbers: pl.Series
@@ -58,12 +60,23 @@ def is_fault(cell: str) -> bool:
     return re.match(FAULT, cell) is not None
 
 
+def no_value_pattern(marks: Iterable[str]) -> str:
+    """For Polars: a cell that is one of these marks in any letter case, or a spreadsheet error."""
+    return f"^(?i:{'|'.join(map(re.escape, sorted(marks)))})$|{FAULT}"
+
+
+def first_non_number(values: Array) -> int | None:
+    """The position of the first cell without a number in a column from `typed_columns`."""
+    cells = enumerate(values if values.dtype == object else ())
+    return next((place for place, value in cells if isinstance(value, BadCell | str)), None)
+
+
 def require_names(cells: pl.Series, text: Text, lines: pl.Series) -> None:
     """Refuse a workbook's error for a name, and two names that only Unicode tells apart."""
-    if isinstance(text, Stored) and (faults := cells.str.contains(FAULT)).any():
+    if isinstance(text, TypedFile) and (faults := cells.str.contains(FAULT)).any():
         row = faults.arg_true()[0]
         raise text.error(lines[row], f"there is {quoted(cells[row])} for a name; write one.")
-    if not isinstance(text, Stored) and text.data.isascii():
+    if not isinstance(text, TypedFile) and text.data.isascii():
         return
     names = cells.filter(cells.str.contains(r"[^\x00-\x7f]")).unique(maintain_order=True)
     if (again := ~names.str.normalize("NFC").is_first_distinct()).any():
@@ -85,6 +98,12 @@ def number_labels(sources: pl.Series, targets: pl.Series) -> tuple[Labels, Ints,
     return number_texts(sources, targets)
 
 
+def cell_labels(cells: pl.Series) -> list[Any]:
+    """The label in each cell, typed as by `number_labels`."""
+    labels, nodes, _ = number_labels(cells, cells)
+    return labels.at(nodes)
+
+
 def typed_columns(
     columns: Mapping[str, pl.Series],
     text: Text,
@@ -94,7 +113,7 @@ def typed_columns(
 ) -> dict[str, Array]:
     """Integers, floats or text for each column; one with some numbers may hold `BadCell`s."""
     typed = {}
-    if isinstance(text, Stored):
+    if isinstance(text, TypedFile):
         columns = {name: _without_point(cells, text.numbers) for name, cells in columns.items()}
     for name, cells in columns.items():
         values = None if decimal == "," or separator == ";" else _plain(cells)
@@ -123,9 +142,9 @@ def _without_point(cells: pl.Series, numbers: pl.Series) -> pl.Series:
     if not stored.any():
         return cells
     parts = cells.str.extract_groups(r"^(-?[0-9]+)\.([0-9]+)(?:e([-+]?[0-9]{1,3}))?$")
-    whole, fraction, power = parts.struct.unnest()
+    units, fraction, power = parts.struct.unnest()
     power = power.cast(pl.Int64).fill_null(0) - fraction.str.len_bytes()
-    return (whole + fraction + "e" + power.cast(pl.String)).zip_with(stored, cells)
+    return (units + fraction + "e" + power.cast(pl.String)).zip_with(stored, cells)
 
 
 def _plain(cells: pl.Series, floats: bool = True) -> Array | None:
@@ -153,8 +172,9 @@ def _usual_mark(cells: pl.Series, separator: str) -> str | None:
 
 
 def _spelled(cells: pl.Series, decimal: str, lines: pl.Series) -> Array:
+    """The numbers as people write them, and `BadCell`s between; the text if no cell is a number."""
     valid = cells.str.contains(_NUMBER[decimal])
-    filled = ~cells.str.contains(f"^(?i:|nan|na|n/a|null)$|{FAULT}")
+    filled = ~cells.str.contains(no_value_pattern(MISSING_NUMBER))
     if (cells == "").all():
         return cells.to_numpy()
     if not valid.any() and filled.any() and not cells.str.contains(_ANY_NUMBER.pattern).any():

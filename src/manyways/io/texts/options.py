@@ -1,6 +1,6 @@
 """What a user can tell a reader about a file that does not say it itself."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 
 from manyways.errors import InputError, quoted
 
@@ -13,11 +13,13 @@ class ReadOptions:
     target_column: str | None = None
     header: bool | None = None
     decimal: str | None = None
-    sheet: str | None = field(default=None, kw_only=True)
-    rules: bool | None = field(default=None, kw_only=True)
-    layer: str | None = field(default=None, kw_only=True)
-    tolerance: float | None = field(default=None, kw_only=True)
-    encoding: str | None = field(default=None, kw_only=True)  # for a reader that opens the file
+    _: KW_ONLY
+    sheet: str | None = None
+    rules: bool | None = None
+    layer: str | None = None
+    tolerance: float | None = None
+    encoding: str | None = None
+    network: str | None = None
 
     def __post_init__(self) -> None:
         require_flag(self.header, "header")

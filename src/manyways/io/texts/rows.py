@@ -1,4 +1,4 @@
-"""From lines to rows of cells: separators, quotes and comments."""
+"""From the lines of CSV or of an edge list to rows of cells: separators, quotes and comments."""
 
 import csv
 import re
@@ -12,7 +12,7 @@ import polars as pl
 from manyways.io.texts.cells import is_number
 from manyways.io.texts.text import Text
 
-# As a separator, it stands for any run of spaces and tabs.
+# As a separator, this stands for any run of spaces and tabs.
 SPACES = " "
 COMMENT_MARKS = ("#", "%")
 SAMPLE_ROWS = 60
@@ -53,11 +53,8 @@ def find_separator(text: Text) -> str:
         return SPACES
     if best in ",\t" and 2 * sum(map(_spaced, sample)) > max(evenness(best), len(sample)):
         return SPACES
-    return best if evenness(best) and 3 * evenness(best) >= _with_spaces(sample) else SPACES
-
-
-def _with_spaces(sample: list[str]) -> int:
-    return sum(" " in line for line in sample)
+    with_spaces = sum(" " in line for line in sample)
+    return best if evenness(best) and 3 * evenness(best) >= with_spaces else SPACES
 
 
 def _spaced(line: str) -> bool:

@@ -30,7 +30,7 @@ _COMPRESSIONS: tuple[tuple[bytes, Callable[[bytes], Iterator[bytes]]], ...] = (
     (rb"\xfd7zXZ", lambda data: _streams(data, lzma.LZMADecompressor)),
 )
 # The mark of UTF-32 begins with that of UTF-16, so it goes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -73,6 +73,11 @@ class Text:
             if content := match[0].decode().strip():
                 yield line, content
 
+    def first_statement(self, comment_marks: str) -> tuple[int, str]:
+        """The first of `lines` that begins with none of the marks; at the end of the file, ""."""
+        statements = (entry for entry in self.lines() if entry[1][0] not in comment_marks)
+        return next(statements, None) or (self.last_line(), "")
+
     def frames(self) -> Iterator[pl.DataFrame]:
         """All lines that are not empty, in blocks with the columns `line` and `text`."""
         for first, block in self.blocks():
@@ -83,6 +88,23 @@ class Text:
         """The number of the last line."""
         return self.data.count(b"\n") + (not self.data.endswith(b"\n"))
 
+    def is_outgrown_by(self, cells: int) -> bool:
+        """Whether so large a table would be mostly padding, with which a file can drain memory."""
+        return cells > 4 * len(self.data) + 10**6
+
+
+def shown_name(path: Path) -> str:
+    """A file's name as messages give it."""
+    return path.name if path.name.isprintable() else quoted(path.name)
+
+
+def first_bytes(path: Path) -> bytes | None:
+    """Enough to tell the format; None unless this is a regular file, which can be opened twice."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return None
+    with path.open("rb") as file:
+        return file.read(1024)
+
 
 def read_text(
     path: str | os.PathLike[str], encoding: str | None = None, *, takes_encoding: bool = True
@@ -91,8 +113,7 @@ def read_text(
 
     Messages advise an encoding only if the user can give one, which `takes_encoding` says.
     """
-    name = Path(path).name
-    name = name if name.isprintable() else quoted(name)
+    name = shown_name(Path(path))
     data = _as_utf8(read_bytes(path, name), name, encoding, takes_encoding)
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
@@ -196,7 +217,7 @@ def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
 
 
 def _as_utf8(data: bytes, name: str, encoding: str | None, takes_encoding: bool) -> bytes:
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     codec = marked or encoding or _declared(data) or _unmarked(data)
     if codec == "utf-8" and data.isascii():
         return data
@@ -229,13 +250,13 @@ def _as_utf8(data: bytes, name: str, encoding: str | None, takes_encoding: bool)
 
 
 def _declared(data: bytes) -> str | None:
-    """The code page that XML names. Bytes that could be matched here are not UTF-16."""
+    """The code page that XML declares. A declared UTF-16 is wrong if it can be read as ASCII."""
     match = re.match(rb"""\s*<\?xml\s[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""", data)
     return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 
 def _unmarked(data: bytes) -> str:
-    """UTF-16 without a mark shows in the zero halves of its digits and separators."""
+    """Without a byte-order mark: UTF-16 if every other byte is often zero, and else UTF-8."""
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > max(1, 4 * min(even, odd), min(len(data), 4096) // 10):
         return "utf-16-be" if even > odd else "utf-16-le"

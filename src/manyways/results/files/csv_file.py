@@ -8,12 +8,12 @@ from typing import Any, TextIO
 import numpy as np
 
 from manyways.graph.columns.edge_table import renamed
-from manyways.results.files.edge_values import Columns
-from manyways.results.files.rows import header_of, rows_of
+from manyways.results.files.rows import Columns, header_of, rows_of
 from manyways.results.outcome import Outcome
 
 _SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
-# The apostrophe is among these so that dropping one from the front always gives the text back.
+# Text that gets an apostrophe in front, against CSV injection. So does text that begins with an
+# apostrophe, so that dropping one always gives the text back.
 _FORMULA = re.compile(rf"['\x00-\x1f]|[\s\ufeff\u200b]*[{_SIGNS}]")
 # Where semicolons separate cells, a spreadsheet ignores our quotes and starts a cell here.
 _INNER_FORMULA = re.compile(rf'(?<=[;\t\r\n])(?=[ "]*[{_SIGNS}])')

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping, Set
 from copy import copy
 from typing import Any, TextIO
 
-from manyways.results.files.edge_values import Columns, values_of
-from manyways.results.files.rows import exported, node_names
+from manyways.results.files.rows import Columns, exported, node_names, values_of
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.outcome import Outcome, common_edges, metadata_of
 from manyways.results.solution import Solution
@@ -68,7 +67,7 @@ def summary_of(result: Outcome) -> dict[str, Any]:
     if result.best_bound is not None:
         summary["best_bound"] = result.best_bound
     if metadata.sharing is not None:
-        summary["shared"] = [thing._asdict() for thing in result.shared]
+        summary["shared"] = [resource._asdict() for resource in result.shared]
     if result.ranges:
         summary["ranges"] = result.ranges
     if metadata.stops:
@@ -79,12 +78,9 @@ def summary_of(result: Outcome) -> dict[str, Any]:
 
 
 def _record(solution: Solution, metadata: Metadata, columns: Columns | None) -> dict[str, Any]:
-    solution = copy(solution)  # It keeps its labels once asked, and k lists may not fit in memory.
-    record: dict[str, Any] = {
-        "weight": solution.weight,
-        "edge_ids": solution.edge_ids,
-        "edges": solution.edges,
-    }
+    solution = copy(solution)  # A solution caches its labels, and k such lists may not fit.
+    record: dict[str, Any] = {"weight": solution.weight, "edge_ids": solution.edge_ids}
+    record["edges"] = solution.edges
     record |= exported(solution, metadata).fields
     if metadata.graph is not None:
         record["nodes"] = solution.nodes
@@ -96,7 +92,7 @@ def _record(solution: Solution, metadata: Metadata, columns: Columns | None) -> 
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Set):  # Its own order changes from run to run.
+    if isinstance(value, Set):  # The order of a set changes from run to run.
         try:
             return sorted(value)
         except TypeError:

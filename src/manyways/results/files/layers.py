@@ -1,4 +1,7 @@
-"""Tables with a line for each row, as GeoPackage or GeoJSON, in the network's own system."""
+"""GIS layers of walks or edges, as GeoPackage or GeoJSON, in the network's own reference system.
+
+Rows come in chunks of Polars tables and Shapely lines, since a batch may have millions.
+"""
 
 import json
 import shutil
@@ -12,7 +15,8 @@ import numpy as np
 
 from manyways.arrays import Array, Ints
 from manyways.errors import InputError
-from manyways.graph.geometry import edge_points
+from manyways.graph.columns.cells import cell_text
+from manyways.graph.geometry import edge_points, runs_against
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis, is_on_earth, system, to_degrees
 from manyways.io.atomic import replacing
@@ -21,7 +25,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 # Rows, and a Shapely geometry or None for each.
-Chunk: TypeAlias = "tuple[pl.DataFrame, Array]"
+FeatureChunk: TypeAlias = "tuple[pl.DataFrame, Array]"
 
 LAYER_FORMAT = 1
 
@@ -63,12 +67,9 @@ def lines_of(
     if not len(edges):
         return lines
     walk, first = np.arange(len(counts)).repeat(counts), (counts.cumsum() - counts).repeat(counts)
-    tails, heads = network.tails[edges], network.heads[edges]
-    # Each edge swaps one of its ends for the other, so an exclusive or follows the walk.
-    swaps = np.bitwise_xor.accumulate(tails ^ heads) ^ tails ^ heads
-    metadata = tails[first] if starts is None else np.asarray(starts)[walk]
-    against = (metadata ^ swaps ^ swaps[first]) != tails
-    points, sizes = edge_points(network, edges, against, own_system=True)
+    starts = network.tails[edges[first]] if starts is None else np.asarray(starts)[walk]
+    against = runs_against(network, edges, starts, first)
+    points, sizes = edge_points(network, edges, against, in_crs=True)
     owner, joints = walk.repeat(sizes), sizes.cumsum()[:-1][walk[1:] == walk[:-1]]
     kept = ~np.isin(owner, owner[~np.isfinite(points).all(axis=1)])
     kept[joints] &= (points[joints] != points[joints - 1]).any(axis=1)
@@ -79,7 +80,7 @@ def lines_of(
 
 def write_layer(
     path: Path,
-    chunks: Iterable[Chunk],
+    chunks: Iterable[FeatureChunk],
     network: Network,
     layer: str = "routes",
     geometry_type: str = "LineString",
@@ -100,19 +101,20 @@ def write_layer(
 
 def write_geopackage(
     draft: Path,
-    chunks: Iterable[Chunk],
+    chunks: Iterable[FeatureChunk],
     crs: str | None,
     layer: str,
     geometry_type: str,
     about: Mapping[str, str],
 ) -> None:
-    """Fill an empty file."""
+    """Write the layer into `draft`, an empty file from `replacing`."""
     raw, errors = gis("pyogrio.raw"), gis("pyogrio.errors")
     # pyogrio takes parts of some paths, such as a "!", for the names of archives.
     with TemporaryDirectory(prefix="manyways-") as folder:
         file = Path(folder, "layer.gpkg")
         for rows, shapes in chunks:
             fields, is_new = [_field(column) for column in rows], not file.exists()
+            values, gaps = [field[0] for field in fields], [field[1] for field in fields]
             taken: set[str] = set()
             *names, fid, geom = (_unused(name, taken) for name in (*rows.columns, "fid", "geom"))
             creation = {
@@ -124,10 +126,9 @@ def write_geopackage(
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "'crs' was not provided")
                     raw.write(
-                        str(file), gis("shapely").to_wkb(shapes), [own for own, _ in fields], names,
-                        field_mask=[gaps for _, gaps in fields], layer=layer, driver="GPKG",
-                        geometry_type=geometry_type, crs=crs, append=not is_new,
-                        **(creation if is_new else {}),
+                        str(file), gis("shapely").to_wkb(shapes), values, names, field_mask=gaps,
+                        layer=layer, driver="GPKG", geometry_type=geometry_type, crs=crs,
+                        append=not is_new, **(creation if is_new else {}),
                     )  # fmt: skip
             except (errors.DataSourceError, errors.DataLayerError) as error:
                 raise OSError(str(error)) from None
@@ -135,7 +136,7 @@ def write_geopackage(
 
 
 def _unused(name: str, taken: set[str]) -> str:
-    """SQLite ignores the case of names."""
+    """The name, with underscores until it is not taken. SQLite ignores letter case."""
     while name.lower() in taken:
         name += "_"
     taken.add(name.lower())
@@ -152,26 +153,18 @@ def _field(column: "pl.Series") -> tuple[Array, Array | None]:
     if kind == pl.Boolean or (kind.is_integer() and kind not in (pl.UInt64, pl.Int128)):
         plain = column.fill_null(False) if kind == pl.Boolean else column.cast(int).fill_null(0)
         return plain.to_numpy(), column.is_null().to_numpy()
-    return np.array([_text(cell) for cell in column.to_list()], dtype=object), None
+    return np.array([cell_text(cell) for cell in column.to_list()], dtype=object), None
 
 
-def _text(cell: Any) -> str | None:
-    if isinstance(cell, list | tuple | dict):
-        return json.dumps(cell, ensure_ascii=False, default=str)
-    return None if cell is None else str(cell)
-
-
-def _write_geojson(draft: Path, chunks: Iterable[Chunk], crs: str, layer: str) -> None:
-    """A system is named as GDAL does it. One that has no code gives way to degrees."""
+def _write_geojson(draft: Path, chunks: Iterable[FeatureChunk], crs: str, layer: str) -> None:
+    """The reference system is named by its code, as GDAL does it. Without one, write degrees."""
     import polars as pl
 
     shapely, code = gis("shapely"), None if crs == DEGREES else system(crs).to_authority()
     head: dict[str, Any] = {"type": "FeatureCollection", "name": layer, "format": LAYER_FORMAT}
     if code is not None:
-        head["crs"] = {
-            "type": "name",
-            "properties": {"name": "urn:ogc:def:crs:{}::{}".format(*code)},
-        }
+        urn = "urn:ogc:def:crs:{}::{}".format(*code)
+        head["crs"] = {"type": "name", "properties": {"name": urn}}
     with draft.open("w", encoding="utf-8", newline="") as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
         comma = ""

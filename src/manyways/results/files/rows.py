@@ -1,15 +1,24 @@
-"""A result as rows, one for each element of each solution. CSV and pandas share them."""
+"""A result as rows, one for each element of each solution, for CSV, JSON and pandas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from operator import add
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
+
+from manyways.arrays import Array, objects
+from manyways.errors import InputError, listed, quoted
+from manyways.extras import require_extra
+from manyways.graph.columns.cells import plain_cell
+from manyways.graph.columns.edge_table import renamed
 from manyways.graph.network import Network
-from manyways.results.files.edge_values import Columns, values_of
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.outcome import Outcome, metadata_of
-from manyways.results.solution import Export, Solution, export_of
+from manyways.results.solution import Export, Solution, network_edges
+
+Wanted: TypeAlias = bool | str | Iterable[str] | None
+Columns: TypeAlias = Mapping[str, Array]
 
 
 def header_of(result: Outcome) -> tuple[str, ...]:
@@ -22,9 +31,8 @@ def rows_of(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[A
     for number, solution in enumerate(result, 1):
         _, header, rows = exported(solution, metadata_of(result))
         if columns:
-            rows = map(
-                add, map(tuple, rows), zip(*values_of(solution, columns).values(), strict=True)
-            )
+            cells = zip(*values_of(solution, columns).values(), strict=True)
+            rows = map(add, map(tuple, rows), cells)
         width = len(header) + len(columns or ())
         for row in list(rows) or [()]:
             yield (number, solution.weight, *row, *[None] * (width - len(row)))
@@ -32,9 +40,9 @@ def rows_of(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[A
 
 def exported(solution: Solution, metadata: Metadata) -> Export:
     """What files hold of a solution of any shape."""
-    solution = copy(solution)  # It keeps its labels once asked, and k lists may not fit in memory.
-    if (own := export_of(solution)) is not None:
-        return own
+    solution = copy(solution)  # A solution caches its labels, and k such lists may not fit.
+    if (export := solution._export()) is not None:
+        return export
     elements = list(zip(solution.edge_ids.tolist(), solution.edges, strict=True))
     if metadata.network is None:
         return Export({}, ("element_id", "element"), elements)
@@ -56,3 +64,50 @@ def node_names(network: Network, nodes: list[Any]) -> list[str | None]:
     """The names of the nodes with these labels; nothing if the graph has no names."""
     names: Any = network.labels.names
     return [] if names is None else [names[network.labels.find(label)] for label in nodes]
+
+
+def chosen_columns(network: Network | None, wanted: Wanted) -> Columns:
+    """The graph's edge columns that a file shall carry: those named, or for True all of them."""
+    if wanted is None or wanted is False:
+        return {}
+    if network is None:
+        raise InputError("Only a result on a graph has edge columns; leave out columns=.")
+    if wanted is True:
+        return dict(network.columns)
+    names = [*wanted] if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    for name in names:
+        if not isinstance(name, str) or name not in network.columns:
+            others = f"its columns are {listed(network.columns)}"
+            known = others if network.columns else "it has none"
+            raise InputError(f"{network.name} has no column {quoted(name)}; {known}.")
+    return {name: network.columns[name] for name in names}
+
+
+def values_of(solution: Solution, columns: Columns) -> dict[str, list[Any]]:
+    """By column, a value for each of the solution's edges; None for an empty cell."""
+    edges = network_edges(solution)
+    return {name: [*map(plain_cell, values[edges].tolist())] for name, values in columns.items()}
+
+
+def to_pandas(result: Outcome) -> Any:
+    """The rows of the CSV with their values as they are, and then the graph's edge columns."""
+    pandas = require_extra("pandas", "tables", "to_pandas()")
+    columns = zip(header_of(result), zip(*rows_of(result), strict=True), strict=True)
+    table = {name: _series(pandas, name, values) for name, values in columns}
+    if (network := metadata_of(result).network) is not None:
+        parts = [network_edges(solution) for solution in result]
+        edges = np.concatenate([part if len(part) else [-1] for part in parts])
+        for name, values in renamed(network.columns, table).items():
+            taken = pandas.api.extensions.take(values, edges, allow_fill=True)
+            table[name] = pandas.Series(taken, dtype=taken.dtype)
+    return pandas.DataFrame(table)
+
+
+def _series(pandas: Any, name: str, values: Sequence[Any]) -> Any:
+    """Left to itself, pandas turns integers into floats beside a gap or a float."""
+    kinds = set(map(type, values))
+    if name in ("step", "edge_id", "element_id") and type(None) in kinds:
+        return pandas.Series(values, dtype="Int64")
+    amounts = name in ("solution_weight", "value") and kinds == {int, float}
+    series = pandas.Series(objects(values), dtype=object)
+    return series.infer_objects() if len(kinds) == 1 or amounts else series

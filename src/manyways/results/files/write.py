@@ -1,35 +1,37 @@
 """Writing a result to a file, in the format that its extension names."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import Any
 
 from manyways.errors import InputError, quoted
 from manyways.graph.systems import gis
 from manyways.io.atomic import replacing, require_writable
 from manyways.results.files.csv_file import write_csv
-from manyways.results.files.edge_values import Columns, Wanted, chosen_columns
-from manyways.results.files.geojson_file import places_of, write_geojson
-from manyways.results.files.geopackage_file import require_map, write_result_layer
+from manyways.results.files.features import (
+    places_of,
+    require_map,
+    write_geojson,
+    write_result_layer,
+)
 from manyways.results.files.json_file import write_json
+from manyways.results.files.rows import Columns, Wanted, chosen_columns
 from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures import PICTURES, picture_writer
 
-Writer: TypeAlias = Callable[[Outcome, TextIO], None]
-
+# The formats that have a place for the edges' columns.
 _BY_EDGE = {".json": write_json, ".csv": write_csv}
-_WRITERS: dict[str, Writer] = {**_BY_EDGE, ".geojson": write_geojson}
+_SUFFIXES = (*_BY_EDGE, ".geojson", ".gpkg", *PICTURES)
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Raise now what `write_result` would raise after solving, and protect the inputs."""
     require_writable(path, inputs)
-    if path.suffix.lower() == ".gpkg":
+    if (suffix := _known_suffix(path)) == ".gpkg":
         gis("pyogrio")
-    else:
-        (picture_writer if path.suffix.lower() in PICTURES else _writer_for)(path)
+    elif suffix in PICTURES:
+        picture_writer(path)
 
 
 def check_subject(path: Path, subject: Any) -> None:
@@ -58,29 +60,27 @@ def require_columns_fit(path: Path) -> None:
 
 def write_result(result: Outcome, path: Path, columns: Columns | None = None) -> None:
     """Write the whole file, or leave `path` as it was."""
-    if path.suffix.lower() in PICTURES:
+    if (suffix := _known_suffix(path)) in PICTURES:
         draw = picture_writer(path)
         with replacing(path) as draft:
             draw(result, draft)
-        return
-    if path.suffix.lower() == ".gpkg":
+    elif suffix == ".gpkg":
         write_result_layer(result, path)
-        return
-    writer = _writer_for(path)
-    if path.suffix.lower() in _BY_EDGE:
-        writer = partial(_BY_EDGE[path.suffix.lower()], columns=columns)
-    with (
-        replacing(path) as draft,
-        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
-    ):
-        writer(result, stream)
+    else:
+        with (
+            replacing(path) as draft,
+            draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+        ):
+            if suffix in _BY_EDGE:
+                _BY_EDGE[suffix](result, stream, columns)
+            else:
+                write_geojson(result, stream)
 
 
-def _writer_for(path: Path) -> Writer:
-    if path.suffix.lower() not in _WRITERS:
-        *others, last = (*_WRITERS, ".gpkg", *PICTURES)
+def _known_suffix(path: Path) -> str:
+    if path.suffix.lower() not in _SUFFIXES:
         raise InputError(
             f"Cannot tell which format to write from the name {path}; end it with "
-            f"{', '.join(others)} or {last}."
+            f"{', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}."
         )
-    return _WRITERS[path.suffix.lower()]
+    return path.suffix.lower()

@@ -1,4 +1,7 @@
-"""Pictures of a result: one scene, which Matplotlib or Plotly draws. Both are loaded late."""
+"""Pictures of a result: `compose` builds a `Scene`, which `figure` or `page` draws.
+
+Matplotlib and Plotly are imported only when a picture is asked for.
+"""
 
 from collections.abc import Callable
 from pathlib import Path

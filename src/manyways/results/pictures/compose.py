@@ -2,10 +2,8 @@
 
 from manyways.results.metadata import AmountMetadata, PairMetadata, PointMetadata
 from manyways.results.outcome import Outcome, metadata_of
-from manyways.results.pictures.amounts import amount_scene
+from manyways.results.pictures.charts import amount_scene, cost_scene, element_scene, point_scene
 from manyways.results.pictures.graphs import graph_scene
-from manyways.results.pictures.grids import cost_scene, element_scene
-from manyways.results.pictures.points import point_scene
 from manyways.results.pictures.scene import Scene
 
 # With the limits of the background and the shared parts, this keeps a page under 15 MB.

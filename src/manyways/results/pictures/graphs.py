@@ -1,4 +1,4 @@
-"""The scene of solutions that are sets of edges."""
+"""The scene of solutions on a graph, over its map or a schematic layout."""
 
 import numpy as np
 
@@ -6,36 +6,28 @@ from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.graph.network import Network
 from manyways.results.metadata import Shape
 from manyways.results.outcome import Outcome, metadata_of
-from manyways.results.pictures.captions import credit, legend_text, short
 from manyways.results.pictures.layout import SMALL, lay_out, nearest_nodes
 from manyways.results.pictures.lines import MOST_EDGES, Pen, points_along
 from manyways.results.pictures.scale import scale_of
-from manyways.results.pictures.scene import (
-    NO_POINTS,
-    Layer,
-    Mark,
-    Scene,
-    frame_around,
-    known,
-    map_aspect,
-)
+from manyways.results.pictures.scene import Mark, Scene, Series, frame_around, known, map_aspect
+from manyways.results.sentences import legend_text
 from manyways.results.solution import network_edges
-from manyways.results.streets import streets_at
-from manyways.words import counted
+from manyways.results.streets import credit, streets_at
+from manyways.words import counted, short
 
 # Beyond this many nodes in the solutions, the picture is of one part of the graph.
 _MOST_NODES = 40_000
 _MOST_IN_PANELS = 6_000
-# A graph of up to this many nodes shows them all, by name. Mere numbers tell less.
+# A graph of up to this many nodes shows all their names; the limit is lower for mere numbers.
 _MOST_NAMED, _MOST_NUMBERED = 120, 40
 _MOST_NAMED_EDGES = 20
 _MOST_RINGS = 200
 
 
 def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
-    """The first `count` solutions over their graph; of long paths, fewer rather than parts."""
+    """The first `count` solutions over their graph. Of very long walks, it shows fewer in full."""
     metadata = metadata_of(result)
-    walks, cuts, panels = (metadata.shape is own for own in (Shape.WALK, Shape.CUT, Shape.EDGES))
+    walks, cuts, panels = (metadata.shape is kind for kind in (Shape.WALK, Shape.CUT, Shape.EDGES))
     chosen = [network_edges(solution) for solution in result[:count]]
     uses = np.bincount(np.concatenate([*map(np.unique, chosen)]), minlength=network.num_edges)
     used, ends = np.flatnonzero(uses), _roles(metadata.marks)
@@ -59,12 +51,14 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
         label = legend_text(result, place)
         if panels:
             rest = edges[~common[edges]]
-            layers.append(Layer(label, pen.apart(rest), own=pen.apart(rest[uses[rest] == 1])))
+            layers.append(
+                Series(label, pen.apart(rest), exclusive=pen.apart(rest[uses[rest] == 1]))
+            )
         elif walks:
             line = pen.walk(edges, next(iter(ends)))
-            layers.append(Layer(label, line, points_along(line, (place + 1) / (count + 1))))
+            layers.append(Series(label, line, points_along(line, (place + 1) / (count + 1))))
         else:
-            layers.append(Layer(label, pen.apart(edges), _middles(pen, edges)))
+            layers.append(Series(label, pen.apart(edges), _middles(pen, edges)))
     shared = pen.apart(np.flatnonzero(common if panels else uses > 1))
     drawn = np.concatenate([pen.places[nodes], shared, *(layer.lines for layer in layers)])
     is_small = _is_small(network)
@@ -78,7 +72,7 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
     marks = _marks(pen, named, ends)
     if cuts and not is_small and len(used) <= _MOST_NAMED_EDGES:
         marks += _edge_marks(pen, used[pen.placed(used)])
-    failures = NO_POINTS
+    failures = np.zeros((0, 2))
     if (weak := metadata.sharing) is not None:
         failures = np.concatenate([known(pen.places[weak.nodes]), _middles(pen, weak.edges)])
     background, thinned = pen.background(frame)
@@ -92,7 +86,7 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
 
 
 def _roles(marks: tuple[tuple[int, str], ...]) -> dict[int, str]:
-    """A node may have several, as on a round trip. Two or more stops are numbered."""
+    """By node, its roles as text: a round trip has two at one node. Several stops are numbered."""
     roles: dict[int, str] = {}
     is_numbered = sum(role == "via" for _, role in marks) > 1
     for place, (node, role) in enumerate(marks):
@@ -106,7 +100,7 @@ def _nodes_of(network: Network, edges: Ints) -> Ints:
 
 
 def _pen(network: Network, nodes: Ints, part: Flags | None, notes: list[str]) -> tuple[Pen, bool]:
-    """On the coordinates if most of the solutions' nodes have them, and whether that is so."""
+    """A pen on the coordinates and True, if most of the nodes have any; else one on a layout."""
     places, size = network.coordinates, network.num_nodes
     if places is not None and part is not None:
         places, nodes = np.where(part[:, None], places, np.nan), nodes[part[nodes]]
@@ -132,15 +126,18 @@ def _is_small(network: Network) -> bool:
 
 
 def _frame(pen: Pen, drawn: Floats, aspect: float) -> Floats:
-    """Around what is drawn, with some edges of context, and where it can be within the graph."""
+    """A frame around what is drawn, with some edges of context, shifted to lie within the graph."""
     network, places = pen.network, known(np.concatenate([pen.places, drawn]))
     if not len(places):
         return frame_around(places, aspect)
     sample = slice(None, None, network.num_edges // 1000 + 1)
     spans = known(pen.places[network.tails[sample]] - pen.places[network.heads[sample]])
     usual = float(np.median(np.linalg.norm(spans, axis=1))) if len(spans) else 0.0
-    whole = float((np.ptp(places, axis=0) * (1, aspect)).min())
-    frame, limits = frame_around(drawn, aspect, min(8 * usual, whole)), frame_around(places, aspect)
+    extent = float((np.ptp(places, axis=0) * (1, aspect)).min())
+    frame, limits = (
+        frame_around(drawn, aspect, min(8 * usual, extent)),
+        frame_around(places, aspect),
+    )
     return frame + (limits[0] - frame[0]).clip(min=0) - (frame[1] - limits[1]).clip(min=0)
 
 
@@ -166,9 +163,8 @@ def _marks(pen: Pen, nodes: Ints, ends: dict[int, str]) -> list[Mark]:
 
 def _edge_marks(pen: Pen, edges: Ints) -> list[Mark]:
     network = pen.network
-    rows = zip(
-        _middles(pen, edges).tolist(), network.tails[edges], network.heads[edges], strict=True
-    )
+    middles = _middles(pen, edges).tolist()
+    rows = zip(middles, network.tails[edges], network.heads[edges], strict=True)
     return [Mark(x, y, f"{_name(network, u)} – {_name(network, v)}") for (x, y), u, v in rows]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints
-from manyways.graph.geometry import edge_lines
+from manyways.graph.geometry import edge_lines, runs_against
 from manyways.graph.network import Network
 from manyways.results.pictures.scene import NO_POINTS, joined, segments
 
@@ -35,15 +35,13 @@ class Pen(NamedTuple):
 
     def walk(self, edges: Ints, source: int) -> Floats:
         """A path as one line, so that its dashes run on from edge to edge."""
-        network, stops = self.network, [source]
-        for both in (network.tails[edges] + network.heads[edges]).tolist():
-            stops.append(both - stops[-1])
+        network, against = self.network, runs_against(self.network, edges, source)
         if self.curved and len(edges):
-            turns = zip(edge_lines(network, edges), network.tails[edges] == stops[:-1], strict=True)
-            curve = np.concatenate([line if forth else line[::-1] for line, forth in turns])
+            curve = np.concatenate(edge_lines(network, edges, against))
             if len(curve) <= MOST_POINTS:
                 return curve
-        line = self.places[stops]
+        reached = np.where(against, network.tails[edges], network.heads[edges])
+        line = self.places[np.append(source, reached)]
         lifted = np.isnan(line.sum(axis=1))
         return line[~(lifted & np.append(True, lifted[:-1]))]
 
@@ -60,16 +58,15 @@ class Pen(NamedTuple):
         return self._coarse(edges, frame), True
 
     def _coarse(self, edges: Ints, frame: Floats) -> Floats:
-        """Nodes in one cell of a grid merge. Unlike a sample, this keeps streets connected."""
+        """Simplify by vertex clustering on a grid, which unlike a sample keeps streets whole."""
         tails, heads = self.network.tails[edges], self.network.heads[edges]
         nodes = np.union1d(tails, heads)
         within = (self.places[nodes] - frame[0]) / (frame[1] - frame[0])
         leader = np.arange(self.network.num_nodes)
         for cells in (900, 600, 400, 280, 200, 140):
             grid = np.floor(np.clip(within, -1, 2) * cells).astype(np.int64)
-            _, first, cell = np.unique(
-                grid @ (1, 4 * cells), return_index=True, return_inverse=True
-            )
+            codes = grid @ (1, 4 * cells)
+            _, first, cell = np.unique(codes, return_index=True, return_inverse=True)
             leader[nodes] = nodes[first[cell]]
             kept = _once(np.arange(len(tails)), leader[tails], leader[heads], False)
             tails, heads = tails[kept], heads[kept]
@@ -80,7 +77,7 @@ class Pen(NamedTuple):
 
 
 def _once(edges: Ints, tails: Ints, heads: Ints, curved: bool) -> Ints:
-    """Without loops and repeats, unless these have shapes of their own and there is room."""
+    """The edges without loops and parallel ones, unless they are curved and all fit."""
     if not len(edges) or (curved and len(edges) <= MOST_EDGES):
         return edges
     low, high = np.minimum(tails, heads), np.maximum(tails, heads)

@@ -11,14 +11,12 @@ from manyways.arrays import Floats, Ints
 from manyways.errors import InputError
 from manyways.graph.geometry import edge_lines
 from manyways.graph.network import Network
-from manyways.results.pictures.captions import credit
-from manyways.results.pictures.figure import file_style, save_figure
+from manyways.results.pictures.figure import draw_background, draw_scale, file_style, save_figure
 from manyways.results.pictures.layout import lay_out
-from manyways.results.pictures.lettering import draw_scale
 from manyways.results.pictures.lines import MOST_EDGES, Pen
 from manyways.results.pictures.scale import round_numbers, scale_of
-from manyways.results.pictures.scene import frame_around, map_aspect
-from manyways.results.pictures.style import FAINT, INK, style_of
+from manyways.results.pictures.scene import Colour, frame_around, map_aspect, style_of
+from manyways.results.streets import credit
 from manyways.words import counted
 
 # In points. A thinner line would vanish.
@@ -37,7 +35,7 @@ def require_drawable(path: Path, network: Network) -> None:
 
 
 def write_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> None:
-    """Both directions of a link are one line."""
+    """Draw each link as wide as its load, with both directions in one line."""
     notes, real = [caption], network.coordinates is not None
     places = network.coordinates
     if places is None:
@@ -51,40 +49,37 @@ def write_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> 
         notes.append(f"Only the {MOST_EDGES:,} busiest links are drawn.")
     order = np.flatnonzero(placed)[loads[placed].argsort(kind="stable")][-MOST_EDGES:]
     edges, loads = edges[order], loads[order]
-    lines = edge_lines(network, edges) if pen.curved else [*places[_ends(network, edges)]]
+    ends = np.column_stack([network.tails[edges], network.heads[edges]])
+    lines = edge_lines(network, edges) if pen.curved else [*places[ends]]
     aspect = map_aspect(places[:, 1]) if real and network.geographic else 1.0
-    is_whole = len(edges) == 0 or network.num_edges < _FRAMED_WHOLE * len(edges)
-    frame = frame_around(np.concatenate([*lines, places] if is_whole else lines), aspect)
+    shows_all = len(edges) == 0 or network.num_edges < _FRAMED_WHOLE * len(edges)
+    frame = frame_around(np.concatenate([*lines, places] if shows_all else lines), aspect)
     most, colour = float(loads.max(initial=0)) or 1.0, style_of(0).colour
     with file_style():
         figure = Figure(figsize=(9, 8))
         ax = figure.add_subplot()
-        background = pen.background(frame)[0]
-        for start in range(0, len(background), 6000):  # Agg refuses too long a path.
-            ax.plot(*background[start : start + 6001].T, color=FAINT, lw=0.6, zorder=1)
+        draw_background(ax, pen.background(frame)[0], 0.6)
         widths = np.maximum(_WIDEST * loads / most, _THINNEST)
         ax.add_collection(LineCollection(lines, linewidths=widths, color=colour, capstyle="round"))
         ax.set(xlim=frame[:, 0], ylim=frame[:, 1], aspect=aspect, xticks=[], yticks=[])
-        ax.spines[:].set_color(FAINT)
+        ax.spines[:].set_color(Colour.FAINT)
         draw_scale(ax, scale_of(network, frame) if real else None)
         ax.set_title("Loads on links", loc="left", fontweight="bold")
-        ax.set_xlabel("\n".join([*notes, credit(network)]), loc="left", fontsize=8.5, color=INK)
+        ax.set_xlabel(
+            "\n".join([*notes, credit(network)]), loc="left", fontsize=8.5, color=Colour.INK
+        )
         key = [
-            Line2D([], [], color=colour, lw=_WIDEST * own / most, label=f"{own:,.10g}")
-            for own in round_numbers(most)
+            Line2D([], [], color=colour, lw=_WIDEST * load / most, label=f"{load:,.10g}")
+            for load in round_numbers(most)
         ]
-        key.append(Line2D([], [], color=FAINT, lw=0.9, label="0"))
+        key.append(Line2D([], [], color=Colour.FAINT, lw=0.9, label="0"))
         ax.legend(handles=key, title="Both directions", loc="upper left", bbox_to_anchor=(1, 1),
                   frameon=False, fontsize=9, handlelength=3, handletextpad=1.2)  # fmt: skip
         save_figure(figure, path)
 
 
-def _ends(network: Network, edges: Ints) -> Ints:
-    return np.column_stack([network.tails[edges], network.heads[edges]])
-
-
 def _links(pen: Pen, by_edge: Floats) -> tuple[Ints, Floats]:
-    """One of the loaded edges that would be drawn in the same place, with the load of them all."""
+    """Of loaded edges that would be drawn in the same place, one with the load of them all."""
     network, edges = pen.network, np.flatnonzero(by_edge)
     keys = network.pairs(ordered=False)[edges]
     if pen.curved:

@@ -1,4 +1,4 @@
-"""On which side of its place each name goes. All lengths are in points on paper."""
+"""Greedy label placement: on which of eight sides of its point each name goes, in paper units."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -73,4 +73,4 @@ def _samples(lines: Floats) -> tuple[Floats, float]:
         return np.zeros((0, 2)), 0.0
     step = max(2.0, float(travelled[-1]) / _MOST_SAMPLES)
     wanted, travelled = np.arange(step / 2, travelled[-1], step), np.append(0, travelled)
-    return known(np.column_stack([np.interp(wanted, travelled, own) for own in lines.T])), step
+    return known(np.column_stack([np.interp(wanted, travelled, axis) for axis in lines.T])), step

@@ -1,4 +1,4 @@
-"""How long a map is on the ground."""
+"""The scale bar of a map: how many metres on the ground a unit of the picture is."""
 
 import math
 from typing import NamedTuple
@@ -14,12 +14,12 @@ from manyways.graph.systems import in_space, is_on_earth, to_degrees
 _EVEN = 0.05
 
 
-class Scale(NamedTuple):
+class MapScale(NamedTuple):
     metres: float  # in a unit of x, in the middle of the frame
     where: str = ""
 
 
-def scale_of(network: Network, frame: Floats) -> Scale | None:
+def scale_of(network: Network, frame: Floats) -> MapScale | None:
     """None unless the coordinates are degrees, or are in a reference system that pyproj knows."""
     (x, y), step = frame.mean(axis=0), np.ptp(frame[:, 0]) / 1000
     points = np.array([(x + shift, up) for up in (y, *frame[:, 1]) for shift in (0, step)])
@@ -37,10 +37,10 @@ def scale_of(network: Network, frame: Floats) -> Scale | None:
         return None
     latitude = points[0, 1]
     where = f" at {abs(latitude):.0f}° {'S' if latitude < 0 else 'N'}"
-    return Scale(float(middle), where * any(abs(rim / middle - 1) > _EVEN for rim in rims))
+    return MapScale(float(middle), where * any(abs(rim / middle - 1) > _EVEN for rim in rims))
 
 
-def scale_bar(scale: Scale, width: float) -> tuple[float, str]:
+def scale_bar(scale: MapScale, width: float) -> tuple[float, str]:
     """The length in units of x and the text of a bar that takes up to a quarter of this width."""
     metres = round_numbers(scale.metres * width / 4)[0]
     text = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"

@@ -1,4 +1,4 @@
-"""What a picture shows, in terms that belong to no plotting library."""
+"""What a picture shows, and in which styles, in terms that belong to no plotting library."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,19 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats
-from manyways.results.pictures.scale import Scale
+from manyways.results.pictures.scale import MapScale
 
 NO_POINTS = np.zeros((0, 2))
 GAP = np.full((1, 2), np.nan)
+# The palette of Okabe and Ito without its yellow, which vanishes on white.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
+# Lengths on and off, in line widths.
+_DASHES = ((), (4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (2, 2), (8, 2), (3, 1, 1, 1, 1, 1), (1, 2.5))
+_MARKERS = (
+    ("o", "circle"), ("s", "square"), ("^", "triangle-up"), ("D", "diamond"),
+    ("v", "triangle-down"), ("P", "cross"), ("X", "x"), ("*", "star"),
+)  # fmt: skip
+# More solutions than this in one picture cannot be told apart.
+MOST_AT_ONCE = len(_MARKERS)
 
 
-class Layer(NamedTuple):
+class Series(NamedTuple):
     """One solution. Lines are rows (x, y), with a row of NaN wherever the pen lifts."""
 
     label: str
     lines: Floats = NO_POINTS
     points: Floats = NO_POINTS
-    own: Floats = NO_POINTS  # in panels: the lines that no other solution has
+    exclusive: Floats = NO_POINTS  # in panels: the lines that no other solution has
 
 
 class Mark(NamedTuple):
@@ -42,7 +52,7 @@ class Scene:
     """All texts are plain; each renderer escapes them in its own way."""
 
     frame: Floats  # the rows (left, bottom) and (right, top)
-    layers: list[Layer]
+    layers: list[Series]
     aspect: float | None = 1.0  # a unit of y over a unit of x on paper; None leaves it free
     background: Floats = field(default_factory=lambda: NO_POINTS)
     dots: Floats = field(default_factory=lambda: NO_POINTS)
@@ -58,16 +68,16 @@ class Scene:
     heat_label: str = ""
     notes: list[str] = field(default_factory=list)
     credit: str = ""
-    scale: Scale | None = None
+    scale: MapScale | None = None
 
 
 def joined(lines: Sequence[Floats]) -> Floats:
-    """Separate lines as one."""
+    """Separate lines as one array, with a row of NaN after each."""
     return np.concatenate([NO_POINTS, *(part for line in lines for part in (line, GAP))])
 
 
 def segments(starts: Floats, stops: Floats) -> Floats:
-    """Separate straight lines as one."""
+    """Separate straight lines as one array, with a row of NaN after each."""
     return np.stack([starts, stops, np.full(starts.shape, np.nan)], axis=1).reshape(-1, 2)
 
 
@@ -89,3 +99,32 @@ def map_aspect(latitudes: Floats) -> float:
     """How much longer a degree of latitude is than one of longitude."""
     middle = (np.nanmin(latitudes) + np.nanmax(latitudes)) / 2
     return float(1 / max(np.cos(np.radians(middle)), 0.05))
+
+
+class Colour:
+    """The colours of all that is no solution."""
+
+    FAINT = "#d4d7db"  # the background
+    BAND = "#e3d9a8"  # shared parts, as a wide band
+    COMMON = "#77797d"  # shared parts as a thin line, and plain nodes
+    INK = "#222222"
+    FAILURE = "#c1121f"
+    HEAT = ("#ffffff", "#b4bac2")
+
+
+class Style(NamedTuple):
+    """How a solution is told apart: by colour, and in grey print by dashes and markers."""
+
+    colour: str
+    dashes: tuple[float, ...]
+    width: float
+    marker: str  # for Matplotlib
+    symbol: str  # for Plotly
+    ring: float  # the size of a hollow marker
+
+
+def style_of(place: int) -> Style:
+    """The first solution is solid and widest, so that it shows under the others."""
+    turn = place % MOST_AT_ONCE
+    colour, width = _COLOURS[place % len(_COLOURS)], 1.9 if place else 3.0
+    return Style(colour, _DASHES[turn], width, *_MARKERS[turn], ring=13 + 2.5 * turn)

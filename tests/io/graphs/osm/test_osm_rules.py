@@ -32,11 +32,11 @@ def tags(text):
 def relation(text, members, extra=""):
     """Members are as in "12 n2 26": from, via and to."""
     start, *via, end = members.split()
-    roles = [("from", start), *(("via", own) for own in via), ("to", end)]
+    roles = [("from", start), *(("via", ref) for ref in via), ("to", end)]
     parts = "".join(
-        f'<member type="{"node" if "n" in own else "way"}" ref="{own.strip("n")}" role="{role}"/>'
+        f'<member type="{"node" if "n" in ref else "way"}" ref="{ref.strip("n")}" role="{role}"/>'
         for role, several in roles
-        for own in several.split("+")
+        for ref in several.split("+")
     )
     kind = "" if "type=" in text else "type=restriction,"
     return f'<relation id="1" {extra}>{parts}{tags(kind + text)}</relation>'

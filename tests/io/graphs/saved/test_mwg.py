@@ -12,15 +12,15 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from manyways.results.pictures.captions import credit
 
 import manyways as mw
 from manyways.arrays import objects
+from manyways.graph.columns.cells import BadCell
 from manyways.graph.graph import network_of
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs.saved import mwg
-from manyways.io.texts.cells import BadCell
-from manyways.results.pictures.captions import credit
 
 # Written by format version 1 from `sample()`. Never write it again: every release must open it.
 FROZEN = Path(__file__).with_name("version1.mwg")
@@ -49,11 +49,18 @@ def sample():
 
 
 def content(graph):
-    own = network_of(graph)
-    arrays = [own.tails, own.heads, own.keys, own.input_ids, own.coordinates, own.labels.names]
-    arrays += own.columns.values()
-    facts = own.directed, own.zones, own.geographic, graph.columns
-    labels = own.labels.at(np.arange(own.num_nodes))
+    network = network_of(graph)
+    arrays = [
+        network.tails,
+        network.heads,
+        network.keys,
+        network.input_ids,
+        network.coordinates,
+        network.labels.names,
+    ]
+    arrays += network.columns.values()
+    facts = network.directed, network.zones, network.geographic, graph.columns
+    labels = network.labels.at(np.arange(network.num_nodes))
     return repr([facts, labels, [a if a is None else (a.dtype, a.tolist()) for a in arrays]])
 
 

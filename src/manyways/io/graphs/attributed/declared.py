@@ -1,4 +1,4 @@
-"""What the formats share that declare nodes and edges one by one, each with its attributes."""
+"""What GML, GraphML and node-link JSON share: nodes and edges declared with attributes."""
 
 from array import array
 from collections import defaultdict
@@ -12,7 +12,7 @@ from manyways.arrays import Array, Ints, ints, objects
 from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network, rank_in_group
-from manyways.graph.sources.node_attributes import USED, NodeAttributes, osmnx_units, plane_system
+from manyways.graph.sources.node_attributes import USED, NodeAttributes, with_points
 from manyways.io.texts.cells import number_labels, typed_columns
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.rows import SPACES
@@ -21,6 +21,7 @@ from manyways.io.texts.text import Text
 # Every edge gets a cell in every column, so a short file must not be able to claim a huge table.
 MAX_SPARE_CELLS = 1_000_000
 MAX_COLUMNS = 1_000
+MAX_DEPTH = 100  # of nested lists, elements or objects
 
 FLAGS = {"0": False, "1": True, "false": False, "true": True}
 
@@ -42,22 +43,22 @@ class _Declared:
         values.append(value)
 
 
-class Nodes(_Declared):
-    """The nodes, with only the attributes that mean something."""
+class DeclaredNodes(_Declared):
+    """The nodes, with only the attributes that give names or coordinates."""
 
     def __init__(self, text: Text) -> None:
         super().__init__(text)
         self.rows: dict[str, int] = {}
 
-    def add(self, line: int, own: str) -> int:
+    def add(self, line: int, node_id: str) -> int:
         """Declare the node with this id, and give its row."""
-        if own in self.rows:
+        if node_id in self.rows:
             raise self.text.error(
                 line,
-                f"the id {quoted(own)} is also that of the node on line "
-                f"{self.lines[self.rows[own]]}; give each node its own.",
+                f"the id {quoted(node_id)} is also that of the node on line "
+                f"{self.lines[self.rows[node_id]]}; give each node its own.",
             )
-        self.rows[own] = len(self.rows)
+        self.rows[node_id] = len(self.rows)
         self.lines.append(line)
         return len(self.rows) - 1
 
@@ -83,7 +84,7 @@ class Nodes(_Declared):
         return Labels(labels.values, attributes.names()), position, attributes
 
 
-class Edges(_Declared):
+class DeclaredEdges(_Declared):
     """The edges, which may come before their nodes."""
 
     def __init__(self, text: Text) -> None:
@@ -101,7 +102,9 @@ class Edges(_Declared):
 
     def ends(self, rows: dict[str, int]) -> Ints:
         """The source and the target of each edge in turn, as rows of the nodes."""
-        ends = np.array([rows.get(own, -1) for own in self._ids], np.int64)[np.array(self._ends)]
+        ends = np.array([rows.get(node_id, -1) for node_id in self._ids], np.int64)[
+            np.array(self._ends)
+        ]
         if (ends < 0).any():
             end = int(ends.argmin())
             raise self.text.error(
@@ -140,26 +143,18 @@ def too_wide(edges: int, columns: int, filled: int) -> str | None:
 
 
 def assemble(
-    nodes: Nodes, edges: Edges, directed: bool, options: ReadOptions, graph: Mapping[str, str]
+    nodes: DeclaredNodes,
+    edges: DeclaredEdges,
+    directed: bool,
+    options: ReadOptions,
+    graph: Mapping[str, str],
 ) -> Network:
     """The network of these nodes and edges. `graph` holds its own attributes, in lower case."""
     labels, position, attributes = nodes.numbered()
     ends = position[edges.ends(nodes.rows)]
-    coordinates, geographic = attributes.points(graph.get("crs"))
     columns = edges.columns(options)
-    network = Network(
-        labels,
-        ends[0::2],
-        ends[1::2],
-        directed,
-        columns,
-        name=nodes.text.name,
-        coordinates=coordinates,
-        geographic=geographic,
-        crs=plane_system(graph.get("crs"), geographic),
-        units=osmnx_units(columns),
-    )
-    return with_keys(network, network.columns.get("key"))
+    network = Network(labels, ends[0::2], ends[1::2], directed, columns, name=nodes.text.name)
+    return with_keys(with_points(network, attributes, graph), columns.get("key"))
 
 
 def with_keys(network: Network, keys: Array | None) -> Network:

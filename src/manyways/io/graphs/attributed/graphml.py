@@ -8,12 +8,18 @@ import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
-from manyways.io.graphs.attributed.declared import FLAGS, Edges, Nodes, assemble, with_keys
+from manyways.io.graphs.attributed.declared import (
+    FLAGS,
+    MAX_DEPTH,
+    DeclaredEdges,
+    DeclaredNodes,
+    assemble,
+    with_keys,
+)
 from manyways.io.graphs.numbered import refuse_column_names
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.text import Text
 
-MAX_DEPTH = 100
 # Expat scans an unfinished tag again with each block, which takes quadratic time.
 MAX_TAG_BYTES = 2**24
 # A default is copied to every edge.
@@ -61,7 +67,7 @@ class _Reader:
     """Collects nodes and edges from Expat's events, and builds no tree."""
 
     def __init__(self, text: Text) -> None:
-        self.nodes, self.edges = Nodes(text), Edges(text)
+        self.nodes, self.edges = DeclaredNodes(text), DeclaredEdges(text)
         self.edge_ids: list[str] = []
         self.about: dict[str, str] = {}
         self.has_graph = False
@@ -83,7 +89,7 @@ class _Reader:
         parser.StartDoctypeDeclHandler = self._doctype
         head = _DECLARATION.match(data)
         assert head is not None
-        # The text is UTF-8 by now. Standing alone makes an unknown entity an error, not a gap.
+        # The text is UTF-8 by now. With "standalone", an unknown entity is an error.
         declaration = b'<?xml version="1.0" standalone="yes"?>' + b"\n" * head[0].count(b"\n")
         try:
             parser.Parse(declaration)
@@ -148,13 +154,13 @@ class _Reader:
         return value
 
     def _add_key(self, attributes: dict[str, str]) -> None:
-        own = self._need("key", attributes, "id")
+        key_id = self._need("key", attributes, "id")
         if self.has_graph:
-            raise self._error(f"the key {quoted(own)} comes too late; move it above <graph>.")
+            raise self._error(f"the key {quoted(key_id)} comes too late; move it above <graph>.")
         # yEd's keys for drawings have no name, and hold no value.
-        name = attributes.get("attr.name", "" if "yfiles.type" in attributes else own)
+        name = attributes.get("attr.name", "" if "yfiles.type" in attributes else key_id)
         for kind in _kinds(attributes):
-            self._names[kind, own] = name
+            self._names[kind, key_id] = name
 
     def _start_graph(self, attributes: dict[str, str], parent: str) -> None:
         if self.has_graph and parent == "graphml":
@@ -165,7 +171,7 @@ class _Reader:
         if not self.has_graph:
             self.has_graph, self.directed = True, _EDGE_DEFAULTS.get(stated or "")
         elif stated is None:
-            outer = next(own for tag, own, _ in reversed(self._open) if tag == "graph")
+            outer = next(given for tag, given, _ in reversed(self._open) if tag == "graph")
             attributes.update(outer)
 
     def _add_edge(self, attributes: dict[str, str]) -> int:

@@ -12,13 +12,11 @@ from manyways.errors import InputError, quoted
 from manyways.graph.columns.weights import as_column
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
-from manyways.graph.sources.libraries import Attributes, with_points
-from manyways.graph.sources.node_attributes import NodeAttributes, osmnx_units
-from manyways.io.graphs.attributed.declared import too_wide, with_keys
+from manyways.graph.sources.convert import attribute_columns
+from manyways.graph.sources.node_attributes import NodeAttributes, with_points
+from manyways.io.graphs.attributed.declared import MAX_DEPTH, too_wide, with_keys
 from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.text import Text
-
-MAX_DEPTH = 100
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _ENDS = (("source", "target"), ("from", "to"))
@@ -51,19 +49,12 @@ def read_node_link(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in graph["nodes"]]
     edges = _edges(text, filled[0] if filled else [])
     labels, tails, heads = _number(text, nodes, *_take_ends(text, edges, options))
-    columns = Attributes.of_rows(edges)
+    columns = attribute_columns(edges)
     if problem := too_wide(len(edges), len(columns), sum(map(len, edges))):
         raise InputError(f"{text.name}: {problem}")
     attributes = NodeAttributes.of_rows(nodes)
-    network = Network(
-        Labels(labels, attributes.names()),
-        tails,
-        heads,
-        bool(directed),
-        dict(columns),
-        name=text.name,
-        units=osmnx_units(columns),
-    )
+    named = Labels(labels, attributes.names())
+    network = Network(named, tails, heads, bool(directed), dict(columns), name=text.name)
     if "key" in columns and graph.get("multigraph") is not False:
         network = with_keys(network, as_column([_label(row.get("key")) for row in edges], "key"))
     return with_points(network, attributes, graph.get("graph")), directed is not None
@@ -103,7 +94,7 @@ def _flat(row: Row) -> Row:
     for key in _INNER:
         if key in row and isinstance(row[key], dict):
             inner = row.pop(key)
-            row.update((f"{key}.{own}" if own in row else own, inner[own]) for own in inner)
+            row.update((f"{key}.{name}" if name in row else name, inner[name]) for name in inner)
     return row
 
 
@@ -152,7 +143,9 @@ def _number(
     # D3 and old NetworkX count the nodes from 0, which is certain only if no id is a number.
     if are_numbers and not any(isinstance(label, int | float) for label in labels):
         if any(str(end) in position for end in ends):
-            position = {int(own): node for own, node in position.items() if _is_digits(own)}
+            position = {
+                int(text_id): node for text_id, node in position.items() if _is_digits(text_id)
+            }
         else:
             position = {node: node for node in range(len(nodes))}
     found = np.array([_find(end, position, key) for end in ends], np.int64)

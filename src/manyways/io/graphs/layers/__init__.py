@@ -1,1 +1,1 @@
-"""The files that hold layers of lines."""
+"""The GIS formats that hold layers of lines: GeoPackage, Shapefile, GeoJSON and GeoParquet."""

@@ -20,10 +20,13 @@ import polars as pl
 
 from manyways.arrays import Array
 from manyways.errors import InputError, listed, quoted
-from manyways.graph.layers.lines import Layer, require_features
+from manyways.graph.layers.lines import Layer, from_wkb, require_features
+from manyways.graph.network import Network
 from manyways.graph.systems import gis
-from manyways.io.graphs.layers.attributes import attribute, from_wkb
-from manyways.io.tables.stored import refusing_damage, shown_name
+from manyways.io.graphs.layers.read import attribute, layer_graph
+from manyways.io.tables.stored import refusing_damage
+from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import shown_name
 from manyways.limits import MAX_UNZIPPED
 from manyways.words import counted
 
@@ -34,37 +37,40 @@ _NEEDED = {
     ".dbf": "its attributes, such as the one-way streets",
     ".prj": "its reference system",
 }
+_SPATIAL_INDEX = r'(?i)CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\([^()]*\)'
 _MEMBERS = (".shp", *_NEEDED, ".cpg")
 
 
-def read_geopackage(path: Path, layer: str | None) -> Layer:
-    """The named layer, or the only one with lines."""
+def read_geopackage(path: Path, options: ReadOptions) -> tuple[Network, bool]:
+    """`layer_graph` of the named layer, or of the only one with lines."""
     name, pyogrio = shown_name(path), gis("pyogrio")
     with _folder(name, "a GeoPackage") as folder:
         _require_start(path, GEOPACKAGE, name, "a GeoPackage")
         _require_own_tables(path, name)
         file = _linked(path, folder / "layer.gpkg")
         kinds = dict(pyogrio.list_layers(file).tolist())
-        return _read(file, _chosen(kinds, layer, name), name, "GPKG", None)
+        layer = _read(file, _chosen(kinds, options.layer, name), name, "GPKG", None)
+    return layer_graph(layer, options)
 
 
-def read_shapefile(path: Path, layer: str | None, encoding: str | None) -> Layer:
-    """The Shapefile with the files of the same name beside it."""
+def read_shapefile(path: Path, options: ReadOptions) -> tuple[Network, bool]:
+    """`layer_graph` of a .shp, with the files of the same name beside it."""
     name = shown_name(path)
     with _folder(name, "a Shapefile") as folder:
         _require_start(path, SHAPEFILE, name, "a Shapefile")
-        _chosen({path.stem: "LineString"}, layer, name)
+        _chosen({path.stem: "LineString"}, options.layer, name)
         beside = sorted(path.parent.iterdir(), key=lambda file: file.stem == path.stem)
         for file in beside:
             suffix = file.suffix.lower()
             if file.stem.lower() == path.stem.lower() and suffix in _MEMBERS[1:] and file.is_file():
                 _linked(file, folder / f"layer{suffix}")
         _linked(path, folder / "layer.shp")
-        return _shapefile(folder, path.stem, name, encoding)
+        layer = _shapefile(folder, path.stem, name, options.encoding)
+    return layer_graph(layer, options)
 
 
-def read_zip(path: Path, layer: str | None, encoding: str | None) -> Layer:
-    """A Shapefile in an archive. Nothing else in it is unpacked."""
+def read_zip(path: Path, options: ReadOptions) -> tuple[Network, bool]:
+    """`layer_graph` of a Shapefile in a zip archive, of which nothing else is unpacked."""
     name = shown_name(path)
     with _folder(name, "a zipped Shapefile") as folder, zipfile.ZipFile(path) as archive:
         members = {
@@ -72,18 +78,18 @@ def read_zip(path: Path, layer: str | None, encoding: str | None) -> Layer:
             for entry in archive.infolist()
             if not PurePosixPath(entry.filename).name.startswith("._")
         }
-        stems = [entry.filename[:-4] for own, entry in members.items() if own.endswith(".shp")]
+        stems = [entry.filename[:-4] for key, entry in members.items() if key.endswith(".shp")]
         if not stems:
             raise InputError(f"{name} holds no Shapefile; unpack it, and give the graph's file.")
         short = [PurePosixPath(stem).name for stem in stems]
         layers = dict(zip(short if len({*short}) == len(short) else stems, stems, strict=True))
         kinds = {}
-        for own, stem in layers.items():
+        for key, stem in layers.items():
             with archive.open(members[f"{stem.lower()}.shp"]) as opened:
                 # The kinds 3, 13 and 23 are lines: plain, with heights, and with measures.
-                kinds[own] = "LineString" if opened.read(33)[32] in (3, 13, 23) else "other shapes"
-        stem = layers[_chosen(kinds, layer, name)]
-        taken = {end: members[own] for end in _MEMBERS if (own := stem.lower() + end) in members}
+                kinds[key] = "LineString" if opened.read(33)[32] in (3, 13, 23) else "other shapes"
+        stem = layers[_chosen(kinds, options.layer, name)]
+        taken = {end: members[key] for end in _MEMBERS if (key := stem.lower() + end) in members}
         if (size := sum(entry.file_size for entry in taken.values())) > MAX_UNZIPPED:
             raise InputError(
                 f"{name} unpacks to {size:,} bytes, and the limit is {MAX_UNZIPPED:,}; unpack it "
@@ -93,7 +99,8 @@ def read_zip(path: Path, layer: str | None, encoding: str | None) -> Layer:
             with archive.open(entry) as packed, (folder / f"layer{suffix}").open("wb") as plain:
                 shutil.copyfileobj(packed, plain)
         _require_start(folder / "layer.shp", SHAPEFILE, name, "a zipped Shapefile")
-        return _shapefile(folder, PurePosixPath(stem).name, name, encoding)
+        layer = _shapefile(folder, PurePosixPath(stem).name, name, options.encoding)
+    return layer_graph(layer, options)
 
 
 @contextmanager
@@ -123,13 +130,11 @@ def _require_start(path: Path, magic: bytes, name: str, kind: str) -> None:
 
 
 def _require_own_tables(path: Path, name: str) -> None:
-    """A virtual table may stand for another file. Those of a spatial index do not."""
+    """Refuse virtual tables, which may refer to other files, except those of a spatial index."""
     with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
         query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND NOT rootpage > 0"
         for table, sql in database.execute(query):
-            if not re.fullmatch(
-                r'(?i)CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\([^()]*\)', sql
-            ):
+            if not re.fullmatch(_SPATIAL_INDEX, sql):
                 raise InputError(
                     f"{name} has the virtual table {quoted(table)}, which may refer to other "
                     "files; export the layer to a GeoPackage of its own."
@@ -137,16 +142,16 @@ def _require_own_tables(path: Path, name: str) -> None:
 
 
 def _chosen(kinds: Mapping[str, str | None], layer: str | None, name: str) -> str:
-    """`kinds` has each layer's type of geometry."""
-    lines = [own for own, kind in kinds.items() if re.search("LineString|Curve$", kind or "")]
+    """The layer asked for, or else the only one with lines. `kinds` has each layer's geometry."""
+    lines = [title for title, kind in kinds.items() if re.search("LineString|Curve$", kind or "")]
     if layer is not None:
-        alike = [own for own in kinds if own.casefold() == layer.casefold()]
+        alike = [title for title in kinds if title.casefold() == layer.casefold()]
         if layer not in kinds and len(alike) != 1:
             raise InputError(
                 f"{name} has no layer {quoted(layer)}; its layers are {listed(kinds, 30)}."
             )
         return layer if layer in kinds else alike[0]
-    mixed = [own for own, kind in kinds.items() if (kind or "").startswith("Unknown")]
+    mixed = [title for title, kind in kinds.items() if (kind or "").startswith("Unknown")]
     if len(fitting := lines + mixed or list(kinds)) == 1:
         return fitting[0]
     if lines or mixed:
@@ -154,7 +159,9 @@ def _chosen(kinds: Mapping[str, str | None], layer: str | None, name: str) -> st
             f"{name} has several layers of lines: {listed(fitting, 30)}; choose one with layer= "
             "(--layer)."
         )
-    found = ", ".join(f"{quoted(own)} has {kind or 'no geometry'}" for own, kind in kinds.items())
+    found = ", ".join(
+        f"{quoted(title)} has {kind or 'no geometry'}" for title, kind in kinds.items()
+    )
     raise InputError(f"{name} has no layer of lines ({found[:500]}); give a file that has one.")
 
 
@@ -181,9 +188,8 @@ def _require_all_records(folder: Path, name: str) -> None:
         records, head, width = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
     if records != lines or not head or table.stat().st_size < head + records * width:
         raise InputError(
-            f"The .dbf of {name} does not have one record for each "
-            f"of its {counted(lines, 'feature')}; "
-            "copy the files again."
+            f"The .dbf of {name} does not have one record for each of its "
+            f"{counted(lines, 'feature')}; copy the files again."
         )
 
 

@@ -1,4 +1,4 @@
-"""GeoJSON. GDAL would fetch a reference system that a file links to, and turn text into dates."""
+"""GeoJSON, without GDAL, which would fetch a linked reference system and turn text into dates."""
 
 import json
 import re
@@ -10,10 +10,12 @@ import polars as pl
 
 from manyways.arrays import objects
 from manyways.errors import InputError, quoted
-from manyways.graph.layers.lines import Layer, by_position, require_features
+from manyways.graph.layers.lines import Layer, by_position, from_wkb, require_features
+from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
-from manyways.io.graphs.layers.attributes import attribute, from_wkb
+from manyways.io.graphs.layers.read import attribute, layer_graph, require_no_layer
 from manyways.io.tables.table import MAX_COLUMNS
+from manyways.io.texts.options import ReadOptions
 from manyways.io.texts.text import Text
 
 _CODE = re.compile(r"(?i)(?:.*[:/])?(EPSG|ESRI|IGNF|OGC)[:/](?:[0-9.]*[:/])?(\w+)")
@@ -32,8 +34,13 @@ def has_features(text: Text) -> bool:
     return before.count(b"{") - before.count(b"}") == 1
 
 
-def geojson_layer(text: Text) -> Layer:
-    """The features of a collection."""
+def read_geojson(text: Text, options: ReadOptions) -> tuple[Network, bool]:
+    """`layer_graph` of a FeatureCollection."""
+    require_no_layer(text.name, options.layer)
+    return layer_graph(_layer(text), options)
+
+
+def _layer(text: Text) -> Layer:
     gis("shapely")
     try:
         document = json.loads(text.data, object_hook=_compact)
@@ -50,7 +57,7 @@ def geojson_layer(text: Text) -> Layer:
             raise InputError(f"In {text.name}, {by_position(row)} is no Feature; delete it.")
     rows = [feature.get("properties") or {} for feature in features]
     names = dict.fromkeys(name for row in rows for name in row)
-    if len(names) > MAX_COLUMNS or len(names) * len(rows) > 4 * len(text.data) + 10**6:
+    if len(names) > MAX_COLUMNS or text.is_outgrown_by(len(names) * len(rows)):
         raise InputError(f"{text.name} has too many different properties; drop some.")
     try:
         frame = pl.DataFrame({name: attribute(name, [r.get(name) for r in rows]) for name in names})
@@ -78,7 +85,7 @@ def _line(points: list[list[float]]) -> bytes:
 
 
 def _wkb(geometry: Any) -> bytes | None:
-    """Other kinds are built only for a message to name them."""
+    """A geometry as WKB. Those that are no lines are built only so that an error can name them."""
     if isinstance(geometry, dict) and geometry.get("type") in _OTHER_KINDS:
         plain = json.dumps(geometry, default=str)
         return getattr(gis("shapely").from_geojson(plain, on_invalid="ignore"), "wkb", None)
@@ -91,8 +98,8 @@ def _system(member: Any, name: str) -> str:
         return DEGREES
     with suppress(TypeError, LookupError):
         properties = member["properties"]
-        own = f"EPSG:{properties['code']}" if "code" in properties else properties["name"]
-        if match := _CODE.fullmatch(own):
+        code = f"EPSG:{properties['code']}" if "code" in properties else properties["name"]
+        if match := _CODE.fullmatch(code):
             return f"{match[1]}:{match[2]}".upper()
     raise InputError(
         f'The "crs" of {name} is {quoted(member)}; name the system by its code, such as '

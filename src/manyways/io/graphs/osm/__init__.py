@@ -1,1 +1,1 @@
-"""OpenStreetMap extracts."""
+"""OpenStreetMap extracts: `file` parses, `tags` and `restrictions` interpret, and `read` builds."""

@@ -1,4 +1,4 @@
-"""The ways, barriers and turn restrictions in an OpenStreetMap file, as pyosmium gives them."""
+"""The ways, barriers and turn restrictions in OpenStreetMap's PBF or XML, through pyosmium."""
 
 import re
 from array import array
@@ -11,7 +11,6 @@ import numpy as np
 from manyways.arrays import Floats, Ints
 from manyways.errors import InputError
 from manyways.extras import require_extra
-from manyways.io.graphs.osm import rule_tags
 from manyways.io.graphs.osm import tags as osm_tags
 from manyways.io.graphs.osm.tags import SIDES, Tags
 from manyways.io.texts.text import MAX_TEXT_BYTES
@@ -22,23 +21,23 @@ _AGAIN = "download or export it again."
 _FAULTS = (RuntimeError, ValueError, IndexError, expat.ExpatError)
 
 
-class Marks(NamedTuple):
-    """What the rules say of a way. The pairs are for along it and against it."""
+class WayRules(NamedTuple):
+    """The rules of the road for a way. A pair holds for along the way and for against it."""
 
     added: tuple[bool, bool] = (False, False)  # only a graph with rules has these edges
     local: tuple[bool, bool] = (False, False)
     covered: bool = False
-    seconds: float = 0  # that a ferry takes for the whole way, if stated
+    seconds: float = 0  # a ferry's duration for the whole way, if stated
 
 
-_UNMARKED = Marks()
+_NO_RULES = WayRules()
 
 
 class Restriction(NamedTuple):
     """A relation, with the ids of its members."""
 
     id: int
-    sign: rule_tags.Sign
+    sign: osm_tags.Sign
     starts: tuple[int, ...]
     nodes: tuple[int, ...]  # It leads through a node, or through the ways in `via`.
     via: tuple[int, ...]
@@ -55,7 +54,7 @@ class Way(NamedTuple):
     highway: str
     id: int
     version: int
-    marks: Marks
+    marks: WayRules
 
 
 class Ways(NamedTuple):
@@ -122,7 +121,7 @@ def _newest(source: Any) -> Iterator[tuple[Any, Tags]]:
 def _barriers(osmium: Any, file: Any, network: str) -> dict[int, str]:
     keys = osmium.filter.KeyFilter("barrier", "access", *osm_tags.NETWORKS[network].modes)
     nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(keys)
-    passages = {node.id: rule_tags.passage(tags, network) for node, tags in _newest(nodes)}
+    passages = {node.id: osm_tags.passage(tags, network) for node, tags in _newest(nodes)}
     return {node: passage for node, passage in passages.items() if passage != "open"}
 
 
@@ -130,9 +129,9 @@ def _restrictions(osmium: Any, file: Any, network: str, deleted: set[int]) -> li
     found: dict[int, Restriction] = {}
     for relation, tags in _newest(osmium.FileProcessor(file, osmium.osm.RELATION)):
         found.pop(relation.id, None)
-        sign = rule_tags.sign(tags, network)
+        sign = osm_tags.sign(tags, network)
         if any(sign) and relation.id not in deleted:
-            members = dict.fromkeys((own.role, own.type, own.ref) for own in relation.members)
+            members = dict.fromkeys((item.role, item.type, item.ref) for item in relation.members)
             starts, nodes, via, ends = (
                 tuple(member[2] for member in members if member[:2] == part)
                 for part in (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
@@ -158,24 +157,24 @@ def _deleted(data: bytes) -> dict[str, set[int]]:
 
 def _with_rules(
     tags: Tags, network: str, plain: tuple[float, float]
-) -> tuple[tuple[float, float], Marks]:
-    """The speeds of a way, now also if it is a ferry or for deliveries, and its marks."""
+) -> tuple[tuple[float, float], WayRules]:
+    """A way's speeds once ferries and roads for deliveries count too, and its `WayRules`."""
     speeds, seconds = plain, 0.0
     if tags.get("route") == "ferry" and not any(plain):
-        speeds = rule_tags.ferry_speeds(tags, network)
-        seconds = rule_tags.seconds(tags.get("duration", ""))
+        speeds = osm_tags.ferry_speeds(tags, network)
+        seconds = osm_tags.seconds(tags.get("duration", ""))
     elif not all(plain) and network != "walk" and "delivery" in "".join(tags.values()):
         speeds = osm_tags.speeds(tags, network, delivers=True)
     if not any(speeds):
-        return speeds, _UNMARKED
-    forth, back = (rule_tags.is_local(tags, network, side) for side in SIDES)
+        return speeds, _NO_RULES
+    forth, back = (osm_tags.is_local(tags, network, side) for side in SIDES)
     added = (speeds[0] > plain[0], speeds[1] > plain[1])
-    marks = Marks(added, (forth, back), rule_tags.is_covered(tags), seconds)
-    return speeds, _UNMARKED if marks == _UNMARKED else marks
+    marks = WayRules(added, (forth, back), osm_tags.is_covered(tags), seconds)
+    return speeds, _NO_RULES if marks == _NO_RULES else marks
 
 
 def _collect(source: Any, network: str, deleted: set[int], rules: bool) -> Ways:
-    """Joined extracts repeat a way along their border: whole, in pieces, or in two versions."""
+    """The usable ways. Joined extracts may repeat a way: entire, in pieces, or in two versions."""
     ways: list[Way] = []
     newest: dict[int, int] = {}
     closed: dict[int, list[int]] = {}
@@ -183,7 +182,7 @@ def _collect(source: Any, network: str, deleted: set[int], rules: bool) -> Ways:
     streets = osm_tags.NETWORKS[network].highways
     for way in source:
         tags = dict(way.tags)
-        speeds, marks = osm_tags.speeds(tags, network), _UNMARKED
+        speeds, marks = osm_tags.speeds(tags, network), _NO_RULES
         if rules:
             speeds, marks = _with_rules(tags, network, speeds)
         number, version = way.id, way.version
@@ -213,7 +212,7 @@ def _place_new_nodes(nodes: Any, found: Ways) -> None:
 
 
 def _check_xml(data: bytes, name: str) -> None:
-    """Osmium itself refuses entities wherever they stand, and nesting beyond that of the format."""
+    """Refuse what is no OSM XML. Osmium itself refuses later entities and too deep a nesting."""
     top = data[: 2**16].replace(b"\0", b"")
     if b"<!ENTITY" in top:
         raise InputError(f"{name} declares XML entities, which are refused; {_AGAIN}")
@@ -225,7 +224,7 @@ def _check_xml(data: bytes, name: str) -> None:
 
 
 def _check_pbf(data: bytes, name: str) -> None:
-    """Add up the sizes that the blocks declare, to which osmium holds them, without unpacking."""
+    """Refuse a file whose blocks declare too large an unpacked size; osmium holds them to it."""
     position = unpacked = 0
     while position < len(data):
         start = position + 4 + int.from_bytes(data[position : position + 4], "big")

@@ -1,4 +1,4 @@
-"""OpenStreetMap extracts: one edge for each stretch of a way between two of its nodes."""
+"""The graph of an OpenStreetMap extract: one edge for each segment of a way between two nodes."""
 
 import warnings
 from dataclasses import replace
@@ -18,7 +18,7 @@ from manyways.io.graphs.osm.file import PBF_START, Ways, read_ways
 from manyways.io.graphs.osm.restrictions import forbidden
 from manyways.io.graphs.osm.tags import NETWORKS
 from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import read_bytes
+from manyways.io.texts.text import read_bytes, shown_name
 from manyways.words import counted
 
 EXTENSIONS = tuple(
@@ -29,7 +29,7 @@ EXTENSIONS = tuple(
 MAGIC = PBF_START + rb"|(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<osm[\s>]"
 
 
-class Stretches(NamedTuple):
+class Segments(NamedTuple):
     """The parts of ways from one node to the next."""
 
     way: Ints
@@ -38,11 +38,12 @@ class Stretches(NamedTuple):
     speeds: Floats  # a column for along the way and, in a directed graph, one for against it
 
 
-def read_osm(path: Path, options: ReadOptions, network: str = "drive") -> tuple[Network, bool]:
+def read_osm(path: Path, options: ReadOptions) -> tuple[Network, bool]:
     """The streets open to a kind of traveller, and True: only those for walking are undirected."""
+    network = "drive" if options.network is None else options.network
     if not isinstance(network, str) or network not in NETWORKS:
         raise InputError(f"network must be one of {listed(NETWORKS)}, not {quoted(network)}.")
-    name = path.name if path.name.isprintable() else quoted(path.name)
+    name = shown_name(path)
     if options.source_column or options.target_column:
         raise InputError(f"{name} has no columns for the ends of edges; leave out their names.")
     rules = options.rules is None or bool(options.rules)
@@ -53,12 +54,12 @@ def read_osm(path: Path, options: ReadOptions, network: str = "drive") -> tuple[
     if cut.all():
         remedy = "export the nodes with the ways" if cut.any() else "try another network or area"
         raise InputError(f"{name} has no streets for network={network}; {remedy}.")
-    ids = np.array([own.id for own in found.ways], dtype=np.int64)
+    ids = np.array([piece.id for piece in found.ways], dtype=np.int64)
     if cut.any():
         warnings.warn(
-            f"{name} lacks some nodes of {len(set(ids[way[cut]])):,} "
-            f"of its {counted(len(set(ids)), 'way')}"
-            ", as extracts do at their border; these ways are cut there.",
+            f"{name} lacks some nodes of {len(set(ids[way[cut]])):,} of its "
+            f"{counted(len(set(ids)), 'way')}, as extracts do at their border; these ways are cut "
+            "there.",
             stacklevel=4,
         )
     partial = np.isin(ids, ids[way[cut]])
@@ -68,15 +69,15 @@ def read_osm(path: Path, options: ReadOptions, network: str = "drive") -> tuple[
     # Coordinates are stored to about a centimetre, so further digits would only be noise.
     lengths = metres_between(found.places[first], found.places[first + 1]).round(3)
     speeds = _speeds(found, ids, way, np.where(partial[way], 0, lengths))
-    stretches = Stretches(way, first, lengths, speeds[:, : 1 + (network != "walk")])
-    streets, warning = _network(found, stretches, name, rules)
+    segments = Segments(way, first, lengths, speeds[:, : 1 + (network != "walk")])
+    streets, warning = _network(found, segments, name, rules)
     if warning:
         warn(f"{name} has {warning}; rules=False (--no-rules) reads it without any rules.")
     return streets, True
 
 
 def _repeated(ids: Ints, way: Ints, starts: Ints, ends: Ints) -> Flags:
-    """The stretches that an earlier piece of the same way has already."""
+    """The segments that an earlier piece of the same way has already."""
     _, group, copies = np.unique(ids, return_inverse=True, return_counts=True)
     shared = np.flatnonzero(copies[group][way] > 1)
     pairs = np.sort(np.column_stack([starts[shared], ends[shared]]), axis=1)
@@ -88,7 +89,7 @@ def _repeated(ids: Ints, way: Ints, starts: Ints, ends: Ints) -> Flags:
 
 
 def _segments(found: Ways) -> tuple[Ints, Ints]:
-    """For each stretch between two different nodes, its way and the first of its references."""
+    """For each segment between two different nodes, its way and the first of its references."""
     starts, stops = np.array([way[:2] for way in found.ways], dtype=np.int64).reshape(-1, 2).T
     counts = np.maximum(stops - starts - 1, 0)
     way = np.arange(len(counts)).repeat(counts)
@@ -98,9 +99,9 @@ def _segments(found: Ways) -> tuple[Ints, Ints]:
 
 
 def _speeds(found: Ways, ids: Ints, way: Ints, lengths: Floats) -> Floats:
-    """By stretch and side. A ferry's duration holds for its whole way, if that has a length."""
-    speeds = np.array([own.speeds for own in found.ways], dtype=np.float64)[way]
-    seconds = np.array([own.marks.seconds for own in found.ways])[way]
+    """Speeds by segment and direction. A ferry's stated duration is spread over its whole way."""
+    speeds = np.array([piece.speeds for piece in found.ways], dtype=np.float64)[way]
+    seconds = np.array([piece.marks.seconds for piece in found.ways])[way]
     timed = np.flatnonzero((seconds > 0) & (lengths > 0))
     ferry = np.unique(ids[way[timed]], return_inverse=True)[1]
     stated = 3.6 * np.bincount(ferry, lengths[timed])[ferry] / seconds[timed]
@@ -108,14 +109,12 @@ def _speeds(found: Ways, ids: Ints, way: Ints, lengths: Floats) -> Floats:
     return speeds
 
 
-def _network(
-    found: Ways, stretches: Stretches, name: str, rules: bool
-) -> tuple[Network, str | None]:
+def _network(found: Ways, segments: Segments, name: str, rules: bool) -> tuple[Network, str | None]:
     """The graph, and what to say of its turn restrictions."""
-    way, first, lengths, speeds = stretches
+    way, first, lengths, speeds = segments
     segment, backward = speeds.nonzero()
     # Edges that only the rules bring come last, so that the others have the same ids without them.
-    added = np.array([own.marks.added for own in found.ways])[way[segment], backward]
+    added = np.array([piece.marks.added for piece in found.ways])[way[segment], backward]
     order = np.argsort(added, kind="stable")
     segment, backward = segment[order], backward[order]
     starts, ends, way = first[segment] + backward, first[segment] + 1 - backward, way[segment]
@@ -125,8 +124,8 @@ def _network(
     columns: dict[str, Array] = {
         "length": lengths[segment],
         "travel_time": (lengths[segment] * 3.6 / speeds[segment, backward]).round(4),
-        "name": objects([own.name for own in found.ways])[way],
-        "highway": objects([own.highway for own in found.ways])[way],
+        "name": objects([piece.name for piece in found.ways])[way],
+        "highway": objects([piece.highway for piece in found.ways])[way],
     }
     directed = speeds.shape[1] == 2
     network = Network(
@@ -135,17 +134,17 @@ def _network(
     )  # fmt: skip
     if not rules:
         return network, None
-    ids = np.array([own.id for own in found.ways], dtype=np.int64)[way]
+    ids = np.array([piece.id for piece in found.ways], dtype=np.int64)[way]
     turns, warning = forbidden(found, ids, found.references[starts], found.references[ends])
     nodes = np.empty(len(labels), dtype=np.int64)
     nodes[tails], nodes[heads] = found.references[starts], found.references[ends]
     closed, gated = (
-        np.isin(nodes, [node for node, own in found.barriers.items() if own == passage])
+        np.isin(nodes, [node for node, kind in found.barriers.items() if kind == passage])
         for passage in ("closed", "local")
     )
-    local = np.array([own.marks.local for own in found.ways])[way, backward]
-    covered = np.array([own.marks.covered for own in found.ways])[way]
-    # With all its edges covered, a barrier is no place to snap to, which other zones are.
+    local = np.array([piece.marks.local for piece in found.ways])[way, backward]
+    covered = np.array([piece.marks.covered for piece in found.ways])[way]
+    # A closed barrier is a zone. Its edges count as covered, so that no point snaps to it.
     marks = closed, local | gated[tails] | gated[heads], covered | closed[tails] | closed[heads]
-    stated = Rules(turns, *(own if own.any() else None for own in marks))
+    stated = Rules(turns, *(marked if marked.any() else None for marked in marks))
     return replace(network, rules=stated), warning

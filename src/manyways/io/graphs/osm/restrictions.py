@@ -25,7 +25,7 @@ class _BrokenError(Exception):
 
 
 def forbidden(found: Ways, ways: Ints, tails: Ints, heads: Ints) -> tuple[Turns | None, str | None]:
-    """The turns for edges with these ids of ways and nodes, and what to say of those in doubt."""
+    """The turns over the edges with these ids of ways and nodes, and a warning of unclear ones."""
     if not found.restrictions:
         return None, None
     streets = _Streets(found, ways, tails, heads)
@@ -54,10 +54,12 @@ class _Streets:
     """The ways that restrictions name, and the arcs that leave their nodes."""
 
     def __init__(self, found: Ways, ways: Ints, tails: Ints, heads: Ints) -> None:
-        named = {way for own in found.restrictions for way in (*own.starts, *own.via, *own.ends)}
+        named = {
+            way for rule in found.restrictions for way in (*rule.starts, *rule.via, *rule.ends)
+        }
         self._known = found.known
         self._pieces: dict[int, list[list[int]]] = defaultdict(list)
-        self._steps: dict[int, set[Step]] = defaultdict(set)  # those allowed, beyond the border too
+        self._steps: dict[int, set[Step]] = defaultdict(set)  # the allowed ones, also off the map
         for way in found.ways:
             if way.id in named:
                 nodes = found.references[way.start : way.stop].tolist()
@@ -66,8 +68,8 @@ class _Streets:
                     pairs = list(pairwise(order)) if speed else []
                     self._steps[way.id].update(Step(way.id, a, b) for a, b in pairs if a != b)
         # A sign that points into a street for buses still forbids the other turns to cars.
-        for own in found.restrictions:
-            for end in own.ends if own.sign.kind == "only" else ():
+        for rule in found.restrictions:
+            for end in rule.ends if rule.sign.kind == "only" else ():
                 if end in found.closed and not self._pieces[end]:
                     self._pieces[end].append(nodes := found.closed[end])
                     pairs = [*pairwise(nodes), *pairwise(nodes[::-1])]
@@ -107,12 +109,12 @@ class _Streets:
 
     def _along(self, steps: list[Step]) -> list[tuple[int, ...]]:
         arcs = [self._arcs[step] for step in steps]
-        if any(len(own) > 1 for own in arcs):  # The way runs over itself.
+        if any(len(choices) > 1 for choices in arcs):  # The way runs over itself.
             raise _BrokenError
         return list(product(*arcs))
 
     def _other_than(self, steps: list[Step]) -> list[tuple[int, ...]]:
-        """Each way of beginning with the first step and leaving the others."""
+        """What an "only" sign forbids: each manoeuvre that begins the steps and leaves them."""
         return [
             (*past, arc)
             for size in range(1, len(steps))
@@ -135,7 +137,7 @@ class _Streets:
         )
         if restriction.via:
             chains = [self._chain(node, restriction.via) for node in entries]
-            middles = [(own[0].tail, own, own[-1].head) for own in chains if own]
+            middles = [(chain[0].tail, chain, chain[-1].head) for chain in chains if chain]
         else:
             middles = [(node, [], node) for node in entries.intersection(restriction.nodes)]
         middles = [middle for middle in middles if middle[2] in exits]

@@ -1,1 +1,1 @@
-"""What `Graph.save` writes."""
+"""The format .mwg, which `Graph.save` writes."""

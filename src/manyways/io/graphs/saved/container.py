@@ -85,11 +85,11 @@ class Container:
 
     def array(self, place: Place, dtype: str | None = None, count: int | None = None) -> Array:
         """The array at a place, which must have this type and length where they are given."""
-        own, offset = place["dtype"], place["offset"]
-        require(NUMBERS.fullmatch(own) and dtype in (None, own), "an array has a wrong type")
+        stored, offset = place["dtype"], place["offset"]
+        require(NUMBERS.fullmatch(stored) and dtype in (None, stored), "an array has a wrong type")
         require(place["count"] >= 0 and count in (None, place["count"]), "a length is wrong")
         require(offset % _ALIGNMENT == 0, "an array is not aligned")
-        found = np.frombuffer(self._arrays, own, place["count"], offset)
+        found = np.frombuffer(self._arrays, stored, place["count"], offset)
         return found.astype(found.dtype.newbyteorder("="), copy=False)
 
 
@@ -105,7 +105,7 @@ def require(holds: object, fault: str) -> None:
 
 @contextmanager
 def refusing_faults(name: str) -> Iterator[None]:
-    """Turn a failed `require`, or content of the wrong build, into an `InputError`."""
+    """Turn a failed `require`, or content of the wrong structure, into an `InputError`."""
     try:
         yield
     except InputError:

@@ -1,4 +1,7 @@
-"""Saved graphs. Kernels check neither types nor bounds, so opening a file checks both."""
+"""Saved graphs (.mwg): a network's fields, rules and index in a `Container`.
+
+Kernels check neither types nor bounds, so opening a file checks both.
+"""
 
 import os
 import re
@@ -11,28 +14,23 @@ import numpy as np
 
 from manyways.arrays import Array, Ints, SmallInts
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.lazy import LazyColumns
 from manyways.graph.hierarchy import Hierarchy
 from manyways.graph.labels import Labels
-from manyways.graph.network import Network, Table
-from manyways.io.graphs.saved import container as mwg_container
-from manyways.io.graphs.saved import values as mwg_values
-from manyways.io.graphs.saved.container import (
-    NUMBERS,
-    Container,
-    Packer,
-    Place,
-    refusing_faults,
-    require,
-)
-from manyways.io.graphs.saved.rules import pack_rules, read_rules
-from manyways.io.tables.stored import shown_name
+from manyways.graph.network import LazyColumns, Network, Table
+from manyways.graph.roads.rules import NO_RULES, Rules, Turns
+from manyways.graph.roads.states import arc_ends
+from manyways.io.graphs.saved import container
+from manyways.io.graphs.saved.container import Container, Packer, Place, refusing_faults, require
+from manyways.io.graphs.saved.values import decode, encode
 from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import shown_name
 
 EXTENSIONS = (".mwg",)
-# Only the start, so that a copy whose line ends were converted is still told to be damaged.
-MAGIC = re.escape(mwg_container.MAGIC[:4])
+# Only the first bytes, so that a copy whose line ends were converted is reported as damaged.
+MAGIC = re.escape(container.MAGIC[:4])
 _TABLE_FIELDS: dict[str, Any] = {"rows": int, "convention": str | None, "is_silent": bool}
+_FLAGS = ("zones", "local", "covered")
+_TURNS = {"first": "<i8", "arcs": "<i8", "cost": "<f8"}
 
 
 def write_mwg(network: Network, path: str | os.PathLike[str]) -> None:
@@ -44,9 +42,9 @@ def write_mwg(network: Network, path: str | os.PathLike[str]) -> None:
     def pack(values: Array | None, title: str, are_cells: bool = False) -> Place | None:
         if values is None:
             return None
-        if NUMBERS.fullmatch(values.dtype.newbyteorder("<").str):
+        if container.NUMBERS.fullmatch(values.dtype.newbyteorder("<").str):
             return packer.add(values)
-        return {"json": packer.add(mwg_values.encode(values, title, are_cells))}
+        return {"json": packer.add(encode(values, title, are_cells))}
 
     labels, places, ids = network.labels.values, network.coordinates, network.input_ids
     if isinstance(labels, np.ndarray) and labels.dtype != object:
@@ -73,7 +71,7 @@ def write_mwg(network: Network, path: str | os.PathLike[str]) -> None:
             [name, pack(values, f"the column {quoted(name)}", are_cells=True)]
             for name, values in network.columns.items()
         ],
-        "rules": pack_rules(packer, network.rules),
+        "rules": _pack_rules(packer, network.rules),
         "index": None if network.index is None else _pack_index(packer, network.index),
     }
     packer.write(Path(os.path.expanduser(path)), header)
@@ -87,7 +85,7 @@ def _pack_index(packer: Packer, index: Hierarchy) -> dict[str, Place]:
 
 
 def _levels(first: Ints, above: SmallInts) -> SmallInts:
-    """A number for each place that grows along every arc: a proof of no cycle, quick to check."""
+    """Topological levels, which rise along every arc: a quickly checked proof of no cycle."""
     degree = np.diff(first)
     levels, waiting = np.zeros(len(degree), np.int32), np.bincount(above, minlength=len(degree))
     ready, level = np.flatnonzero(waiting == 0), 0
@@ -108,7 +106,12 @@ def read_mwg(path: Path, options: ReadOptions) -> tuple[Network, bool]:
             f"{name} is a saved graph, whose ends are fixed; name no columns for them."
         )
     with refusing_faults(name):
-        return _network(Container(path, name)), True
+        saved = _network(Container(path, name))
+    if options.rules is None or options.rules:
+        return saved, True
+    # An index that was built around zones would overstate the distances without them.
+    index = saved.index if saved.rules.zones is None else None
+    return replace(saved, rules=NO_RULES).with_index(index), True
 
 
 def _network(file: Container) -> Network:
@@ -134,7 +137,7 @@ def _network(file: Container) -> Network:
     texts = [crs or "", spare or "", *dict(units).values()]
     require(all(isinstance(text, str) for text in texts), "its system or units are wrong")
     # Pictures credit OpenStreetMap when they find this in the name.
-    origin = " (from an .osm file)" if header["from_osm"] and ".osm" not in file.name else ""
+    osm_mark = " (from an .osm file)" if header["from_osm"] and ".osm" not in file.name else ""
     network = Network(
         _labels(file, nodes), tails, heads, bool(header["directed"]), LazyColumns(columns),
         keys=header["keys"] and _values(file, header["keys"], edges),
@@ -142,7 +145,7 @@ def _network(file: Container) -> Network:
         table=table and Table(**table),
         backward=backward and file.array(backward, "|u1", edges) > 0,
         zones=zones,
-        name=file.name + origin,
+        name=file.name + osm_mark,
         coordinates=None if places is None else places.reshape(nodes, 2),
         geographic=bool(header["geographic"]),
         crs=crs, units=dict(units), spare_column=spare,
@@ -150,7 +153,7 @@ def _network(file: Container) -> Network:
     # The checksum does not cover the version.
     require(("rules" in header) == (file.version > 1), "its version is wrong")
     if "rules" in header:
-        network = replace(network, rules=read_rules(file, header["rules"], network))
+        network = replace(network, rules=_read_rules(file, header["rules"], network))
     return network.with_index(header["index"] and _index(file, header["index"], network))
 
 
@@ -158,7 +161,7 @@ def _values(file: Container, place: Place, count: int) -> Array:
     with refusing_faults(file.name):
         if "json" not in place:
             return file.array(place, count=count)
-        values = mwg_values.decode(file.array(place["json"], "|u1"))
+        values = decode(file.array(place["json"], "|u1"))
         require(len(values) == count, "a length is wrong")
         return values
 
@@ -195,3 +198,38 @@ def _index(file: Container, places: dict[str, Any], network: Network) -> Hierarc
 
 def _within(values: Array, low: int, end: int) -> bool:
     return not len(values) or bool(low <= values.min() and values.max() < end)
+
+
+def _pack_rules(packer: Packer, rules: Rules) -> dict[str, Any]:
+    """What the header holds of the rules."""
+    places: dict[str, Any] = {
+        name: None if (marks := getattr(rules, name)) is None else packer.add(marks.astype("u1"))
+        for name in _FLAGS
+    }
+    places["turns"] = rules.turns and {
+        name: packer.add(getattr(rules.turns, name).astype(kind)) for name, kind in _TURNS.items()
+    }
+    return places
+
+
+def _read_rules(file: Container, places: dict[str, Any], network: Network) -> Rules:
+    """The rules, once they are known to fit the network."""
+    sizes = (network.num_nodes, network.num_edges, network.num_edges)
+    marks = {
+        name: None if places[name] is None else file.array(places[name], "|u1", size) > 0
+        for name, size in zip(_FLAGS, sizes, strict=True)
+    }
+    turns = None if places["turns"] is None else _turns(file, places["turns"], network)
+    return Rules(turns, **marks)
+
+
+def _turns(file: Container, places: dict[str, Any], network: Network) -> Turns:
+    first, arcs, cost = (file.array(places[name], kind) for name, kind in _TURNS.items())
+    fault = "its turns are inconsistent"
+    require(len(first) == len(cost) + 1 and first[0] == 0 and first[-1] == len(arcs), fault)
+    require((first >= 0).all() and (np.diff(first) >= 2).all() and (cost >= 0).all(), fault)
+    require(((arcs >= 0) & (arcs < 2 * network.num_edges)).all(), fault)
+    require(not (network.directed and (arcs & 1).any()), fault)
+    tails, heads = arc_ends(network, arcs)
+    require(np.isin(np.flatnonzero(heads[:-1] != tails[1:]) + 1, first).all(), fault)
+    return Turns(first, arcs, cost)

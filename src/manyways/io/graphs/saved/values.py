@@ -7,14 +7,16 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from manyways.arrays import Array, objects
 from manyways.errors import InputError, quoted
-from manyways.io.texts.cells import BadCell
+from manyways.graph.columns.cells import BadCell
 
+_DURATION_PARTS = attrgetter("days", "seconds", "microseconds")
 _SCALAR = re.compile(r"\|[iu]1|<[iuf][248]|<[mM]8(\[\w+\])?")
 
 
@@ -35,18 +37,14 @@ _TAGGED: dict[type, tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = {
     tuple: ("tuple", _each, tuple),
     set: ("set", _each, set),
     frozenset: ("frozenset", _each, frozenset),
-    dict: ("dict", lambda own: [_each(item) for item in own.items()], dict),
+    dict: ("dict", lambda value: [_each(item) for item in value.items()], dict),
     bytes: ("bytes", bytes.hex, bytes.fromhex),
     Decimal: ("decimal", str, Decimal),
-    Fraction: ("fraction", lambda own: _each(own.as_integer_ratio()), lambda own: Fraction(*own)),
+    Fraction: ("fraction", lambda f: _each(f.as_integer_ratio()), lambda parts: Fraction(*parts)),
     date: ("date", date.isoformat, date.fromisoformat),
     time: ("time", time.isoformat, time.fromisoformat),
     datetime: ("datetime", datetime.isoformat, datetime.fromisoformat),
-    timedelta: (
-        "timedelta",
-        lambda t: [t.days, t.seconds, t.microseconds],
-        lambda t: timedelta(*t),
-    ),
+    timedelta: ("timedelta", _DURATION_PARTS, lambda parts: timedelta(*parts)),
     BadCell: ("cell", lambda cell: [cell.text, cell.line], lambda parts: BadCell(*parts)),
 }
 _READERS = {tag: read for tag, _, read in _TAGGED.values()} | {"numpy": _scalar}

@@ -1,9 +1,10 @@
-"""`manyways prepare`."""
+"""`manyways prepare` and `info`: the commands that read a graph and solve nothing."""
 
 from pathlib import Path
 from typing import Annotated
 
-from manyways.cli.flags import Output, Reading, RoadRules, Weighting, flag
+from manyways.cli.flags import Json, Output, Reading, RoadRules, Weighting, flag
+from manyways.words import counted
 
 
 def prepare(
@@ -34,13 +35,21 @@ def prepare(
     graph = job.graph.prepared(job.keywords["weight"])
     graph.save(output)
     network = network_of(graph)
-    size = (
-        f"{terminal.counted(graph.num_nodes, 'node')}, {terminal.counted(graph.num_edges, 'edge')}"
-    )
+    size = f"{counted(graph.num_nodes, 'node')}, {counted(graph.num_edges, 'edge')}"
     if network.index is None:
         built = "no index: a hierarchy does not pay on this graph, so the plain search stays"
     else:
-        arcs = terminal.counted(len(network.index.above), "arc")
+        arcs = counted(len(network.index.above), "arc")
         built = f"a hierarchy of {arcs} for {index_subject(network)}"
     terminal.status("")
     terminal.show(terminal.printable(f"Wrote {output}: {size} and {built}."))
+
+
+def info(reading: Reading, json: Json = False) -> None:
+    """Show how a file is read: size, direction, columns, nodes."""
+    from manyways.cli.rules import ruled
+    from manyways.cli.tables.overview import show_overview
+
+    graph = ruled(reading.read(), RoadRules(), reading.without)
+    is_paired = reading.directed is False and graph.directed
+    show_overview(graph.to_undirected() if is_paired else graph, json)

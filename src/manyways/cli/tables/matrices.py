@@ -1,14 +1,22 @@
-"""Assignments side by side: a line for each row of the costs, and a column for each plan."""
+"""The tables of results on a matrix: assignments side by side, and chosen points."""
 
 import numpy as np
 from rich.cells import cell_len
-from rich.table import Table
 
 from manyways.arrays import Flags, Ints
-from manyways.cli.tables.report import Call, short_label, verdict
+from manyways.cli.tables.report import (
+    FIGURE,
+    LONG_FIGURE,
+    TEXT,
+    Call,
+    short_label,
+    table_of,
+    verdict,
+)
 from manyways.cli.terminal import counted, number, printable, show, width
+from manyways.errors import listed
 from manyways.graph.labels import Labels
-from manyways.results.metadata import PairMetadata
+from manyways.results.metadata import PairMetadata, PointMetadata
 from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import all_share
@@ -17,10 +25,11 @@ _MOST_ROWS = 40
 _MOST_PLANS = 12
 _GAP = 2
 _UNASSIGNED = -1
+_MOST_COLUMNS = 4
 
 
 def show_plans(result: Result, call: Call) -> None:
-    """Print what was read, as many plans as fit, and what is proven about the set."""
+    """Print a line for each row of the costs, and a column for as many assignments as fit."""
     metadata = metadata_of(result)
     assert isinstance(metadata, PairMetadata)
     assert metadata.network is not None
@@ -33,11 +42,8 @@ def show_plans(result: Result, call: Call) -> None:
     # Where not all rows fit, those in which the plans differ have the first claim.
     rows = np.sort(np.lexsort((choices[0] == _UNASSIGNED, agreed))[:_MOST_ROWS])
     columns = _fitting(_columns(result, network.labels, choices, rows, shared, maximize))
-    table = Table(box=None, pad_edge=False)
-    for title, *_ in columns:
-        table.add_column(title, overflow="fold")
-    for line in zip(*(column[1:] for column in columns), strict=True):
-        table.add_row(*line)
+    titles, *lines = zip(*columns, strict=True)
+    table = table_of(((title, TEXT) for title in titles), lines)
     hidden = {"row": len(agreed) - len(rows), "plan": len(result) - (len(columns) - 1)}
     more = " and ".join(counted(count, f"more {noun}") for noun, count in hidden.items() if count)
     rest = [f"... and {more}; --json and -o give them all."] if more else []
@@ -69,3 +75,26 @@ def _fitting(columns: list[list[str]]) -> list[list[str]]:
 def _sharing(plans: int, pairs: int) -> list[str]:
     marked = ", marked *" if pairs else ""
     return [f"{all_share(plans, counted(pairs, 'pair'))}{marked}."] if plans > 1 else []
+
+
+def show_points(result: Result, call: Call) -> None:
+    """Print what was read, the first points, and what is proven about the set."""
+    metadata = metadata_of(result)
+    assert isinstance(metadata, PointMetadata)
+    points, metric = metadata.points, metadata.metric
+    names = [] if metric == "precomputed" else list(points.columns or ())
+    shown = names if len(names) <= _MOST_COLUMNS else []
+    titles = [("Row", FIGURE), *[("Point", TEXT)] * (points.labels is not None)]
+    titles += [(short_label(name), LONG_FIGURE) for name in shown]
+    table = table_of(titles, ())
+    for point in result[:_MOST_ROWS]:
+        row = int(point.edge_ids[0])
+        label = [] if points.labels is None else [short_label(points.labels[row])]
+        table.add_row(str(row), *label, *map(number, points.values[row, : len(shown)].tolist()))
+    source = f"{metric} distance over {listed(names, 8)}" if names else "a matrix of distances"
+    heading = f"{points.name}: {counted(len(points.values), 'point')}; {source}"
+    if chosen := call.keywords.get("chosen"):
+        heading += f"; {len(chosen):,} chosen beforehand"
+    hidden = len(result) - _MOST_ROWS
+    rest = [f"... and {hidden:,} more; --json and -o give them all."] if hidden > 0 else []
+    show(printable(heading), "", table, *rest, "", *verdict(result))

@@ -1,0 +1,133 @@
+"""`manyways trees`, `arborescences`, `matchings` and `cuts`: the commands for sets of edges."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+import manyways as mw
+from manyways.cli.flags import (
+    GraphOutput,
+    Reading,
+    Search,
+    Weighting,
+    flag,
+    number_flag,
+    whole_number,
+)
+from manyways.errors import InputError
+
+LargestComponent = Annotated[
+    bool, flag("--largest-component", "Drop the nodes outside the largest connected piece.")
+]
+
+Overshoot = Annotated[
+    float | None,
+    number_flag(
+        "--overshoot",
+        "Admit trees up to this fraction over the limit, for a search in polynomial time.",
+        "FRACTION",
+    ),
+]
+Root = Annotated[str, flag("--root", "The node from which all arcs lead away.", "NODE")]
+Reached = Annotated[
+    bool, flag("--largest-component", "Drop the nodes that the root does not reach.")
+]
+Size = Annotated[
+    int | None,
+    flag("--size", "Every matching has exactly this many edges.", "N", parser=whole_number),
+]
+Bipartite = Annotated[
+    bool,
+    flag("--bipartite", "The two end columns name different things, as reviewer 1 and paper 1."),
+]
+Maximize = Annotated[
+    bool | None,
+    typer.Option(
+        "--maximize/--no-maximize",
+        " /--minimize",
+        help="The heaviest matchings (default), or the lightest of greatest size.",
+    ),
+]
+Start = Annotated[str | None, flag("--from", "Cut this node off from that of --to.", "NODE")]
+End = Annotated[str | None, flag("--to", "Without both, any split of the graph is a cut.", "NODE")]
+
+
+def trees(
+    search: Search,
+    weighting: Weighting,
+    reading: Reading,
+    output: GraphOutput,
+    overshoot: Overshoot = None,
+    largest_component: LargestComponent = False,
+) -> None:
+    """Find the k most different spanning trees of least, or low, cost."""
+    from manyways.cli.solving import GraphJob
+
+    job = GraphJob(reading, weighting, output, undirected=True)
+    if largest_component:
+        job.keep_largest_component()
+    job.solve(mw.spanning_trees, search, job.graph, overshoot=overshoot)
+
+
+def arborescences(
+    root: Root,
+    search: Search,
+    weighting: Weighting,
+    reading: Reading,
+    output: GraphOutput,
+    largest_component: Reached = False,
+) -> None:
+    """Find the k most different directed trees from a root, of least, or low, cost."""
+    from manyways.cli.solving import GraphJob
+
+    job = GraphJob(reading, weighting, output)
+    job.require_directed()
+    start = job.node(root)
+    if largest_component:
+        job.keep_reached(start)
+    job.solve(mw.arborescences, search, job.graph, start)
+
+
+def matchings(
+    search: Search,
+    weighting: Weighting,
+    reading: Reading,
+    output: GraphOutput,
+    size: Size = None,
+    bipartite: Bipartite = False,
+    maximize: Maximize = None,
+) -> None:
+    """Find the k most different matchings of greatest, or great, weight."""
+    from manyways.cli.solving import GraphJob
+    from manyways.graph.graph import network_of
+    from manyways.graph.reshape import two_sided
+
+    if bipartite:  # "1,2" and "2,1" are then different edges, which nothing may pair.
+        job = GraphJob(replace(reading, directed=None), weighting, output)
+        job.graph = mw.Graph(two_sided(network_of(job.graph)))
+    else:
+        job = GraphJob(reading, weighting, output, undirected=True, scores=maximize is not False)
+    job.solve(mw.matchings, search, job.graph, size=size, maximize=maximize)
+
+
+def cuts(
+    search: Search,
+    weighting: Weighting,
+    reading: Reading,
+    output: GraphOutput,
+    start: Start = None,
+    end: End = None,
+    largest_component: LargestComponent = False,
+) -> None:
+    """Find the k most different minimum, or light, cuts. The weight is the capacity."""
+    from manyways.cli.solving import GraphJob
+
+    if (start is None) != (end is None):
+        raise InputError("Give both --from and --to, or neither for cuts of the whole graph.")
+    job = GraphJob(reading, weighting, output, undirected=start is None)
+    typed = {} if start is None or end is None else {"source": start, "target": end}
+    ends = {role: job.node(text, infinity_closes=False) for role, text in typed.items()}
+    if largest_component:
+        job.keep_largest_component(infinity_closes=False, **ends)
+    job.solve(mw.min_cuts, search, job.graph, **ends)
