@@ -1,6 +1,6 @@
 import pytest
 
-from manyways.cli.wording import as_flags, speaking_of
+from manyways.cli.terminal import as_flags, speaking_of
 
 
 @pytest.mark.parametrize(

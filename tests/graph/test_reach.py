@@ -8,7 +8,7 @@ import pytest
 
 import manyways as mw
 from manyways.graph.graph import network_of
-from manyways.graph.roads.reach import usable
+from manyways.graph.snap import usable
 
 
 @pytest.mark.parametrize("seed", range(12))

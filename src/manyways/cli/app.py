@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -13,14 +13,13 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from manyways.cli import terminal
-from manyways.cli.commands.assignments import assignments
 from manyways.cli.commands.batch import batch
-from manyways.cli.commands.disperse import disperse
 from manyways.cli.commands.edge_sets import arborescences, cuts, matchings, trees
 from manyways.cli.commands.graph_files import info, prepare
+from manyways.cli.commands.matrices import assignments, disperse
 from manyways.cli.commands.milp import milp
 from manyways.cli.commands.paths import disjoint, paths, routes
-from manyways.cli.wording import speaking_of
+from manyways.cli.terminal import speaking_of
 from manyways.errors import ManywaysError, NoSolutionError
 
 # In the order of the help.
@@ -39,30 +38,34 @@ app = typer.Typer(
 NO_SOLUTION, BAD_INPUT, BUG = 1, 2, 70
 
 
-def _command(function: Callable[..., None]) -> Callable[..., None]:
-    """The function as Typer needs it: a parameter that is a dataclass becomes its fields."""
-    parameters = inspect.signature(function).parameters
-    groups: dict[str, Any] = {
-        name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)
+def _flags_of(target: Any) -> Iterator[inspect.Parameter]:
+    """The parameters of a command or a group, with each group (a dataclass) as its fields."""
+    for parameter in inspect.signature(target).parameters.values():
+        if is_dataclass(parameter.annotation):
+            yield from _flags_of(parameter.annotation)
+        else:
+            yield parameter.replace(kind=parameter.KEYWORD_ONLY)
+
+
+def _call(target: Any, values: dict[str, Any]) -> Any:
+    """Call a command, or build a group, with the values of all flags."""
+    arguments = {
+        name: _call(p.annotation, values) if is_dataclass(p.annotation) else values[name]
+        for name, p in inspect.signature(target).parameters.items()
     }
-    flags = [
-        flag.replace(kind=flag.KEYWORD_ONLY)
-        for name, parameter in parameters.items()
-        for flag in (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
-        )
-    ]
+    return target(**arguments)
+
+
+def _command(function: Callable[..., None]) -> Callable[..., None]:
+    """The function as Typer needs it, with one parameter for each flag."""
 
     @wraps(function)
     def run(**values: Any) -> None:
         files = [str(value) for value in values.values() if isinstance(value, Path)]
         with speaking_of(list(values), files), _reporting():
-            filled = {
-                name: group(**{field.name: values.pop(field.name) for field in fields(group)})
-                for name, group in groups.items()
-            }
-            function(**filled, **values)
+            _call(function, values)
 
+    flags = list(_flags_of(function))
     run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     run.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return run

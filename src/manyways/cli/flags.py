@@ -3,15 +3,18 @@
 A command takes a group as one parameter. A field has the name of the library's keyword.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import manyways as mw
 from manyways.errors import quoted
 from manyways.words import typed_number
+
+if TYPE_CHECKING:
+    from manyways.cli.solving import GraphJob
 
 
 def flag(names: str, text: str, metavar: str | None = None, **settings: Any) -> Any:
@@ -37,16 +40,6 @@ def real_number(text: str) -> float:
 def file_argument(text: str) -> Any:
     """The file that a command reads. Typer does not check it: the reader has the better message."""
     return typer.Argument(metavar="FILE", help=text, readable=False)
-
-
-def column_flag(name: str, text: str) -> Any:
-    """A flag that names a column of the file."""
-    return flag(name, text, "NAME")
-
-
-def weight_flag(name: str, text: str) -> Any:
-    """A flag that takes a column, or one number for all rows."""
-    return flag(name, text, "COLUMN")
 
 
 def number_flag(name: str, text: str, metavar: str) -> Any:
@@ -93,10 +86,10 @@ class Reading:
         bool, flag("--no-rules", "Without OpenStreetMap's turn restrictions, barriers and ferries.")
     ] = False
     source_column: Annotated[
-        str | None, column_flag("--source-column", "The column where edges start.")
+        str | None, flag("--source-column", "The column where edges start.", "NAME")
     ] = None
     target_column: Annotated[
-        str | None, column_flag("--target-column", "The column where edges end.")
+        str | None, flag("--target-column", "The column where edges end.", "NAME")
     ] = None
     header: Header = None
     decimal: Decimal = None
@@ -116,20 +109,10 @@ class Reading:
     def read(self) -> "mw.Graph":
         """`read_graph`, but the opposite arcs of a directed format are not paired."""
         from manyways.io.graphs.read import open_network
-        from manyways.io.texts.options import ReadOptions
+        from manyways.io.texts.text import ReadOptions
 
-        options = ReadOptions(
-            self.source_column,
-            self.target_column,
-            self.header,
-            self.decimal,
-            sheet=self.sheet,
-            rules=False if self.no_rules else None,
-            layer=self.layer,
-            tolerance=self.tolerance,
-            encoding=self.encoding,
-            network=self.network,
-        )
+        named = {f.name: getattr(self, f.name) for f in fields(ReadOptions) if f.name != "rules"}
+        options = ReadOptions(**named, rules=False if self.no_rules else None)
         return mw.Graph(open_network(self.file, self.directed, self.nodes, options))
 
 
@@ -188,18 +171,20 @@ class Weighting:
 
     weight: Annotated[
         str | None,
-        weight_flag(
+        flag(
             "--weight",
             "A column, or one number for all edges. Default: the column weight, length or cost, "
             "else 1.",
+            "COLUMN",
         ),
     ] = None
     diversity_weight: Annotated[
         str | None,
-        weight_flag(
+        flag(
             "--diversity-weight",
             "How much an edge counts when solutions are compared: a column or a number. "
             "Default: the weight for routes and paths, else 1.",
+            "COLUMN",
         ),
     ] = None
 
@@ -259,14 +244,14 @@ class Risks:
         str | None, flag("--by", "Count shared edges, or nodes too. Default: edges.", "edges|nodes")
     ] = None
     risks: Annotated[
-        str | None, column_flag("--risks", "A column of risk groups, such as duct7;bridge2.")
+        str | None, flag("--risks", "A column of risk groups, such as duct7;bridge2.", "NAME")
     ] = None
 
 
 def given(*groups: Any) -> dict[str, Any]:
     """The keywords of these groups of flags, but for those that are left to the library."""
-    fields = (field for group in groups for field in asdict(group).items())
-    return {name: value for name, value in fields if value is not None}
+    items = (item for group in groups for item in asdict(group).items())
+    return {name: value for name, value in items if value is not None}
 
 
 @dataclass(frozen=True)
@@ -315,3 +300,18 @@ class GraphOutput(Output):
         str | None,
         flag("--edge-columns", "Add these columns of the edges to JSON and CSV, or all.", "A,B"),
     ] = None
+
+
+@dataclass(frozen=True)
+class GraphFlags:
+    """The groups that every solver on a graph takes."""
+
+    weighting: Weighting
+    reading: Reading
+    output: GraphOutput
+
+    def job(self, **settings: Any) -> "GraphJob":
+        """Read the graph. The settings are those of `GraphJob`."""
+        from manyways.cli.solving import GraphJob
+
+        return GraphJob(self.reading, self.weighting, self.output, **settings)

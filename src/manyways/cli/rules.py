@@ -9,9 +9,9 @@ from typing import Any
 import manyways as mw
 from manyways.cli.flags import RoadRules
 from manyways.errors import InputError, quoted
-from manyways.graph.columns.closing import ColumnValues
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
+from manyways.graph.reshape import ColumnValues
 from manyways.io.graphs.rule_tables import read_turns, read_zones
 
 

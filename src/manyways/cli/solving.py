@@ -9,22 +9,11 @@ import numpy as np
 import typer
 
 import manyways as mw
-from manyways.arrays import Flags, Ints, flags
-from manyways.cli import INTERRUPTED, terminal
-from manyways.cli.flags import (
-    Driving,
-    GraphOutput,
-    Output,
-    Reading,
-    RoadRules,
-    Search,
-    Weighting,
-    given,
-)
+from manyways.arrays import Flags, Ints
+from manyways.cli import INTERRUPTED, flags, load_kernels_directly, terminal
 from manyways.cli.interrupt import interruptible
 from manyways.cli.progress import Progress
 from manyways.cli.rules import ruled
-from manyways.cli.startup import load_kernels_directly
 from manyways.cli.tables import graphs, matrices, models
 from manyways.cli.tables.overview import convention_note, index_subject
 from manyways.cli.tables.report import Call
@@ -37,8 +26,8 @@ from manyways.graph.network import Network
 from manyways.graph.snap import snapper
 from manyways.kernels.jit import on_first_compile
 from manyways.results.files import write
+from manyways.results.files.csv_file import Columns, chosen_columns
 from manyways.results.files.json_file import write_json
-from manyways.results.files.rows import Columns, chosen_columns
 from manyways.results.metadata import Shape
 from manyways.results.outcome import metadata_of
 from manyways.words import counted, typed_number
@@ -58,7 +47,7 @@ TABLES: dict[Shape, Callable[[mw.Result, Call], None]] = {
 class Job:
     """One run of a solver command. Creating it refuses an output file that cannot be written."""
 
-    def __init__(self, output: Output, *inputs: Path) -> None:
+    def __init__(self, output: flags.Output, *inputs: Path) -> None:
         self.output = output
         self.subject = inputs[0].name if inputs else ""
         self.progress = Progress()
@@ -75,16 +64,20 @@ class Job:
         self._notes.append(text)
 
     def solve(
-        self, solver: Callable[..., mw.Result], search: Search, *arguments: Any, **keywords: Any
+        self,
+        solver: Callable[..., mw.Result],
+        search: flags.Search,
+        *arguments: Any,
+        **keywords: Any,
     ) -> None:
         """Call the solver, with the flags as its keywords, and write and print its result."""
         if self.output.output is not None:
             write.check_subject(self.output.output, arguments[0])
-        if isinstance(self.output, GraphOutput) and self.output.edge_columns is not None:
+        if isinstance(self.output, flags.GraphOutput) and self.output.edge_columns is not None:
             self._choose_columns(network_of(arguments[0]), self.output.edge_columns)
         load_kernels_directly()
         on_first_compile(self.progress.announce_compiling)
-        self.keywords = {**self.keywords, **given(search), **keywords}
+        self.keywords = {**self.keywords, **flags.given(search), **keywords}
         try:
             with watched(self.progress), interruptible(self.progress):
                 result = solver(*arguments, **self.keywords)
@@ -126,15 +119,15 @@ class GraphJob(Job):
 
     def __init__(
         self,
-        reading: Reading,
-        weighting: Weighting,
-        output: Output,
+        reading: flags.Reading,
+        weighting: flags.Weighting,
+        output: flags.Output,
         undirected: bool = False,
         scores: bool = False,
-        rules: RoadRules | None = None,
+        rules: flags.RoadRules | None = None,
     ) -> None:
         """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
-        rules = rules or RoadRules()
+        rules = rules or flags.RoadRules()
         super().__init__(output, *filter(None, (reading.file, reading.nodes)), *rules.files)
         # `read_graph` would pair arcs by the default weight, and number the edges anew.
         self.graph = reading.read()
@@ -204,7 +197,8 @@ class GraphJob(Job):
         """Drop the nodes to which no arcs lead from the node with this label."""
         network = network_of(self.graph)
         start, ends = network.node(root, "root"), self._ends(infinity_closes=True)
-        kept = flags(network.num_nodes, reshape.reached(network.num_nodes, *ends, start))
+        kept = np.zeros(network.num_nodes, np.bool_)
+        kept[reshape.reached(network.num_nodes, *ends, start)] = True
         self._keep(kept, "that the root does not reach")
 
     def _ends(self, infinity_closes: bool) -> tuple[Ints, Ints]:
@@ -244,10 +238,10 @@ class GraphJob(Job):
         self.points[label] = text
         return label
 
-    def drive(self, driving: Driving) -> None:
+    def drive(self, driving: flags.Driving) -> None:
         """Add these flags to the keywords where they are given, with the stops as labels."""
         via = [self.node(text) for text in driving.via or ()]
-        self.keywords |= given(replace(driving, via=via or None))
+        self.keywords |= flags.given(replace(driving, via=via or None))
 
     def _weight(self, text: str | None) -> str | float | None:
         """A column's name stays a name even if it looks like a number."""

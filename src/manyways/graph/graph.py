@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any, cast
 from manyways.errors import InputError, quoted
 from manyways.extras import is_instance
 from manyways.graph import reshape
-from manyways.graph.columns import closing
-from manyways.graph.columns.edge_table import edge_table
 from manyways.graph.columns.weights import WeightSpec, as_column, edge_weights, require_lengths
 from manyways.graph.labels import number_ends
 from manyways.graph.layers.build import require_no_tolerance, rows_network
@@ -17,7 +15,7 @@ from manyways.graph.network import LazyColumns, Network, Table
 from manyways.graph.roads import given
 from manyways.graph.snap import nearest_labels
 from manyways.graph.sources.convert import foreign_network
-from manyways.graph.sources.frames import is_frame
+from manyways.graph.sources.frames import edge_table, is_frame
 from manyways.graph.sources.links import follow_links
 from manyways.words import counted
 
@@ -158,7 +156,7 @@ class Graph:
         >>> Graph.from_edges("ab", "bc", kind=["lane", "ferry"]).without(kind="ferry").num_edges
         1
         """
-        return Graph(closing.without(self._network, columns))
+        return Graph(reshape.without(self._network, columns))
 
     def with_turns(self, turns: Iterable[Any], costs: Any = None) -> "Graph":
         """The graph with these turns forbidden or priced, besides those that it has.

@@ -10,8 +10,7 @@ import numpy as np
 from manyways.arrays import Floats
 from manyways.results.outcome import Outcome
 from manyways.results.shares import Logit, result_path_sizes
-from manyways.results.solution import network_edges
-from manyways.results.subgraph import subgraph
+from manyways.results.solution import network_edges, subgraph
 from manyways.words import counted
 
 
@@ -90,7 +89,7 @@ class Result(Outcome):
 
     def to_pandas(self) -> Any:
         """A row for each element of each solution: the CSV's columns, then the graph's own."""
-        from manyways.results.files.rows import to_pandas
+        from manyways.results.files.csv_file import to_pandas
 
         return to_pandas(self)
 

@@ -16,7 +16,7 @@ from manyways.results.files.write import check_output
 from manyways.results.outcome import leading_distances
 from manyways.results.pictures import compose, graphs, lines
 from manyways.results.pictures.compose import scene_of
-from manyways.results.pictures.scene import known
+from manyways.results.pictures.scale import known
 from manyways.results.sentences import caption
 from tests.support.oracles import Hours
 

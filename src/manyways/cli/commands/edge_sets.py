@@ -6,15 +6,7 @@ from typing import Annotated
 import typer
 
 import manyways as mw
-from manyways.cli.flags import (
-    GraphOutput,
-    Reading,
-    Search,
-    Weighting,
-    flag,
-    number_flag,
-    whole_number,
-)
+from manyways.cli.flags import GraphFlags, Search, flag, number_flag, whole_number
 from manyways.errors import InputError
 
 LargestComponent = Annotated[
@@ -55,16 +47,12 @@ End = Annotated[str | None, flag("--to", "Without both, any split of the graph i
 
 def trees(
     search: Search,
-    weighting: Weighting,
-    reading: Reading,
-    output: GraphOutput,
+    graph: GraphFlags,
     overshoot: Overshoot = None,
     largest_component: LargestComponent = False,
 ) -> None:
     """Find the k most different spanning trees of least, or low, cost."""
-    from manyways.cli.solving import GraphJob
-
-    job = GraphJob(reading, weighting, output, undirected=True)
+    job = graph.job(undirected=True)
     if largest_component:
         job.keep_largest_component()
     job.solve(mw.spanning_trees, search, job.graph, overshoot=overshoot)
@@ -73,15 +61,11 @@ def trees(
 def arborescences(
     root: Root,
     search: Search,
-    weighting: Weighting,
-    reading: Reading,
-    output: GraphOutput,
+    graph: GraphFlags,
     largest_component: Reached = False,
 ) -> None:
     """Find the k most different directed trees from a root, of least, or low, cost."""
-    from manyways.cli.solving import GraphJob
-
-    job = GraphJob(reading, weighting, output)
+    job = graph.job()
     job.require_directed()
     start = job.node(root)
     if largest_component:
@@ -91,41 +75,34 @@ def arborescences(
 
 def matchings(
     search: Search,
-    weighting: Weighting,
-    reading: Reading,
-    output: GraphOutput,
+    graph: GraphFlags,
     size: Size = None,
     bipartite: Bipartite = False,
     maximize: Maximize = None,
 ) -> None:
     """Find the k most different matchings of greatest, or great, weight."""
-    from manyways.cli.solving import GraphJob
     from manyways.graph.graph import network_of
     from manyways.graph.reshape import two_sided
 
     if bipartite:  # "1,2" and "2,1" are then different edges, which nothing may pair.
-        job = GraphJob(replace(reading, directed=None), weighting, output)
+        job = replace(graph, reading=replace(graph.reading, directed=None)).job()
         job.graph = mw.Graph(two_sided(network_of(job.graph)))
     else:
-        job = GraphJob(reading, weighting, output, undirected=True, scores=maximize is not False)
+        job = graph.job(undirected=True, scores=maximize is not False)
     job.solve(mw.matchings, search, job.graph, size=size, maximize=maximize)
 
 
 def cuts(
     search: Search,
-    weighting: Weighting,
-    reading: Reading,
-    output: GraphOutput,
+    graph: GraphFlags,
     start: Start = None,
     end: End = None,
     largest_component: LargestComponent = False,
 ) -> None:
     """Find the k most different minimum, or light, cuts. The weight is the capacity."""
-    from manyways.cli.solving import GraphJob
-
     if (start is None) != (end is None):
         raise InputError("Give both --from and --to, or neither for cuts of the whole graph.")
-    job = GraphJob(reading, weighting, output, undirected=start is None)
+    job = graph.job(undirected=start is None)
     typed = {} if start is None or end is None else {"source": start, "target": end}
     ends = {role: job.node(text, infinity_closes=False) for role, text in typed.items()}
     if largest_component:

@@ -12,14 +12,10 @@ def routes(
     limits: flags.RouteLimits,
     driving: flags.Driving,
     rules: flags.RoadRules,
-    weighting: flags.Weighting,
-    reading: flags.Reading,
-    output: flags.GraphOutput,
+    graph: flags.GraphFlags,
 ) -> None:
     """Find k alternative routes between two nodes that overlap least."""
-    from manyways.cli.solving import GraphJob
-
-    job = GraphJob(reading, weighting, output, rules=rules)
+    job = graph.job(rules=rules)
     job.note_unused_index()
     nodes = job.node(ends.start), job.node(ends.end)
     job.drive(driving)
@@ -31,14 +27,10 @@ def paths(
     search: flags.Search,
     driving: flags.Driving,
     rules: flags.RoadRules,
-    weighting: flags.Weighting,
-    reading: flags.Reading,
-    output: flags.GraphOutput,
+    graph: flags.GraphFlags,
 ) -> None:
     """Find the k most different shortest, or short, paths between two nodes."""
-    from manyways.cli.solving import GraphJob
-
-    job = GraphJob(reading, weighting, output, rules=rules)
+    job = graph.job(rules=rules)
     job.note_unused_index()
     job.drive(driving)
     job.solve(mw.paths, search, job.graph, job.node(ends.start), job.node(ends.end))
@@ -49,13 +41,9 @@ def disjoint(
     search: flags.Search,
     risks: flags.Risks,
     rules: flags.RoadRules,
-    weighting: flags.Weighting,
-    reading: flags.Reading,
-    output: flags.GraphOutput,
+    graph: flags.GraphFlags,
 ) -> None:
     """Find k paths that share the fewest links, sites and ducts."""
-    from manyways.cli.solving import GraphJob
-
-    job = GraphJob(reading, weighting, output, rules=rules)
+    job = graph.job(rules=rules)
     nodes = job.node(ends.start), job.node(ends.end)
     job.solve(mw.disjoint_paths, search, job.graph, *nodes, **flags.given(risks))

@@ -85,9 +85,10 @@ class _EdgeSets:
         """The edges that only this solution has, or else some that tell it from the others."""
         return [self._sketch(shown, row) for row in range(len(shown))]
 
-    def rarest(self, solution: Solution) -> str:
-        """Its edges, or of many those that the fewest other solutions have."""
-        return self._listed(solution, self._uses[network_edges(solution)].argsort(kind="stable"))
+    def rarest(self, shown: Sequence[Solution]) -> list[str]:
+        """The edges of each solution, or of many those that the fewest others have."""
+        orders = (self._uses[network_edges(one)].argsort(kind="stable") for one in shown)
+        return [self._listed(*both) or "(empty)" for both in zip(shown, orders, strict=True)]
 
     def _sketch(self, shown: Sequence[Solution], row: int) -> str:
         ids = network_edges(shown[row])
@@ -127,14 +128,11 @@ def show_cuts(result: Result, call: Call) -> None:
     """Show each cut's edges, and its side: the source's if it lies between two marked nodes."""
     sets = _EdgeSets(result)
 
-    def edges(shown: Sequence[Solution]) -> list[str]:
-        return [sets.rarest(cut) or "(empty)" for cut in shown]
-
     def side(cut: Solution) -> str:
         nodes = copy(cut).nodes  # A solution caches its labels, and they may be millions.
         names = (_node_name(result, node) for node in nodes)
         return f"{counted(len(nodes), 'node')}: {first_few(names, _MOST_OF_SIDE)}"
 
     title = "Source's side" if metadata_of(result).marks else "Smaller side"
-    sketches = {"Cut": edges, title: lambda shown: [side(cut) for cut in shown]}
+    sketches = {"Cut": sets.rarest, title: lambda shown: [side(cut) for cut in shown]}
     show_result(result, call, sketches, in_common(result))

@@ -4,15 +4,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from manyways.arrays import Flags, Ints
-from manyways.cli.tables.report import (
-    FIGURE,
-    LONG_FIGURE,
-    TEXT,
-    Call,
-    short_label,
-    table_of,
-    verdict,
-)
+from manyways.cli.tables.report import Call, short_label, table_of, verdict
 from manyways.cli.terminal import counted, number, printable, show, width
 from manyways.errors import listed
 from manyways.graph.labels import Labels
@@ -43,11 +35,13 @@ def show_plans(result: Result, call: Call) -> None:
     rows = np.sort(np.lexsort((choices[0] == _UNASSIGNED, agreed))[:_MOST_ROWS])
     columns = _fitting(_columns(result, network.labels, choices, rows, shared, maximize))
     titles, *lines = zip(*columns, strict=True)
-    table = table_of(((title, TEXT) for title in titles), lines)
+    table = table_of(((title, "text") for title in titles), lines)
     hidden = {"row": len(agreed) - len(rows), "plan": len(result) - (len(columns) - 1)}
     more = " and ".join(counted(count, f"more {noun}") for noun, count in hidden.items() if count)
     rest = [f"... and {more}; --json and -o give them all."] if more else []
-    closing = [*verdict(result, "plan"), *_sharing(len(result), int(shared.sum()))]
+    closing, pairs = verdict(result, "plan"), counted(int(shared.sum()), "pair")
+    if len(result) > 1:
+        closing.append(f"{all_share(len(result), pairs)}{', marked *' if shared.any() else ''}.")
     show(printable(call.subject), "", table, *rest, "", *closing)
 
 
@@ -72,11 +66,6 @@ def _fitting(columns: list[list[str]]) -> list[list[str]]:
     return columns[: max(3, int((edges <= width()).sum()))]
 
 
-def _sharing(plans: int, pairs: int) -> list[str]:
-    marked = ", marked *" if pairs else ""
-    return [f"{all_share(plans, counted(pairs, 'pair'))}{marked}."] if plans > 1 else []
-
-
 def show_points(result: Result, call: Call) -> None:
     """Print what was read, the first points, and what is proven about the set."""
     metadata = metadata_of(result)
@@ -84,8 +73,8 @@ def show_points(result: Result, call: Call) -> None:
     points, metric = metadata.points, metadata.metric
     names = [] if metric == "precomputed" else list(points.columns or ())
     shown = names if len(names) <= _MOST_COLUMNS else []
-    titles = [("Row", FIGURE), *[("Point", TEXT)] * (points.labels is not None)]
-    titles += [(short_label(name), LONG_FIGURE) for name in shown]
+    titles = [("Row", "figure"), *[("Point", "text")] * (points.labels is not None)]
+    titles += [(short_label(name), "long figure") for name in shown]
     table = table_of(titles, ())
     for point in result[:_MOST_ROWS]:
         row = int(point.edge_ids[0])

@@ -4,15 +4,7 @@ from collections import Counter
 from math import isfinite
 from typing import Any
 
-from manyways.cli.tables.report import (
-    FIGURE,
-    LONG_FIGURE,
-    TEXT,
-    Call,
-    short_label,
-    table_of,
-    verdict,
-)
+from manyways.cli.tables.report import Call, short_label, table_of, verdict
 from manyways.cli.terminal import counted, number, printable, show
 from manyways.results.figures import rounded
 from manyways.results.metadata import AmountMetadata
@@ -47,8 +39,8 @@ def show_variables(result: Result, call: Call) -> None:
         names = sorted(solution.edges, key=uses.__getitem__)
         return first_few(map(short_label, names), _MOST_NAMES) or "(none)"
 
-    titles = dict.fromkeys(("#", "Objective", "Ones"), FIGURE)
-    titles["Variables at 1, rarest first"] = TEXT
+    titles = dict.fromkeys(("#", "Objective", "Ones"), "figure")
+    titles["Variables at 1, rarest first"] = "text"
     rows = (
         (str(row), number(one.weight), number(len(one.edge_ids)), rarest(one))
         for row, one in enumerate(result[:_MOST_ROWS], 1)
@@ -79,7 +71,7 @@ def show_amounts(result: Result, call: Call) -> None:
     tables = []
     for group in _groups(numbers, columns):
         titles, *rows = zip(*group, strict=True)
-        tables.append(table_of(((title, LONG_FIGURE) for title in titles), rows))
+        tables.append(table_of(((title, "long figure") for title in titles), rows))
     _show(result, call, tables, metadata.quantities and len(places) < len(ranges))
 
 

@@ -19,10 +19,12 @@ from manyways.results.solution import Solution, network_edges
 from manyways.words import short
 
 _MOST_ROWS = 20
-# How Rich lays out a column.
-TEXT: dict[str, Any] = {"overflow": "fold"}
-FIGURE: dict[str, Any] = {"justify": "right", "no_wrap": True}
-LONG_FIGURE = TEXT | {"justify": "right"}
+# How Rich lays out each kind of column.
+_LAYOUTS: dict[str, dict[str, Any]] = {
+    "text": {"overflow": "fold"},
+    "figure": {"justify": "right", "no_wrap": True},
+    "long figure": {"justify": "right", "overflow": "fold"},
+}
 
 # A column of the table after the figures: one text for each of the solutions shown.
 Sketch: TypeAlias = Callable[[Sequence[Solution]], list[str]]
@@ -36,11 +38,11 @@ class Call(NamedTuple):
     points: Mapping[Any, str] = {}  # by label, the points that were typed for nodes
 
 
-def table_of(columns: Iterable[tuple[str, dict[str, Any]]], rows: Iterable[Sequence[str]]) -> Table:
-    """A table without borders. Each column is a title and a layout, such as `TEXT`."""
+def table_of(columns: Iterable[tuple[str, str]], rows: Iterable[Sequence[str]]) -> Table:
+    """A table without borders. Each column is a title and a key of `_LAYOUTS`."""
     table = Table(box=None, pad_edge=False)
     for title, layout in columns:
-        table.add_column(title, **layout)
+        table.add_column(title, **_LAYOUTS[layout])
     for row in rows:
         table.add_row(*row)
     return table
@@ -52,7 +54,7 @@ def show_result(
     """Print what was solved, the first solutions, and what is proven about the set."""
     shown = result[:_MOST_ROWS]
     figures = _figures(result, shown)
-    titles = dict.fromkeys(figures, FIGURE) | dict.fromkeys(sketches, TEXT)
+    titles = dict.fromkeys(figures, "figure") | dict.fromkeys(sketches, "text")
     texts = [sketch(shown) for sketch in sketches.values()]
     table = table_of(titles.items(), zip(*figures.values(), *texts, strict=True))
     heading = _heading(result, call)

@@ -1,6 +1,7 @@
 """The cells of a column of mixed content: their numbers, their words and the marks for no value."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -57,14 +58,20 @@ def cell_word(value: Any) -> str:
     return "" if word in _MISSING_WORD else word.removesuffix(".0").replace("−", "-")
 
 
-def cell_words(column: Array) -> tuple[list[str], Array]:
-    """The different words of a column, and for each cell the position of its word among them."""
+def distinct_cells(column: Array, key: Callable[[Any], str]) -> tuple[list[Any], Array]:
+    """The different cells, objects compared by `key`, and each cell's position among them."""
     if column.dtype != object:
         values, places = np.unique(column, return_inverse=True)
-        return [cell_word(value) for value in values.tolist()], places
-    seen: dict[str, int] = {}
-    places = np.array([seen.setdefault(cell_word(cell), len(seen)) for cell in column], np.int64)
-    return list(seen), places
+        return values.tolist(), places
+    seen: dict[str, tuple[int, Any]] = {}
+    found = [seen.setdefault(key(cell), (len(seen), cell))[0] for cell in column]
+    return [cell for _, cell in seen.values()], np.array(found, dtype=np.int64)
+
+
+def cell_words(column: Array) -> tuple[list[str], Array]:
+    """The different words of a column, and for each cell the position of its word among them."""
+    cells, places = distinct_cells(column, cell_word)
+    return [*map(cell_word, cells)], places
 
 
 def plain_cell(cell: Any) -> Any:

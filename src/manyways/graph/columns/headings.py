@@ -1,7 +1,8 @@
 """The headings of columns: the forms in which readers compare them, and the usual ones of axes."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from manyways.errors import InputError, listed, quoted
 
@@ -53,3 +54,14 @@ def find_column(names: Collection[str], name: str, owner: str, noun: str = "colu
             f"{owner} has no {noun} {quoted(name)}; its {noun}s are {listed(names, 30)}."
         )
     return alike[0]
+
+
+def renamed(given: Mapping[str, Any], reserved: Collection[str]) -> dict[str, Any]:
+    """The columns, with "edge_" in front of each reserved name."""
+    columns: dict[str, Any] = {}
+    for original, values in given.items():
+        name = original
+        while name in reserved or name in columns or (name != original and name in given):
+            name = f"edge_{name}"
+        columns[name] = values
+    return columns

@@ -92,7 +92,6 @@ def edge_weights(network: Network, spec: WeightSpec, keyword: str = "weight") ->
     if isinstance(spec, str):
         name = spec
         return network.cached(("column", name), lambda: _column(network, name))
-
     if type(spec) is int and spec == 1:
         return network.cached((keyword, 1), lambda: _given(network, 1, keyword))
     return _given(network, spec, keyword)

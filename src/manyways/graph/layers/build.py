@@ -16,17 +16,8 @@ from manyways.graph.columns.cells import cell_numbers
 from manyways.graph.columns.headings import bare_name, letters
 from manyways.graph.columns.weights import default_column
 from manyways.graph.labels import Labels
-from manyways.graph.layers.lines import (
-    Layer,
-    Parts,
-    are_lines,
-    clusters,
-    distinct,
-    node_places,
-    parts_of,
-    require_features,
-    require_lines,
-)
+from manyways.graph.layers import lines
+from manyways.graph.layers.lines import Layer, Parts
 from manyways.graph.network import LazyColumns, Network, Table
 from manyways.graph.reshape import components
 from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, usual_ends
@@ -81,7 +72,7 @@ def layer_network(layer: Layer, ends: EndColumns, tolerance: Any) -> Network:
                 "tolerance joins lines by their ends, and source_column and target_column by the "
                 "ids of nodes; give one or the other."
             )
-    frame, is_line = layer.frame, are_lines(layer.shapes)
+    frame, is_line = layer.frame, lines.are_lines(layer.shapes)
     attributes = frame.to_dict() if is_polars(frame) else pandas_columns(frame, has_named_ends=True)
     attributes = {
         name: cells for name, cells in attributes.items() if str(cells.dtype) != "geometry"
@@ -92,13 +83,13 @@ def layer_network(layer: Layer, ends: EndColumns, tolerance: Any) -> Network:
     if layer.is_table and (is_named or usual or short) and not (len(is_line) and is_line.all()):
         is_sure = True
     else:
-        require_features(len(is_line), layer.name)
-        require_lines(layer, is_line)
+        lines.require_features(len(is_line), layer.name)
+        lines.require_lines(layer, is_line)
     on_earth = is_on_earth(layer.crs)
     if on_earth and system(str(layer.crs)).equals(DEGREES, ignore_axis_order=True):
         layer = layer._replace(crs=DEGREES)
     try:
-        parts = parts_of(layer, is_line, on_earth)
+        parts = lines.parts_of(layer, is_line, on_earth)
     except InputError as error:
         if not (layer.is_table and is_sure):
             raise
@@ -160,10 +151,10 @@ def _by_ids(layer: Layer, parts: Parts, ends: EndColumns, is_sure: bool) -> Netw
         for side in (0, -1):
             points = shapely.get_point(merged[is_one], side)
             tips[several[is_one], side] = shapely.get_coordinates(points)
-    places, fitting = node_places(network, rows, tips)
+    places, fitting = lines.node_places(network, rows, tips)
     if not is_sure:
         # Columns whose values never repeat fit any lines, but join none.
-        joined = network.num_nodes * _FITTING <= len(distinct(tips.reshape(-1, 2))[1])
+        joined = network.num_nodes * _FITTING <= len(lines.distinct(tips.reshape(-1, 2))[1])
         is_chance = len(rows) <= _FEW and not np.isin(network.tails, network.heads).any()
         if fitting < _FITTING or not joined or is_chance or network.num_nodes == 2 * len(rows):
             return None
@@ -199,10 +190,10 @@ def _by_ends(
     layer: Layer, parts: Parts, attributes: dict[str, Any], on_earth: bool, tolerance: float
 ) -> Network:
     """One edge a line between junctions, which form where ends are within the tolerance."""
-    nodes, places = distinct(parts.tips.reshape(-1, 2))
+    nodes, places = lines.distinct(parts.tips.reshape(-1, 2))
     if tolerance:
         in_metres = in_space(to_degrees(places, layer.crs)) if on_earth else places
-        group, first = clusters(in_metres, tolerance, layer.name)
+        group, first = lines.clusters(in_metres, tolerance, layer.name)
         nodes, places = group[nodes], places[first]
     tails, heads, row = nodes[0::2], nodes[1::2], parts.row
     shapes, lengths = parts.shapes, parts.lengths

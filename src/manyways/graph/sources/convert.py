@@ -20,10 +20,7 @@ from manyways.graph.layers.build import rows_network
 from manyways.graph.network import ColumnViews, Network
 from manyways.graph.sources.frames import is_frame
 from manyways.graph.sources.links import follow_links
-from manyways.graph.sources.node_attributes import (
-    NodeAttributes,
-    with_points,
-)
+from manyways.graph.sources.node_attributes import NodeAttributes, with_points
 from manyways.limits import require_size
 
 

@@ -1,15 +1,17 @@
-"""Networks from the edge tables of pandas and Polars. Values keep the types that they have."""
+"""Networks from the edge tables of pandas and Polars, whose values keep their types; and back."""
 
 import re
 from collections.abc import Hashable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from manyways.arrays import Array, Ints, objects
 from manyways.errors import InputError, listed, quoted
 from manyways.extras import is_instance
+from manyways.graph.columns.cells import plain_cell
+from manyways.graph.columns.headings import renamed
 from manyways.graph.columns.weights import as_column
 from manyways.graph.labels import Labels, number_ends
 from manyways.graph.network import ColumnViews, Network, Table
@@ -17,6 +19,8 @@ from manyways.graph.sources.ends import choose_ends, other_columns, usual_ends
 
 # What pandas calls an index that was saved without a name.
 _SAVED_INDEX = re.compile(r"Unnamed: 0(\.[0-9]+)?|__index_level_0__|")
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def is_frame(value: Any) -> bool:
@@ -163,3 +167,39 @@ def _integral(ends: Array) -> Array:
     if ends.dtype == np.float64 and (np.abs(ends) < 2**53).all() and (ends == ends.round()).all():
         return ends.astype(np.int64)
     return ends
+
+
+def edge_table(network: Network) -> "pl.DataFrame":
+    """`Graph.edge_table`: one row for each edge, in order."""
+    import polars as pl
+
+    labels, keys = network.labels.values, network.edge_keys()
+    nodes = _series(np.asarray(labels), are_labels=True)
+    leading = {
+        "edge_id": pl.Series(network.user_ids(np.arange(network.num_edges))),
+        "from": nodes.gather(network.tails),
+        "to": nodes.gather(network.heads),
+    }
+    if keys is not None:
+        leading["key"] = _series(keys, are_labels=True)
+    columns = renamed(network.columns, leading)
+    return pl.DataFrame(leading | {name: _series(values) for name, values in columns.items()})
+
+
+def _series(values: Array, are_labels: bool = False) -> "pl.Series":
+    """Cells of one plain type keep it. Mixed labels stay objects, and mixed cells become text."""
+    import polars as pl
+
+    if values.dtype != object:
+        return pl.Series(values.copy())
+    cells = values.tolist() if are_labels else [plain_cell(cell) for cell in values]
+    kinds = {type(cell) for cell in cells if cell is not None}
+    is_small = all(abs(cell) < 2**63 for cell in cells if type(cell) is int)
+    for kind, dtype in ((str, pl.String), (bool, pl.Boolean), (int, pl.Int64)):
+        if kinds <= {kind} and is_small:
+            return pl.Series(cells, dtype=dtype)
+    if are_labels:
+        return pl.Series(cells, dtype=pl.Object)
+    if kinds <= {int, float} and is_small:
+        return pl.Series([None if c is None else float(c) for c in cells], dtype=pl.Float64)
+    return pl.Series([cell if cell is None else str(cell) for cell in cells], dtype=pl.String)

@@ -66,7 +66,8 @@ def follow_links(network: Network, directed: bool | None) -> Network:
     }
     if directed is False:
         return _as_edges(network, sides)
-    reading = _recognised(network, sides)
+    conventions = (_by_costs, _by_sign, _by_directed, _by_oneway, _by_layout)
+    reading = next(filter(None, (read(network, sides) for read in conventions)), None)
     if reading is None:
         table = network.table._replace(is_silent=directed is None)
         return replace(network, directed=bool(directed), table=table)
@@ -134,13 +135,6 @@ def _merged(forth: Array, back: Array, backward: Flags, negative_closes: bool) -
     if negative_closes and (negative := cell_numbers(values) < 0).any():
         values = np.where(negative, np.inf, values.astype(object))
     return as_column(values.tolist(), "a column") if values.dtype == object else values
-
-
-def _recognised(network: Network, sides: Sides) -> _Directions | None:
-    for convention in (_by_costs, _by_sign, _by_directed, _by_oneway, _by_layout):
-        if (reading := convention(network, sides)) is not None:
-            return reading
-    return None
 
 
 def _named(network: Network, pattern: str) -> str | None:

@@ -11,7 +11,7 @@ from manyways.extras import require_extra
 from manyways.graph.columns.weights import as_column
 from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, require_amounts
-from manyways.io.tables.stored import refusing_damage, spelled
+from manyways.io.tables.table import refusing_damage, spelled
 from manyways.io.texts.text import first_bytes, shown_name
 from manyways.words import counted
 

@@ -9,9 +9,8 @@ from manyways.arrays import Array
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs import numbered
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import split_words
-from manyways.io.texts.text import Text
+from manyways.io.texts.rows import word_rows
+from manyways.io.texts.text import ReadOptions, Text
 
 _COMMENT_MARKS = "cC#%"
 _PROBLEM = re.compile(r"p\s+([a-z]\S*)\s+([0-9]{1,30})\s+([0-9]{1,30})", re.IGNORECASE)
@@ -20,7 +19,7 @@ _FLOW_VALUES = {"min": ["LOWER", "CAPACITY", "COST"], "asn": ["COST"]}
 _NODE_LINE = r"^[nN] [0-9]+(?: [sStT]| [-+]?[0-9.]+)?$"
 
 
-def has_problem_line(text: Text) -> bool:
+def has_header(text: Text) -> bool:
     """Whether the text begins as a DIMACS file does."""
     match = _PROBLEM.fullmatch(text.first_statement(_COMMENT_MARKS)[1])
     return match is not None and len(match[1]) > 1
@@ -28,7 +27,6 @@ def has_problem_line(text: Text) -> bool:
 
 def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files always say whether they are directed."""
-    numbered.refuse_column_names(text, options)
     expected = '"p sp NODES EDGES" or "p tw NODES EDGES"'
     start, problem = numbered.match_header(text, _COMMENT_MARKS, _PROBLEM, expected)
     nodes, edges = int(problem[2]), int(problem[3])
@@ -36,8 +34,7 @@ def read_dimacs(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     kind = problem[1].lower()
     form = ["a", "FROM", "TO", "WEIGHT"] if kind == "sp" else []
     parts: list[list[Array]] = []
-    for frame in text.frames():
-        rows = split_words(frame.filter(pl.col("line") > start), _COMMENT_MARKS)
+    for rows in word_rows(text, _COMMENT_MARKS, start):
         rows = rows if kind == "sp" else _without_nodes(text, rows, nodes)
         if len(rows):
             form = form or _form(rows["cells"][0].to_list(), kind)

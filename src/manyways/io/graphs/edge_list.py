@@ -12,9 +12,7 @@ from manyways.graph.network import Network
 from manyways.io.graphs.numbered import require_edges
 from manyways.io.tables.delimited import read_table, table_network, top_comments
 from manyways.io.tables.table import MAX_COLUMNS, Table
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import SPACES, ReadOptions, Text
 
 _DIRECTION = re.compile(r"(un)?directed(?: (?:multi)?graph\b| *$)|(a)?sym \w+$", re.IGNORECASE)
 _COUNTS = re.compile(r"nodes:\s*[0-9,]+\s+edges:\s*([0-9][0-9,]{0,30})", re.IGNORECASE)

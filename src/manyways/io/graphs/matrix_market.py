@@ -7,16 +7,14 @@ the mirror image of a symmetric matrix.
 import re
 
 import numpy as np
-import polars as pl
 
 from manyways.arrays import Array, Ints, ints
 from manyways.errors import quoted
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs import numbered
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import split_words
-from manyways.io.texts.text import Text
+from manyways.io.texts.rows import word_rows
+from manyways.io.texts.text import ReadOptions, Text
 from manyways.words import counted
 
 _BANNER = re.compile(
@@ -34,16 +32,13 @@ def has_banner(text: Text) -> bool:
 
 def read_matrix_market(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files always say whether they are symmetric."""
-    numbered.refuse_column_names(text, options)
     has_weights, directed = _kind(text)
     start, nodes, edges = _sizes(text)
     form = ["ROW", "COLUMN", "VALUE"][: 2 + has_weights]
     parts: list[list[Array]] = [[ints(0)] * (1 + len(form))]
-    for frame in text.frames():
-        rows = split_words(frame.filter(pl.col("line") > start), "%")
-        if len(rows):
-            found = numbered.edge_arrays(text, rows, form, nodes, options, "this line or the first")
-            parts.append([rows["line"].to_numpy(), *found])
+    for rows in word_rows(text, "%", start):
+        arrays = numbered.edge_arrays(text, rows, form, nodes, options, "this line or the first")
+        parts.append([rows["line"].to_numpy(), *arrays])
     lines, tails, heads, *weights = (np.concatenate(part) for part in zip(*parts, strict=True))
     numbered.require_edges(text, start, edges, len(tails))
     if not directed:

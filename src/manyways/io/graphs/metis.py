@@ -11,8 +11,7 @@ from manyways.arrays import Array, Flags, Ints
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network, rank_in_group
 from manyways.io.graphs import numbered
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import ReadOptions, Text
 from manyways.words import counted
 
 _COMMENT_MARKS = "%#"
@@ -30,7 +29,6 @@ class _Header(NamedTuple):
 
 def read_metis(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files are always undirected."""
-    numbered.refuse_column_names(text, options)
     header = _header(text)
     parts = [_mentions(text, rows, header, options) for rows in _node_rows(text, header)]
     arrays = [np.concatenate(part) for part in zip(*parts, strict=True)]

@@ -21,9 +21,8 @@ from manyways.io.tables import parquet, workbook
 from manyways.io.tables.table import Grid, Table, read_grid
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts.cells import is_number
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES, split_words
-from manyways.io.texts.text import Text, read_text
+from manyways.io.texts.rows import word_rows
+from manyways.io.texts.text import SPACES, ReadOptions, Text, read_text
 from manyways.words import counted
 
 _INDEX = "(unnamed)"
@@ -92,9 +91,8 @@ def _named(head: list[str], axis: str) -> list[str]:
 def _dimacs(text: Text) -> _NodeTable:
     parts: list[pl.DataFrame] = []
     promised = None
-    for frame in text.frames():
-        rows = split_words(frame, "cC#%")
-        if len(rows) and not parts and rows["cells"][0][0] == "p":
+    for rows in word_rows(text, "cC#%"):
+        if not parts and rows["cells"][0][0] == "p":
             promised, rows = rows["cells"][0][-1], rows[1:]
         if not len(rows):
             continue

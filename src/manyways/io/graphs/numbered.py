@@ -5,25 +5,14 @@ import re
 import polars as pl
 
 from manyways.arrays import Array, Ints
-from manyways.errors import InputError, quoted
+from manyways.errors import quoted
 from manyways.io.texts.cells import first_non_number, typed_columns
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import SPACES, ReadOptions, Text
 from manyways.limits import require_size
 from manyways.words import agreeing, counted
 
 # Solvers allocate for every node, so a short file must not be able to claim a huge number.
 MAX_SPARE_NODES = 1_000_000
-
-
-def refuse_column_names(text: Text, options: ReadOptions) -> None:
-    """Refuse `source_column` and `target_column` for a format that fixes where the ends stand."""
-    if options.source_column or options.target_column:
-        raise InputError(
-            f"{text.name} has no named columns for the ends of edges; leave out the names of "
-            "columns."
-        )
 
 
 def match_header(

@@ -23,8 +23,7 @@ from manyways.io.graphs.osm import read as osm
 from manyways.io.graphs.saved import mwg
 from manyways.io.tables import delimited, parquet, workbook
 from manyways.io.tables.table_file import require_no_sheet
-from manyways.io.texts.options import ReadOptions, require_flag
-from manyways.io.texts.text import Text, first_bytes, read_text
+from manyways.io.texts.text import ReadOptions, Text, first_bytes, read_text, require_flag
 
 
 class Format(NamedTuple):
@@ -35,6 +34,7 @@ class Format(NamedTuple):
     read: Callable[[Text, ReadOptions], tuple[Network, bool]]
     # Whether the content is unmistakably of this format, whatever the file's name.
     recognises: Callable[[Text], bool] | None = None
+    fixed_ends: bool = False  # the format has no columns for `source_column` and `target_column`
 
 
 class PathFormat(NamedTuple):
@@ -61,13 +61,13 @@ PATH_FORMATS = (
 _GEOJSON = Format((".geojson",), geojson.read_geojson, geojson.has_features)
 FORMATS = (
     _GEOJSON,
-    Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root),
+    Format((".graphml", ".graphmlz"), graphml.read_graphml, graphml.has_root, fixed_ends=True),
     Format((".json",), node_link.read_node_link, node_link.opens_object),
-    Format((".mtx",), matrix_market.read_matrix_market, matrix_market.has_banner),
-    Format((".gr", ".dimacs", ".max"), dimacs.read_dimacs, dimacs.has_problem_line),
-    Format((".tntp",), tntp.read_tntp, tntp.has_metadata),
-    Format((".gml",), gml.read_gml, gml.opens_graph),
-    Format((".graph", ".metis"), metis.read_metis),
+    Format((".mtx",), matrix_market.read_matrix_market, matrix_market.has_banner, fixed_ends=True),
+    Format((".gr", ".dimacs", ".max"), dimacs.read_dimacs, dimacs.has_header, fixed_ends=True),
+    Format((".tntp",), tntp.read_tntp, tntp.has_metadata, fixed_ends=True),
+    Format((".gml",), gml.read_gml, gml.opens_graph, fixed_ends=True),
+    Format((".graph", ".metis"), metis.read_metis, fixed_ends=True),
     Format((".txt", ".edges", ".edgelist"), edge_list.read_edge_list, edge_list.has_snap_header),
     Format((".csv", ".tsv", ".tab"), delimited.read_delimited),
 )
@@ -199,6 +199,11 @@ def _read(path: Path, options: ReadOptions) -> tuple[Network, bool]:
     _require_no_rules(path, options)
     if (chosen := _format(text, path)) is not _GEOJSON:
         _require_no_layer(path, options)
+    if chosen.fixed_ends and (options.source_column or options.target_column):
+        raise InputError(
+            f"{text.name} has no named columns for the ends of edges; leave out the names of "
+            "columns."
+        )
     return chosen.read(text, options)
 
 

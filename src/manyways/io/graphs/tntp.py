@@ -1,7 +1,4 @@
-"""TNTP networks (Transportation Networks for Research), with their zones.
-
-A file has lines `<KEY> value`, a comment with the columns' names, and then one arc a line.
-"""
+"""TNTP networks: lines `<KEY> value`, a comment with the columns' names, then one arc a line."""
 
 import re
 
@@ -14,9 +11,7 @@ from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs import numbered
 from manyways.io.texts.cells import typed_columns
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import SPACES, ReadOptions, Text
 
 _COMMENT_MARKS = "~#%"
 _TAG = re.compile(r"<([^<>]*)>(.*)")
@@ -99,7 +94,6 @@ def _titles(line: str) -> list[str]:
 
 def read_tntp(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files are always directed."""
-    numbered.refuse_column_names(text, options)
     top = _Top(text)
     top.require_network()
     nodes, (line, arcs) = top.count("NUMBER OF NODES")[1], top.count("NUMBER OF LINKS")

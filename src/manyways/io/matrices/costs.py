@@ -11,14 +11,13 @@ from manyways.arrays import Array, Ints
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.headings import role_name
 from manyways.io.matrices import cost_layout as layout
-from manyways.io.matrices.cost_columns import arranged, is_matrix, require_headings
 from manyways.io.matrices.data import Costs
 from manyways.io.tables.header import edge_table, end_columns
 from manyways.io.tables.table import Grid, Table
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts import cells as texts
 from manyways.io.texts.cells import SUMMARY, is_fault, is_number, require_names
-from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import ReadOptions
 from manyways.limits import require_size
 from manyways.words import counted, typed_number
 
@@ -60,7 +59,7 @@ def read_costs(
     column = next(filter(None, (options.source_column, options.target_column, *weights)), None)
     matrix = options.matrix
     if matrix is None:
-        matrix = options.row_names is not None or (column is None and is_matrix(grid))
+        matrix = options.row_names is not None or (column is None and layout.is_matrix(grid))
     if matrix and column is not None:
         raise InputError(f"A matrix has no column {quoted(column)} to choose; a list has (--list).")
     if not matrix and options.row_names is not None:
@@ -68,13 +67,13 @@ def read_costs(
     if not matrix:
         return _pairs(grid, options)
     found = _matrix(grid, options)
-    require_headings(read, grid, found.unused)
+    layout.require_headings(read, grid, found.unused)
     return found
 
 
 def _matrix(grid: Grid, options: CostOptions) -> CostFile:
     headed = layout.has_column_names(grid) if options.header is None else options.header
-    grid, named, unused, input_warnings = arranged(grid, headed, options.row_names)
+    grid, named, unused, input_warnings = layout.arranged(grid, headed, options.row_names)
     named = layout.has_row_names(grid, headed) if named is None else named
     _require_even_rows(grid)
     lines, body = grid.lines[headed:], [column[headed:] for column in grid.cells[named:]]
@@ -203,19 +202,15 @@ def _chosen(table: Table, text: str | None) -> str | float | None:
 
 def _cost_column(table: Table, others: list[str], diversity: str | float | None) -> str | float:
     """The column with a usual name, or else the only one with numbers. Without any, 1."""
-    fitting = [name for name in others if role_name(name) in layout.COST] or [
-        name for name in others if name != diversity and any(map(_is_cost, table.columns[name]))
-    ]
+    free = (name for name in others if name != diversity)
+    numeric = (n for n in free if any(is_number(c) or is_fault(c) for c in table.columns[n]))
+    fitting = [name for name in others if role_name(name) in layout.COST] or list(numeric)
     if len(fitting) > 1:
         raise InputError(
             f"{table.text.name} may have its costs in any of the columns {listed(fitting)}; "
             "choose one with --weight."
         )
     return fitting[0] if fitting else 1
-
-
-def _is_cost(cell: str) -> bool:
-    return is_number(cell) or is_fault(cell)
 
 
 def _require_distinct_pairs(table: Table, costs: Costs) -> None:

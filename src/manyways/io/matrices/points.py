@@ -16,18 +16,12 @@ from manyways.io.matrices.data import Points
 from manyways.io.matrices.point_columns import beside_a_place, looks_like_distances
 from manyways.io.tables.table import Grid, Table, counts_from
 from manyways.io.tables.table_file import open_grid
-from manyways.io.texts.cells import (
-    SUMMARY,
-    cell_labels,
-    first_non_number,
-    is_number,
-    no_value_pattern,
-)
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SAMPLE_ROWS
+from manyways.io.texts import cells as texts
+from manyways.io.texts.cells import SUMMARY, cell_labels, is_number
+from manyways.io.texts.text import SAMPLE_ROWS, ReadOptions
 from manyways.words import counted
 
-_NO_VALUE = no_value_pattern(MISSING_IN_SHEET | {"#na"})
+_NO_VALUE = texts.no_value_pattern(MISSING_IN_SHEET | {"#na"})
 _NO_HEADING = "(unnamed "
 
 
@@ -184,7 +178,7 @@ def _notes_on_numbers(
 
 def _require_numbers(table: Table, cells: pl.Series, values: Array, names: list[str]) -> None:
     """The cells are those of the named columns, one column after the other."""
-    if (place := first_non_number(values)) is not None:
+    if (place := texts.first_non_number(values)) is not None:
         found = quoted(cells[place]) if cells[place] else "no value"
         name = names[place * len(names) // len(cells)]
         raise table.error(place, f"there is {found} in column {quoted(name)}; write a number.")

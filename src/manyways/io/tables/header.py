@@ -12,7 +12,7 @@ from manyways.graph.columns.weights import DEFAULT_COLUMNS
 from manyways.graph.sources.ends import PLAIN_END_NAMES, choose_ends, usual_ends
 from manyways.io.tables.table import COMMENT, Grid, Table, counts_from
 from manyways.io.texts.cells import is_fault, is_number
-from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import ReadOptions
 
 
 def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool) -> Table:

@@ -7,8 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from manyways.errors import InputError
-from manyways.io.tables.stored import refusing_damage, require_cells, spelled, stored_grid
-from manyways.io.tables.table import Grid
+from manyways.io.tables.table import Grid, refusing_damage, require_cells, spelled, stored_grid
 from manyways.io.texts.text import shown_name
 from manyways.limits import MAX_EDGES
 

@@ -1,12 +1,14 @@
 """A table as people save it, turned into names and trimmed text columns with line numbers.
 
-It knows nothing of graphs. `read_grid` gives the cells; the caller, who knows what a header of its
-kind of table looks like, says where the data begins, and `Grid.table` cuts there. The tests that
-those callers share are here: `Grid.filled`, `counts_from` and `is_index`.
+It knows nothing of graphs. `read_grid` gives the cells of a text, and `stored_grid` those of a
+workbook or of Parquet. The caller, who knows what a header of its kind of table looks like, says
+where the data begins, and `Grid.table` cuts there.
 """
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,15 +17,16 @@ import polars as pl
 from manyways.arrays import Array
 from manyways.errors import InputError, quoted
 from manyways.graph.columns.headings import UNNAMED, find_column
-from manyways.io.texts import rows as splitting
-from manyways.io.texts.cells import FAULT, typed_columns
-from manyways.io.texts.rows import COMMENT_MARKS, SAMPLE_ROWS, SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.cells import FAULT, TypedFile, typed_columns
+from manyways.io.texts.rows import declared_separator, find_separator, split_rows
+from manyways.io.texts.text import COMMENT_MARKS, SAMPLE_ROWS, SPACES, Text
 from manyways.words import counted
 
 MAX_COLUMNS = 20_000
 # A first cell like this makes a comment of its row, however many cells follow.
 COMMENT = r"^[#%] "
+# For a workbook or Parquet. Empty cells count too, as the libraries lay out the whole rectangle.
+MAX_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -155,10 +158,10 @@ def is_index(column: pl.Series) -> bool:
 
 def read_grid(text: Text, separator: str | None = None) -> Grid:
     """The cells of a text table. The separator is found if none is given."""
-    separator = separator or splitting.find_separator(text)
-    skipped = (splitting.declared_separator(text) or (0, ""))[0]
+    separator = separator or find_separator(text)
+    skipped = (declared_separator(text) or (0, ""))[0]
     blocks, rows, width = [], 0, 0
-    for block in splitting.split_rows(text, separator):
+    for block in split_rows(text, separator):
         block = block.with_columns(width=pl.col("cells").list.len())
         if block.is_empty():
             continue
@@ -201,3 +204,43 @@ def without_empty_rows(block: pl.DataFrame) -> pl.DataFrame:
     comment = pl.col("0").str.contains(f"^[{marks}]") & (filled == 1)
     comment &= ~pl.col("0").str.contains(FAULT)
     return block.filter((filled > 0) & ~comment)
+
+
+@contextmanager
+def refusing_damage(name: str, kind: str) -> Iterator[None]:
+    """Turn what a library raises on a damaged file into an `InputError`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # A panic in Rust is no `Exception`.
+        reason = quoted(str(error).partition("\n")[0])
+        raise InputError(
+            f"{name} is damaged, has a password or is not {kind} ({reason}); save it again."
+        ) from None
+
+
+def require_cells(height: int, width: int, name: str) -> None:
+    """Refuse a rectangle of cells that is past the limits."""
+    if width > MAX_COLUMNS or height * width > MAX_CELLS:
+        raise InputError(
+            f"{name} spans {height:,} rows and {width:,} columns, and the limits are "
+            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; delete those that you do not need."
+        )
+
+
+def spelled(numbers: pl.Series) -> pl.Series:
+    """Floats as the shortest text that gives them back, and integral ones as integers."""
+    return numbers.cast(pl.String).str.strip_suffix(".0")
+
+
+def stored_grid(name: str, cells: list[pl.Series], numbers: list[pl.Series], first: int) -> Grid:
+    """The grid of a workbook or of Parquet. `numbers` are the cells that were stored as numbers."""
+    pointed = [part.filter(part.str.contains(".", literal=True)) for part in numbers]
+    text = TypedFile(name, b"\n", pl.concat([pl.Series(dtype=pl.String), *pointed]).unique())
+    if not cells:
+        return empty_grid(text, "\t")
+    frame = pl.DataFrame({str(place): column for place, column in enumerate(cells)})
+    frame = without_empty_rows(frame.with_row_index("line", first))
+    widths = pl.repeat(len(cells), len(frame), dtype=pl.UInt32, eager=True)
+    return Grid(text, "\t", frame.drop("line").get_columns(), frame["line"], widths)

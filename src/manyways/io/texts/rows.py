@@ -10,12 +10,7 @@ from itertools import chain, islice
 import polars as pl
 
 from manyways.io.texts.cells import is_number
-from manyways.io.texts.text import Text
-
-# As a separator, this stands for any run of spaces and tabs.
-SPACES = " "
-COMMENT_MARKS = ("#", "%")
-SAMPLE_ROWS = 60
+from manyways.io.texts.text import COMMENT_MARKS, SAMPLE_ROWS, SPACES, Text
 
 _DECLARED = re.compile(r'"?sep=(.?)"?[,;\t]*', re.IGNORECASE)
 _SCHEMA = pl.Schema({"line": pl.UInt32(), "cells": pl.List(pl.String)})
@@ -88,6 +83,12 @@ def _has_quotes(text: Text, separator: str) -> bool:
     if separator != SPACES or b'"' not in text.data:
         return b'"' in text.data
     return re.search(rb'(?m)^(?:[^#%\n]*[ \t])?"', text.data) is not None
+
+
+def word_rows(text: Text, marks: str, after: int = 0) -> Iterator[pl.DataFrame]:
+    """`split_words` for the lines below the line `after`, in blocks that are not empty."""
+    blocks = (split_words(frame.filter(pl.col("line") > after), marks) for frame in text.frames())
+    return filter(len, blocks)
 
 
 def split_words(frame: pl.DataFrame, marks: str) -> pl.DataFrame:

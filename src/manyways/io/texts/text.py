@@ -1,4 +1,4 @@
-"""From a path to plain lines: decompression, encodings and line ends, for every text format."""
+"""From a path to plain lines (decompression, encodings, line ends), and the readers' options."""
 
 import bz2
 import codecs
@@ -9,7 +9,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
@@ -23,6 +23,9 @@ MAX_XML_RATIO = 200
 SMALL_XML_BYTES = 2**26
 # Readers work a block at a time, so that their temporary columns stay small.
 BLOCK_BYTES = 2**22
+SPACES = " "  # As a separator, this stands for any run of spaces and tabs.
+COMMENT_MARKS = ("#", "%")
+SAMPLE_ROWS = 60  # The separator and the header are guessed from this many rows.
 
 _COMPRESSIONS: tuple[tuple[bytes, Callable[[bytes], Iterator[bytes]]], ...] = (
     (rb"\x1f\x8b", lambda data: _chunks(gzip.GzipFile(fileobj=BytesIO(data)))),
@@ -261,3 +264,36 @@ def _unmarked(data: bytes) -> str:
     if max(even, odd) > max(1, 4 * min(even, odd), min(len(data), 4096) // 10):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keywords of `read_graph`. None leaves the matter to the file."""
+
+    source_column: str | None = None
+    target_column: str | None = None
+    header: bool | None = None
+    decimal: str | None = None
+    _: KW_ONLY
+    sheet: str | None = None
+    rules: bool | None = None
+    layer: str | None = None
+    tolerance: float | None = None
+    encoding: str | None = None
+    network: str | None = None
+
+    def __post_init__(self) -> None:
+        require_flag(self.header, "header")
+        require_flag(self.rules, "rules")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ",", not {quoted(self.decimal)}.')
+        for keyword in ("sheet", "layer", "source_column", "target_column"):
+            name, noun = getattr(self, keyword), keyword.rpartition("_")[2]
+            if not isinstance(name, str | None):
+                raise InputError(f"{keyword} must be a {noun}'s name, not {quoted(name)}.")
+
+
+def require_flag(value: object, keyword: str) -> None:
+    """Refuse anything but True, False and None."""
+    if value not in (None, True, False):
+        raise InputError(f"{keyword} must be True, False or None, not {quoted(value)}.")

@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from copy import copy
+from itertools import count
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -21,7 +22,6 @@ from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
 from manyways.input_warnings import warn
-from manyways.io.atomic import replacing
 from manyways.io.matrices.data import Points
 from manyways.results.files import layers
 from manyways.results.files.json_file import dumps, summary_of, write_object
@@ -84,7 +84,8 @@ def write_geojson(result: Outcome, stream: TextIO) -> None:
     """Write a feature collection. Edges that cannot be placed are listed, noted and warned of."""
     metadata, summary = metadata_of(result), summary_of(result)
     if isinstance(metadata, PointMetadata):
-        shapes = _points(result, places_of(metadata.points))
+        places = places_of(metadata.points)
+        shapes = (_point(point, places) for point in result)
     else:
         network = metadata.graph
         known = _on_earth(places_of(network))
@@ -102,17 +103,14 @@ def write_geojson(result: Outcome, stream: TextIO) -> None:
             "properties": {"solution": number, "weight": solution.weight, **proven, **details},
             "geometry": geometry,
         }
-        for number, (solution, (geometry, details)) in enumerate(
-            zip(result, shapes, strict=True), 1
-        )
+        for number, solution, (geometry, details) in zip(count(1), result, shapes)
     )
     write_object({"type": "FeatureCollection", **summary}, "features", features, stream)
 
 
-def _points(result: Outcome, places: Floats) -> Iterator[tuple[Any, dict[str, Any]]]:
-    for point in result:
-        row = int(point.edge_ids[0])
-        yield {"type": "Point", "coordinates": places[row]}, {"index": row, "label": point.nodes[0]}
+def _point(point: Solution, places: Floats) -> tuple[Any, dict[str, Any]]:
+    row = int(point.edge_ids[0])
+    return {"type": "Point", "coordinates": places[row]}, {"index": row, "label": point.nodes[0]}
 
 
 def _unplaced(result: Outcome, network: Network, known: Flags, ordered: bool) -> str | None:
@@ -192,18 +190,11 @@ def require_map(path: Path, subject: Any) -> None:
 def write_result_layer(result: Outcome, path: Path) -> None:
     """Write the whole GeoPackage, or leave `path` as it was."""
     metadata, summary = metadata_of(result), summary_of(result)
-    if isinstance(metadata, PointMetadata):
-        crs: str | None = DEGREES
-        kind = "Point"
-        require_map(path, metadata.points)
-    else:
-        require_map(path, metadata.graph)
-        assert metadata.graph is not None
-        crs = layers.system_of(metadata.graph)
-        kind = "LineString" if metadata.shape is Shape.WALK else "MultiLineString"
-    with replacing(path) as draft:
-        about = {"manyways_result": dumps(summary)}
-        layers.write_geopackage(draft, _chunks(result, summary), crs, "solutions", kind, about)
+    network, about = metadata.graph, {"manyways_result": dumps(summary)}
+    require_map(path, metadata.points if isinstance(metadata, PointMetadata) else network)
+    crs = DEGREES if network is None else layers.system_of(network)
+    kind = {Shape.POINTS: "Point", Shape.WALK: "LineString"}.get(metadata.shape, "MultiLineString")
+    layers.write_geopackage(path, _chunks(result, summary), crs, "solutions", kind, about)
 
 
 def _chunks(result: Outcome, summary: dict[str, Any]) -> Iterator[layers.FeatureChunk]:

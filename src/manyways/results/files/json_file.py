@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Set
 from copy import copy
 from typing import Any, TextIO
 
-from manyways.results.files.rows import Columns, exported, node_names, values_of
+from manyways.results.files.csv_file import Columns, exported, node_names, values_of
 from manyways.results.metadata import Metadata, Shape
 from manyways.results.outcome import Outcome, common_edges, metadata_of
 from manyways.results.solution import Solution
@@ -14,6 +14,9 @@ from manyways.results.solution import Solution
 FORMAT = 1
 # The matrix grows with the square of k: at k = 10,000 it would take half a gigabyte.
 MAX_MATRIX_SOLUTIONS = 200
+_RESULT_FIELDS = (
+    "best_weight value bound gap optimal exhausted factor diversity min_distance method notes"
+)
 
 
 def write_json(result: Outcome, stream: TextIO, columns: Columns | None = None) -> None:
@@ -52,17 +55,7 @@ def summary_of(result: Outcome) -> dict[str, Any]:
         "weight_column": metadata.weight_column,
         "objective": metadata.objective,
         "measure": "overlap" if metadata.overlap else "distance",
-        "best_weight": result.best_weight,
-        "value": result.value,
-        "bound": result.bound,
-        "gap": result.gap,
-        "optimal": result.optimal,
-        "exhausted": result.exhausted,
-        "factor": result.factor,
-        "diversity": result.diversity,
-        "min_distance": result.min_distance,
-        "method": result.method,
-        "notes": result.notes,
+        **{name: getattr(result, name) for name in _RESULT_FIELDS.split()},
     }
     if result.best_bound is not None:
         summary["best_bound"] = result.best_bound

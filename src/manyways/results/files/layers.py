@@ -78,39 +78,31 @@ def lines_of(
     return lines
 
 
-def write_layer(
-    path: Path,
-    chunks: Iterable[FeatureChunk],
-    network: Network,
-    layer: str = "routes",
-    geometry_type: str = "LineString",
-    about: Mapping[str, str] | None = None,
-) -> None:
+def write_layer(path: Path, chunks: Iterable[FeatureChunk], network: Network, layer: str) -> None:
     """Write the whole file, a chunk at a time, or leave `path` as it was.
 
     All chunks have the same columns; give an empty one for a layer without rows. Lists become
-    JSON, which a GeoPackage holds as text. `about` joins the metadata of a GeoPackage's layer.
+    JSON, which a GeoPackage holds as text.
     """
     require_layer(path, network)
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".gpkg":
-            write_geopackage(draft, chunks, system_of(network), layer, geometry_type, about or {})
-        else:
-            _write_geojson(draft, chunks, system_of(network) or DEGREES, layer)
+    if path.suffix.lower() == ".gpkg":
+        write_geopackage(path, chunks, system_of(network), layer, "LineString", {})
+    else:
+        _write_geojson(path, chunks, system_of(network) or DEGREES, layer)
 
 
 def write_geopackage(
-    draft: Path,
+    path: Path,
     chunks: Iterable[FeatureChunk],
     crs: str | None,
     layer: str,
     geometry_type: str,
     about: Mapping[str, str],
 ) -> None:
-    """Write the layer into `draft`, an empty file from `replacing`."""
+    """Write a file with one layer, whose metadata include `about`."""
     raw, errors = gis("pyogrio.raw"), gis("pyogrio.errors")
     # pyogrio takes parts of some paths, such as a "!", for the names of archives.
-    with TemporaryDirectory(prefix="manyways-") as folder:
+    with replacing(path) as draft, TemporaryDirectory(prefix="manyways-") as folder:
         file = Path(folder, "layer.gpkg")
         for rows, shapes in chunks:
             fields, is_new = [_field(column) for column in rows], not file.exists()
@@ -156,7 +148,7 @@ def _field(column: "pl.Series") -> tuple[Array, Array | None]:
     return np.array([cell_text(cell) for cell in column.to_list()], dtype=object), None
 
 
-def _write_geojson(draft: Path, chunks: Iterable[FeatureChunk], crs: str, layer: str) -> None:
+def _write_geojson(path: Path, chunks: Iterable[FeatureChunk], crs: str, layer: str) -> None:
     """The reference system is named by its code, as GDAL does it. Without one, write degrees."""
     import polars as pl
 
@@ -165,7 +157,7 @@ def _write_geojson(draft: Path, chunks: Iterable[FeatureChunk], crs: str, layer:
     if code is not None:
         urn = "urn:ogc:def:crs:{}::{}".format(*code)
         head["crs"] = {"type": "name", "properties": {"name": urn}}
-    with draft.open("w", encoding="utf-8", newline="") as stream:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
         comma = ""
         for rows, shapes in chunks:

@@ -8,15 +8,9 @@ from typing import Any
 from manyways.errors import InputError, quoted
 from manyways.graph.systems import gis
 from manyways.io.atomic import replacing, require_writable
-from manyways.results.files.csv_file import write_csv
-from manyways.results.files.features import (
-    places_of,
-    require_map,
-    write_geojson,
-    write_result_layer,
-)
+from manyways.results.files import features
+from manyways.results.files.csv_file import Columns, Wanted, chosen_columns, write_csv
 from manyways.results.files.json_file import write_json
-from manyways.results.files.rows import Columns, Wanted, chosen_columns
 from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures import PICTURES, picture_writer
 
@@ -37,9 +31,9 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 def check_subject(path: Path, subject: Any) -> None:
     """Refuse, before solving, an input whose solutions this format cannot hold."""
     if path.suffix.lower() == ".geojson":
-        places_of(subject)
+        features.places_of(subject)
     elif path.suffix.lower() == ".gpkg":
-        require_map(path, subject)
+        features.require_map(path, subject)
 
 
 def save(result: Outcome, path: str | PathLike[str], columns: Wanted = None) -> None:
@@ -65,7 +59,7 @@ def write_result(result: Outcome, path: Path, columns: Columns | None = None) ->
         with replacing(path) as draft:
             draw(result, draft)
     elif suffix == ".gpkg":
-        write_result_layer(result, path)
+        features.write_result_layer(result, path)
     else:
         with (
             replacing(path) as draft,
@@ -74,7 +68,7 @@ def write_result(result: Outcome, path: Path, columns: Columns | None = None) ->
             if suffix in _BY_EDGE:
                 _BY_EDGE[suffix](result, stream, columns)
             else:
-                write_geojson(result, stream)
+                features.write_geojson(result, stream)
 
 
 def _known_suffix(path: Path) -> str:

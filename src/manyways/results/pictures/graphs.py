@@ -8,8 +8,8 @@ from manyways.results.metadata import Shape
 from manyways.results.outcome import Outcome, metadata_of
 from manyways.results.pictures.layout import SMALL, lay_out, nearest_nodes
 from manyways.results.pictures.lines import MOST_EDGES, Pen, points_along
-from manyways.results.pictures.scale import scale_of
-from manyways.results.pictures.scene import Mark, Scene, Series, frame_around, known, map_aspect
+from manyways.results.pictures.scale import frame_around, known, map_aspect, scale_of
+from manyways.results.pictures.scene import Mark, Scene, Series
 from manyways.results.sentences import legend_text
 from manyways.results.solution import network_edges
 from manyways.results.streets import credit, streets_at
@@ -31,7 +31,8 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
     chosen = [network_edges(solution) for solution in result[:count]]
     uses = np.bincount(np.concatenate([*map(np.unique, chosen)]), minlength=network.num_edges)
     used, ends = np.flatnonzero(uses), _roles(metadata.marks)
-    nodes = np.union1d(_nodes_of(network, used), np.array(list(ends), dtype=np.int64))
+    named = np.array(list(ends), dtype=np.int64)
+    nodes = np.unique(np.concatenate([network.tails[used], network.heads[used], named]))
     if walks and len(nodes) > _MOST_NODES and count > 1:
         return graph_scene(result, network, count - count // 4 - 1)
     notes: list[str] = []
@@ -66,7 +67,6 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
         drawn = np.concatenate([drawn, pen.places])
     aspect = map_aspect(drawn[:, 1]) if real and network.geographic else 1.0
     frame = _frame(pen, drawn, aspect)
-    named = np.array(list(ends), dtype=np.int64)
     if is_small:  # Where room is short, the first names get it.
         named = np.append(nodes, np.setdiff1d(np.arange(network.num_nodes), nodes))
     marks = _marks(pen, named, ends)
@@ -93,10 +93,6 @@ def _roles(marks: tuple[tuple[int, str], ...]) -> dict[int, str]:
         text = f"via ({place})" if role == "via" and is_numbered else role
         roles[node] = f"{roles[node]}, {text}" if node in roles else text
     return roles
-
-
-def _nodes_of(network: Network, edges: Ints) -> Ints:
-    return np.union1d(network.tails[edges], network.heads[edges])
 
 
 def _pen(network: Network, nodes: Ints, part: Flags | None, notes: list[str]) -> tuple[Pen, bool]:

@@ -14,8 +14,8 @@ from manyways.graph.network import Network
 from manyways.results.pictures.figure import draw_background, draw_scale, file_style, save_figure
 from manyways.results.pictures.layout import lay_out
 from manyways.results.pictures.lines import MOST_EDGES, Pen
-from manyways.results.pictures.scale import round_numbers, scale_of
-from manyways.results.pictures.scene import Colour, frame_around, map_aspect, style_of
+from manyways.results.pictures.scale import frame_around, map_aspect, round_numbers, scale_of
+from manyways.results.pictures.scene import Colour, style_of
 from manyways.results.streets import credit
 from manyways.words import counted
 

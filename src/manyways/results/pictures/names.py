@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats
-from manyways.results.pictures.scene import Scene, joined, known
+from manyways.results.pictures.scale import known
+from manyways.results.pictures.scene import Scene, joined
 
 # In the order of preference.
 SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])

@@ -12,7 +12,6 @@ from plotly.offline import get_plotlyjs
 
 from manyways.arrays import Floats
 from manyways.results.figures import percent, rounded
-from manyways.results.metadata import Shape
 from manyways.results.outcome import Outcome, leading_distances, metadata_of, overlap_of
 from manyways.results.pictures.compose import scene_of
 from manyways.results.pictures.names import SIDES, Name, arrange, ink_of
@@ -42,7 +41,7 @@ def write_page(result: Outcome, path: Path) -> None:
     page = template.substitute(
         title=escape(title(result)),
         proof=escape(" ".join([*ends(result), caption(result), *in_common(result)])),
-        switches=_switches(scene, _streets(result, len(scene.layers))),
+        switches=_switches(scene, main_streets(metadata_of(result), result[: len(scene.layers)])),
         pairs="Sharing" if basis else "Distances",
         meaning=escape(f"How much each two solutions {'share' if basis else 'differ'}. {basis}"),
         distances=_distances(result, min(len(result), MOST_ON_PAGE)),
@@ -52,11 +51,6 @@ def write_page(result: Outcome, path: Path) -> None:
         figure=figure.replace("<", r"\u003c"),  # Nothing in it may end its script element.
     )
     path.write_text(page, encoding="utf-8", newline="")
-
-
-def _streets(result: Outcome, count: int) -> list[str]:
-    metadata = metadata_of(result)
-    return main_streets(metadata, result[:count]) if metadata.shape is Shape.WALK else [""] * count
 
 
 def _switches(scene: Scene, streets: list[str]) -> str:

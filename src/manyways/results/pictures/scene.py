@@ -81,26 +81,6 @@ def segments(starts: Floats, stops: Floats) -> Floats:
     return np.stack([starts, stops, np.full(starts.shape, np.nan)], axis=1).reshape(-1, 2)
 
 
-def known(points: Floats) -> Floats:
-    return points[np.isfinite(points).all(axis=1)]
-
-
-def frame_around(points: Floats, aspect: float = 1.0, least: float = 0.0) -> Floats:
-    """A frame with a margin that is neither a strip nor less than `least` wide."""
-    points = known(points)
-    low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
-    size = np.maximum((high - low) * (1, aspect), least)
-    size = np.maximum(size, (size.max() or 1.0) * np.array([0.6, 0.4]))
-    half = 0.58 * size / (1, aspect)
-    return (low + high) / 2 + np.array([-half, half])
-
-
-def map_aspect(latitudes: Floats) -> float:
-    """How much longer a degree of latitude is than one of longitude."""
-    middle = (np.nanmin(latitudes) + np.nanmax(latitudes)) / 2
-    return float(1 / max(np.cos(np.radians(middle)), 0.05))
-
-
 class Colour:
     """The colours of all that is no solution."""
 

@@ -14,9 +14,7 @@ from manyways.graph.labels import Labels
 from manyways.graph.network import Network, rank_in_group
 from manyways.graph.sources.node_attributes import USED, NodeAttributes, with_points
 from manyways.io.texts.cells import number_labels, typed_columns
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import SPACES, ReadOptions, Text
 
 # Every edge gets a cell in every column, so a short file must not be able to claim a huge table.
 MAX_SPARE_CELLS = 1_000_000

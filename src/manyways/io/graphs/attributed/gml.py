@@ -12,16 +12,9 @@ from typing import NamedTuple
 
 from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
-from manyways.io.graphs.attributed.declared import (
-    FLAGS,
-    MAX_DEPTH,
-    DeclaredEdges,
-    DeclaredNodes,
-    assemble,
-)
-from manyways.io.graphs.numbered import refuse_column_names
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.graphs.attributed import declared
+from manyways.io.graphs.attributed.declared import FLAGS, MAX_DEPTH, DeclaredEdges, DeclaredNodes
+from manyways.io.texts.text import ReadOptions, Text
 
 _GAP = r"\s*(?:#[^\n]*\s*)*"
 _LETTER = r'[^\s\[\]"#]'
@@ -135,7 +128,6 @@ def _fault(text: Text, pair: re.Match[str]) -> InputError:
 
 def read_gml(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and whether the file says if it is directed."""
-    refuse_column_names(text, options)
     nodes, edges, graph = DeclaredNodes(text), DeclaredEdges(text), None
     for record in _records(text):
         if graph is not None:
@@ -150,7 +142,7 @@ def read_gml(text: Text, options: ReadOptions) -> tuple[Network, bool]:
         raise text.error(text.last_line(), 'there is no "graph [ ... ]"; give a GML file.')
     about = {key.lower(): value for key, value in graph.values.items()}
     directed = _direction(edges, about.get("directed"), graph.line)
-    return assemble(nodes, edges, bool(directed), options, about), directed is not None
+    return declared.assemble(nodes, edges, bool(directed), options, about), directed is not None
 
 
 def _take(text: Text, record: _Record, key: str) -> str:

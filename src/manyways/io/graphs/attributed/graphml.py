@@ -8,17 +8,9 @@ import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
-from manyways.io.graphs.attributed.declared import (
-    FLAGS,
-    MAX_DEPTH,
-    DeclaredEdges,
-    DeclaredNodes,
-    assemble,
-    with_keys,
-)
-from manyways.io.graphs.numbered import refuse_column_names
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.graphs.attributed import declared
+from manyways.io.graphs.attributed.declared import FLAGS, MAX_DEPTH, DeclaredEdges, DeclaredNodes
+from manyways.io.texts.text import ReadOptions, Text
 
 # Expat scans an unfinished tag again with each block, which takes quadratic time.
 MAX_TAG_BYTES = 2**24
@@ -40,12 +32,12 @@ def has_root(text: Text) -> bool:
 
 def read_graphml(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and whether the file says if it is directed."""
-    refuse_column_names(text, options)
     reader = _Reader(text)
     reader.parse()
     if not reader.has_graph:
         raise text.error(text.last_line(), "there is no <graph>; give a GraphML file.")
-    network = assemble(reader.nodes, reader.edges, bool(reader.directed), options, reader.about)
+    directed = bool(reader.directed)
+    network = declared.assemble(reader.nodes, reader.edges, directed, options, reader.about)
     return _with_ids(network, reader.edge_ids), reader.directed is not None
 
 
@@ -57,7 +49,7 @@ def _with_ids(network: Network, edge_ids: list[str]) -> Network:
     plain = texts.str.contains(r"^(?:0|-?[1-9][0-9]{0,17})$").all()
     ids = (texts.cast(pl.Int64) if plain else texts).to_numpy(writable=True)
     if network.keys is None and (texts.n_unique() < len(ids) or network.edge_keys() is not None):
-        network = with_keys(network, ids)
+        network = declared.with_keys(network, ids)
     if network.keys is ids or "id" in network.columns:
         return network
     return replace(network, columns={**network.columns, "id": ids})
@@ -234,9 +226,9 @@ class _Reader:
     def _set_default(self, key: dict[str, str], value: str) -> None:
         if len(value) > MAX_DEFAULT_LENGTH:
             raise self._error(f"the default is over {MAX_DEFAULT_LENGTH:,} characters; shorten it.")
-        for kind, declared in (("node", self.nodes), ("edge", self.edges)):
+        for kind, elements in (("node", self.nodes), ("edge", self.edges)):
             if kind in _kinds(key) and (name := self._names[kind, key["id"]]):
-                declared.defaults[name] = value
+                elements.defaults[name] = value
 
 
 def _kinds(key: dict[str, str]) -> tuple[str, ...]:

@@ -15,8 +15,7 @@ from manyways.graph.network import Network
 from manyways.graph.sources.convert import attribute_columns
 from manyways.graph.sources.node_attributes import NodeAttributes, with_points
 from manyways.io.graphs.attributed.declared import MAX_DEPTH, too_wide, with_keys
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import ReadOptions, Text
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _ENDS = (("source", "target"), ("from", "to"))

@@ -24,9 +24,8 @@ from manyways.graph.layers.lines import Layer, from_wkb, require_features
 from manyways.graph.network import Network
 from manyways.graph.systems import gis
 from manyways.io.graphs.layers.read import attribute, layer_graph
-from manyways.io.tables.stored import refusing_damage
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import shown_name
+from manyways.io.tables.table import refusing_damage
+from manyways.io.texts.text import ReadOptions, shown_name
 from manyways.limits import MAX_UNZIPPED
 from manyways.words import counted
 

@@ -15,8 +15,7 @@ from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
 from manyways.io.graphs.layers.read import attribute, layer_graph, require_no_layer
 from manyways.io.tables.table import MAX_COLUMNS
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import ReadOptions, Text
 
 _CODE = re.compile(r"(?i)(?:.*[:/])?(EPSG|ESRI|IGNF|OGC)[:/](?:[0-9.]*[:/])?(\w+)")
 _OTHER_KINDS = ("Point", "MultiPoint", "Polygon", "MultiPolygon", "GeometryCollection")

@@ -19,9 +19,8 @@ from manyways.graph.sources.frames import frame_network
 from manyways.graph.systems import DEGREES
 from manyways.io.tables import parquet
 from manyways.io.tables.delimited import stated_direction
-from manyways.io.tables.stored import refusing_damage
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import shown_name
+from manyways.io.tables.table import refusing_damage
+from manyways.io.texts.text import ReadOptions, shown_name
 
 
 def layer_graph(layer: Layer, options: ReadOptions) -> tuple[Network, bool]:
@@ -78,6 +77,10 @@ def attribute(name: str, cells: list[Any]) -> pl.Series:
     """A column of a layer. Cells of one plain type keep it, and any other mixture becomes text."""
     kinds = set(map(type, cells)) - {type(None)}
     if kinds <= {str}:
+        return pl.Series(name, cells, dtype=pl.String)
+    if kinds == {bool}:
+        return pl.Series(name, cells, dtype=pl.Boolean)
+    if kinds <= {int, float} and all(abs(cell) < 2**63 for cell in cells if type(cell) is int):
         dtype = pl.Int64 if kinds == {int} else pl.Float64
         return pl.Series(name, cells, dtype=dtype, strict=False)
     return pl.Series(name, list(map(cell_text, cells)), dtype=pl.String)

@@ -17,8 +17,7 @@ from manyways.input_warnings import warn
 from manyways.io.graphs.osm.file import PBF_START, Ways, read_ways
 from manyways.io.graphs.osm.restrictions import forbidden
 from manyways.io.graphs.osm.tags import NETWORKS
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import read_bytes, shown_name
+from manyways.io.texts.text import ReadOptions, read_bytes, shown_name
 from manyways.words import counted
 
 EXTENSIONS = tuple(
@@ -136,10 +135,8 @@ def _network(found: Ways, segments: Segments, name: str, rules: bool) -> tuple[N
         return network, None
     ids = np.array([piece.id for piece in found.ways], dtype=np.int64)[way]
     turns, warning = forbidden(found, ids, found.references[starts], found.references[ends])
-    nodes = np.empty(len(labels), dtype=np.int64)
-    nodes[tails], nodes[heads] = found.references[starts], found.references[ends]
     closed, gated = (
-        np.isin(nodes, [node for node, kind in found.barriers.items() if kind == passage])
+        np.isin(labels.values, [node for node, kind in found.barriers.items() if kind == passage])
         for passage in ("closed", "local")
     )
     local = np.array([piece.marks.local for piece in found.ways])[way, backward]

@@ -21,9 +21,7 @@ from manyways.graph.roads.rules import NO_RULES, Rules, Turns
 from manyways.graph.roads.states import arc_ends
 from manyways.io.graphs.saved import container
 from manyways.io.graphs.saved.container import Container, Packer, Place, refusing_faults, require
-from manyways.io.graphs.saved.values import decode, encode
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import shown_name
+from manyways.io.texts.text import ReadOptions, shown_name
 
 EXTENSIONS = (".mwg",)
 # Only the first bytes, so that a copy whose line ends were converted is reported as damaged.
@@ -44,7 +42,7 @@ def write_mwg(network: Network, path: str | os.PathLike[str]) -> None:
             return None
         if container.NUMBERS.fullmatch(values.dtype.newbyteorder("<").str):
             return packer.add(values)
-        return {"json": packer.add(encode(values, title, are_cells))}
+        return {"json": packer.add(container.encode(values, title, are_cells))}
 
     labels, places, ids = network.labels.values, network.coordinates, network.input_ids
     if isinstance(labels, np.ndarray) and labels.dtype != object:
@@ -161,7 +159,7 @@ def _values(file: Container, place: Place, count: int) -> Array:
     with refusing_faults(file.name):
         if "json" not in place:
             return file.array(place, count=count)
-        values = decode(file.array(place["json"], "|u1"))
+        values = container.decode(file.array(place["json"], "|u1"))
         require(len(values) == count, "a length is wrong")
         return values
 
