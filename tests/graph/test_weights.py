@@ -32,7 +32,7 @@ def test_the_default_column(columns, used, value):
 
 
 @pytest.mark.parametrize(
-    ("given", "values", "whole"),
+    ("given", "values", "integral"),
     [
         (["12.5", " 3 "], [12.5, 3], False),
         (["12", 3.0], [12, 3], True),
@@ -45,9 +45,9 @@ def test_the_default_column(columns, used, value):
         (np.float64(0.5), [0.5, 0.5], False),
     ],
 )
-def test_numbers_in_every_form(given, values, whole):
+def test_numbers_in_every_form(given, values, integral):
     for found in (weights(given), weights(weight=given)):
-        assert (found.values.tolist(), found.whole) == (values, whole)
+        assert (found.values.tolist(), found.integral) == (values, integral)
 
 
 @pytest.mark.parametrize("value", [None, math.nan, "", "fast", "1_0", [1, 2], 1j, 1e200, 10**400])

@@ -26,7 +26,7 @@ def ruled(graph: mw.Graph, rules: RoadRules, without: list[str] | None) -> mw.Gr
 
 
 def _zones(text: str, network: Network) -> list[Any]:
-    """A node, else a file, else a range of numbers, else nodes with commas between them."""
+    """Read --zones: as a node, else a file, else a range of numbers, else a list of nodes."""
     labels, path = network.labels, Path(os.path.expanduser(text))
     if labels.find(labels.typed(text)) is not None:
         return [labels.typed(text)]
@@ -46,7 +46,7 @@ def _zones(text: str, network: Network) -> list[Any]:
 
 
 def _closed(settings: list[str], network: Network) -> dict[str, list[str]]:
-    """Commas separate values, unless a cell holds the text with its commas."""
+    """Read --without. Commas separate values, unless a cell holds the text with its commas."""
     columns: dict[str, list[str]] = defaultdict(list)
     for setting in settings:
         name, equals, text = setting.partition("=")

@@ -86,7 +86,7 @@ class Job:
         self._deliver(result)
 
     def _choose_columns(self, network: Network, text: str) -> None:
-        """A column's own name wins over a list and over "all"."""
+        """Read --edge-columns. A column's exact name wins over a list and over "all"."""
         if not self.output.json:
             if self.output.output is None:
                 raise InputError("--edge-columns is for JSON and CSV; add --json or -o FILE.")
@@ -244,6 +244,6 @@ class GraphJob(Job):
         self.keywords |= flags.given(replace(driving, via=via or None))
 
     def _weight(self, text: str | None) -> str | float | None:
-        """A column's name stays a name even if it looks like a number."""
+        """The column or the number that a flag gives. A heading wins if the text is both."""
         number = None if text in self.graph.columns else typed_number(text)
         return text if number is None else number

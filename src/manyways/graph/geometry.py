@@ -19,7 +19,7 @@ _MISS_DEGREES, _MISS_SHARE = 0.01, 0.1
 
 
 def runs_against(network: Network, edges: Ints, starts: Ints | int, first: Ints | int = 0) -> Flags:
-    """For the edges of a walk from the node `starts`, which it takes from head to tail.
+    """By edge of a walk from the node `starts`: whether the walk takes it from head to tail.
 
     For several walks in a row, give by edge its walk's start and the position of its first edge.
     """

@@ -24,7 +24,7 @@ _TRUTH = {"true": 1, "false": 0}  # In `without`, these words match these number
 
 
 def simplified(network: Network, weight: WeightSpec = None) -> Network:
-    """Without loops, and with only the lightest of parallel edges."""
+    """The network without loops, and with only the lightest of parallel edges."""
     ranks = rank_in_group(network.pairs(network.directed), edge_weights(network, weight).values)
     return network.with_edges(np.flatnonzero((ranks == 0) & (network.tails != network.heads)))
 

@@ -17,7 +17,7 @@ class Pairwise(Protocol):
     """The distances within a set, computed when asked for: there may be 50 million."""
 
     def matrix(self, count: int | None = None) -> Array:
-        """Those among the first `count` solutions, by default all."""
+        """The distances among the first `count` solutions, by default all."""
 
     def smallest(self) -> Number: ...
 

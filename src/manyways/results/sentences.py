@@ -66,7 +66,7 @@ def caption(result: Outcome) -> str:
 
 
 def other_objective(result: Outcome) -> list[str]:
-    """For distances, the figure that was not the objective."""
+    """A sentence on the least distance if the sum was maximised, and the other way round."""
     metadata = metadata_of(result)
     if metadata.overlap or len(result) < 3:
         return []
@@ -197,7 +197,7 @@ def all_share(count: int, what: str) -> str:
 
 
 def in_common(result: Outcome) -> list[str]:
-    """For several sets of edges or elements, those that all of them have."""
+    """A sentence on the edges or elements that all solutions have, if they are several sets."""
     metadata = metadata_of(result)
     if len(result) < 2 or metadata.shape not in (Shape.EDGES, Shape.CUT, Shape.ELEMENTS):
         return []

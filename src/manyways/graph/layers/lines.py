@@ -125,7 +125,7 @@ def parts_of(layer: Layer, is_line: Flags, on_earth: bool) -> Parts:
 
 
 def distinct(points: Floats) -> tuple[Ints, Floats]:
-    """For each point a number that equal points share, and the distinct points in first order."""
+    """For each point a number that equal points share, and the distinct points as they appear."""
     import polars as pl
 
     frame = pl.DataFrame({"x": points[:, 0] + 0.0, "y": points[:, 1] + 0.0}).with_row_index()

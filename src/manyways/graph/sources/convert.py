@@ -79,7 +79,7 @@ def _columns(keys: Iterable[Any], fetch: Callable[[Any], Sequence[Any]]) -> Colu
 
 
 def _from_networkx(graph: Any) -> Network:
-    """With its own labels and keys, and its edges in the order of `graph.edges`."""
+    """Labels and keys stay, and edges are in the order of `graph.edges`."""
     position = {label: node for node, label in enumerate(graph)}
     multi = graph.is_multigraph()
     # iter() spares NetworkX the pass over all edges that finding their number takes.
@@ -97,7 +97,7 @@ def _from_networkx(graph: Any) -> Network:
 
 
 def _from_igraph(graph: Any) -> Network:
-    """With the vertices' names as labels, if they tell all apart, and igraph's ids of edges."""
+    """The vertices' names are the labels, if they tell all apart. Edges keep igraph's ids."""
     nodes = NodeAttributes(graph.vs.attributes(), graph.vs.get_attribute_values)
     labels = Labels(_vertex_names(graph) or range(graph.vcount()), nodes.names())
     columns = _columns(graph.es.attributes(), graph.es.get_attribute_values)
@@ -117,7 +117,7 @@ def _vertex_names(graph: Any) -> list[Any] | None:
 
 
 def _from_rustworkx(graph: Any, directed: bool) -> Network:
-    """With the indices as labels, and its edges in the order of `graph.edge_list()`."""
+    """The indices are the labels, and edges are in the order of `graph.edge_list()`."""
     indices = np.array(graph.node_indices(), dtype=np.int64)  # They ascend, and may have holes.
     nodes = NodeAttributes.of_rows([_payload(value, "name") for value in graph.nodes()])
     tails, heads = (indices.searchsorted(end) for end in _ends(graph.edge_list()))

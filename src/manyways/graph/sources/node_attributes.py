@@ -115,7 +115,7 @@ def _pair(value: Any) -> tuple[float, float]:
 
 
 def with_points(network: Network, nodes: NodeAttributes, about: object) -> Network:
-    """With the nodes' coordinates. `about` holds the graph's attributes, if it has any."""
+    """The network with its nodes' coordinates. `about` holds the graph's attributes, if any."""
     crs = about.get("crs") if isinstance(about, Mapping) else None
     coordinates, geographic = nodes.points(crs)
     return replace(

@@ -245,7 +245,7 @@ def _in_unit(points: Floats, unit: str) -> tuple[Floats, bool]:
 
 
 def _from_edges(network: Network) -> Network:
-    """With the coordinates in edge columns such as from_lat and to_lon, or x1, y1, x2 and y2."""
+    """Take coordinates from edge columns such as from_lat and to_lon, or x1, y1, x2 and y2."""
     plain = {plain_name(name): name for name in network.columns}
     for across, up, unit in AXES:
         patterns = [f"({e})({a})|({a})({e})" for e in _ENDS for a in (across, up)]

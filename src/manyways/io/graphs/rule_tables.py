@@ -23,7 +23,7 @@ _NODES = [
 ]
 _EDGES = [f"({_FROM}|in)edge(id)?|edge(id)?1", f"({_TO}|out)edge(id)?|edge(id)?2"]
 _COST = "(turn)?(cost|penalty|delay|weight)"
-# These name links by the ids in a column of their own, and GMNS lists the turns that are allowed.
+# Headings of refused layouts: they name links by foreign ids, and GMNS lists the allowed turns.
 _FOREIGN = "[io]blinkid|viapath|path|(from|to)link(id)?"
 _NODE = "node(id)?|id|label"
 _ZONE = "(zone|centroid|taz)s?(id)?"

@@ -33,7 +33,7 @@ CODE = "^0[0-9]+$"  # Digits with a leading zero are a name, and no amount.
 
 
 def trimmed(grid: Grid, header: bool | None = None) -> Grid:
-    """Without titles, comments, empty margins and an index, and with a cell in the corner."""
+    """The grid without titles, comments, empty margins and an index, and with a corner cell."""
     if grid.cells:
         grid = _keep(grid, ~grid.cells[0].str.contains(COMMENT))
     if not len(grid.lines):
@@ -116,7 +116,7 @@ def unclear_header(grid: Grid, cells: list[str], alternative: str) -> InputError
 
 
 def _with_corner(grid: Grid) -> Grid:
-    """With an empty cell above the names of the rows, which R and tables aligned by spaces lack."""
+    """Add the empty cell above the rows' names, which R and tables aligned by spaces lack."""
     head, width = grid.top[0], len(grid.cells)
     lacks = len(grid.lines) > 1 and grid.widths[0] == width - 1 and (grid.widths[1:] == width).all()
     counted = counts_from(head[:-1], 0) and counts_from([cells[0] for cells in grid.top[1:]], 0)

@@ -194,7 +194,7 @@ def _ends(table: Table, options: CostOptions) -> tuple[str, str]:
 
 
 def _chosen(table: Table, text: str | None) -> str | float | None:
-    """A column's name stays a name even if it looks like a number."""
+    """The column or the number that a flag gives. A heading wins if the text is both."""
     if text is None or text in table.columns:
         return text
     return table.find(text) if (number := typed_number(text)) is None else number

@@ -96,7 +96,7 @@ class _Reader:
         return self.text.error(self.line, problem)
 
     def _without_comment(self, line: str, fields: list[str]) -> list[str]:
-        """A comment begins with * or, after two fields, with $, unless that begins a name."""
+        """Drop a comment, which begins with * or, after two fields, with $, unless a name does."""
         is_entry = line[0] != "*" and len(fields) > 2 and fields[1] in self.rows
         if fields[0][0] == "*" and not is_entry:
             return []

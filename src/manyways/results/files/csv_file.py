@@ -138,7 +138,7 @@ def to_pandas(result: Outcome) -> Any:
 
 
 def _series(pandas: Any, name: str, values: Sequence[Any]) -> Any:
-    """Left to itself, pandas turns integers into floats beside a gap or a float."""
+    """A column that keeps its integers, which pandas would make floats beside a gap or float."""
     kinds = set(map(type, values))
     if name in ("step", "edge_id", "element_id") and type(None) in kinds:
         return pandas.Series(values, dtype="Int64")

@@ -165,7 +165,7 @@ def _joined(lines: list[Floats]) -> Floats:
 
 
 def _cut_at_antimeridian(line: Floats) -> list[Floats]:
-    """A step of more than 180 degrees goes the short way round, in two parts (section 3.1.9)."""
+    """Cut a line where it crosses longitude 180, the short way round (RFC 7946, 3.1.9)."""
     parts, lead, start = [], line[:0], 0
     for step in np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180).tolist():
         (x, y), (next_x, next_y) = line[step : step + 2]

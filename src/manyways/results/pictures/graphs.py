@@ -96,7 +96,7 @@ def _roles(marks: tuple[tuple[int, str], ...]) -> dict[int, str]:
 
 
 def _pen(network: Network, nodes: Ints, part: Flags | None, notes: list[str]) -> tuple[Pen, bool]:
-    """A pen on the coordinates and True, if most of the nodes have any; else one on a layout."""
+    """A pen, and whether it draws on real coordinates, as it does if most nodes have them."""
     places, size = network.coordinates, network.num_nodes
     if places is not None and part is not None:
         places, nodes = np.where(part[:, None], places, np.nan), nodes[part[nodes]]

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from manyways.results.pictures.captions import credit
 
 import manyways as mw
 from manyways.arrays import objects
@@ -21,6 +20,7 @@ from manyways.graph.graph import network_of
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs.saved import mwg
+from manyways.results.streets import credit
 
 # Written by format version 1 from `sample()`. Never write it again: every release must open it.
 FROZEN = Path(__file__).with_name("version1.mwg")

@@ -156,7 +156,7 @@ def assemble(
 
 
 def with_keys(network: Network, keys: Array | None) -> Network:
-    """With these as the multigraph keys, if they tell all parallel edges apart."""
+    """The network with `keys` as its multigraph keys, if they tell all parallel edges apart."""
     if keys is None or not (keys.dtype == np.int64 or all(map(_is_key, keys))):
         return network
     pairs = network.pairs(network.directed)

@@ -123,7 +123,7 @@ def _take_ends(text: Text, edges: list[Row], options: ReadOptions) -> list[list[
 
 
 def _label(value: Any) -> Hashable:
-    """A list is a tuple, as in NetworkX, and an object is its JSON text."""
+    """A hashable label: a list becomes a tuple, as in NetworkX, and an object its JSON text."""
     if isinstance(value, list):
         return tuple(map(_label, value))
     return json.dumps(value, sort_keys=True) if isinstance(value, dict) else value

@@ -34,7 +34,7 @@ _NO_RULES = WayRules()
 
 
 class Restriction(NamedTuple):
-    """A relation, with the ids of its members."""
+    """A turn restriction: a relation, with the ids of its members."""
 
     id: int
     sign: osm_tags.Sign
