@@ -9,25 +9,14 @@ import numpy as np
 import typer
 
 import manyways as mw
-from manyways.arrays import Flags, Ints, flags
-from manyways.cli import INTERRUPTED, terminal
-from manyways.cli.flags import (
-    Driving,
-    GraphOutput,
-    Output,
-    Reading,
-    RoadRules,
-    Search,
-    Weighting,
-    given,
-)
+from manyways.arrays import Flags, Ints
+from manyways.cli import INTERRUPTED, flags, load_kernels_directly, terminal
 from manyways.cli.interrupt import interruptible
 from manyways.cli.progress import Progress
 from manyways.cli.rules import ruled
-from manyways.cli.startup import load_kernels_directly
+from manyways.cli.tables import graphs, matrices, models
 from manyways.cli.tables.overview import convention_note, index_subject
 from manyways.cli.tables.report import Call
-from manyways.cli.tables.shapes import TABLES
 from manyways.engine.core.clock import watched
 from manyways.errors import InputError, listed, quoted
 from manyways.graph import reshape
@@ -35,23 +24,30 @@ from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.snap import snapper
-from manyways.io.texts.places import typed_point
 from manyways.kernels.jit import on_first_compile
-from manyways.results.files.edge_values import Columns, chosen_columns
+from manyways.results.files import write
+from manyways.results.files.csv_file import Columns, chosen_columns
 from manyways.results.files.json_file import write_json
-from manyways.results.files.write import (
-    check_output,
-    check_subject,
-    require_columns_fit,
-    write_result,
-)
+from manyways.results.metadata import Shape
 from manyways.results.outcome import metadata_of
+from manyways.words import counted, typed_number
+
+TABLES: dict[Shape, Callable[[mw.Result, Call], None]] = {
+    Shape.WALK: graphs.show_walks,
+    Shape.EDGES: graphs.show_sets,
+    Shape.CUT: graphs.show_cuts,
+    Shape.PAIRS: matrices.show_plans,
+    Shape.POINTS: matrices.show_points,
+    Shape.VARIABLES: models.show_variables,
+    Shape.AMOUNTS: models.show_amounts,
+    Shape.ELEMENTS: graphs.show_sets,
+}
 
 
 class Job:
     """One run of a solver command. Creating it refuses an output file that cannot be written."""
 
-    def __init__(self, output: Output, *inputs: Path) -> None:
+    def __init__(self, output: flags.Output, *inputs: Path) -> None:
         self.output = output
         self.subject = inputs[0].name if inputs else ""
         self.progress = Progress()
@@ -60,7 +56,7 @@ class Job:
         self.points: dict[Any, str] = {}
         self._notes: list[str] = []
         if output.output is not None:
-            check_output(output.output, inputs)
+            write.check_output(output.output, inputs)
 
     def note(self, text: str) -> None:
         """Say at once what was done to the input, and keep it for the result's notes."""
@@ -68,16 +64,20 @@ class Job:
         self._notes.append(text)
 
     def solve(
-        self, solver: Callable[..., mw.Result], search: Search, *arguments: Any, **keywords: Any
+        self,
+        solver: Callable[..., mw.Result],
+        search: flags.Search,
+        *arguments: Any,
+        **keywords: Any,
     ) -> None:
         """Call the solver, with the flags as its keywords, and write and print its result."""
         if self.output.output is not None:
-            check_subject(self.output.output, arguments[0])
-        if isinstance(self.output, GraphOutput) and self.output.edge_columns is not None:
+            write.check_subject(self.output.output, arguments[0])
+        if isinstance(self.output, flags.GraphOutput) and self.output.edge_columns is not None:
             self._choose_columns(network_of(arguments[0]), self.output.edge_columns)
         load_kernels_directly()
         on_first_compile(self.progress.announce_compiling)
-        self.keywords = {**self.keywords, **given(search), **keywords}
+        self.keywords = {**self.keywords, **flags.given(search), **keywords}
         try:
             with watched(self.progress), interruptible(self.progress):
                 result = solver(*arguments, **self.keywords)
@@ -86,11 +86,11 @@ class Job:
         self._deliver(result)
 
     def _choose_columns(self, network: Network, text: str) -> None:
-        """A column's own name wins over a list and over "all"."""
+        """Read --edge-columns. A column's exact name wins over a list and over "all"."""
         if not self.output.json:
             if self.output.output is None:
                 raise InputError("--edge-columns is for JSON and CSV; add --json or -o FILE.")
-            require_columns_fit(self.output.output)
+            write.require_columns_fit(self.output.output)
         names = [text] if text in network.columns else [*map(str.strip, text.split(","))]
         is_all = text == "all" and text not in network.columns
         self.columns = chosen_columns(network, is_all or names)
@@ -99,14 +99,13 @@ class Job:
         """Write and print the result. The file comes first, so a closed pipe cannot lose it."""
         noted = replace(result, notes=(*self._notes, *result.notes))
         if self.output.output is not None:
-            write_result(noted, self.output.output, self.columns)
+            write.write_result(noted, self.output.output, self.columns)
         if self.output.json:
             with terminal.standard_output() as stream:
                 write_json(noted, stream, self.columns)
         else:
-            TABLES[metadata_of(result).shape](
-                result, Call(self.subject, self.keywords, self.points)
-            )
+            call = Call(self.subject, self.keywords, self.points)
+            TABLES[metadata_of(result).shape](result, call)
         for note in result.notes:
             terminal.note(note)
         if self.output.output is not None:
@@ -120,15 +119,15 @@ class GraphJob(Job):
 
     def __init__(
         self,
-        reading: Reading,
-        weighting: Weighting,
-        output: Output,
+        reading: flags.Reading,
+        weighting: flags.Weighting,
+        output: flags.Output,
         undirected: bool = False,
         scores: bool = False,
-        rules: RoadRules | None = None,
+        rules: flags.RoadRules | None = None,
     ) -> None:
         """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
-        rules = rules or RoadRules()
+        rules = rules or flags.RoadRules()
         super().__init__(output, *filter(None, (reading.file, reading.nodes)), *rules.files)
         # `read_graph` would pair arcs by the default weight, and number the edges anew.
         self.graph = reading.read()
@@ -198,7 +197,8 @@ class GraphJob(Job):
         """Drop the nodes to which no arcs lead from the node with this label."""
         network = network_of(self.graph)
         start, ends = network.node(root, "root"), self._ends(infinity_closes=True)
-        kept = flags(network.num_nodes, reshape.reached(network.num_nodes, *ends, start))
+        kept = np.zeros(network.num_nodes, np.bool_)
+        kept[reshape.reached(network.num_nodes, *ends, start)] = True
         self._keep(kept, "that the root does not reach")
 
     def _ends(self, infinity_closes: bool) -> tuple[Ints, Ints]:
@@ -211,18 +211,18 @@ class GraphJob(Job):
     def _keep(self, kept: Flags, others: str) -> None:
         if kept.all():
             return
-        whole, dropped = network_of(self.graph), np.flatnonzero(~kept)
-        self.graph = mw.Graph(whole.with_nodes(kept))
-        edges = terminal.counted(whole.num_edges - self.graph.num_edges, "edge")
+        before, dropped = network_of(self.graph), np.flatnonzero(~kept)
+        self.graph = mw.Graph(before.with_nodes(kept))
+        edges = counted(before.num_edges - self.graph.num_edges, "edge")
         self.note(
-            f"Dropped {terminal.counted(len(dropped), 'node')} {others} "
-            f"({listed(whole.labels.at(dropped[:4]), 3)}), and with that {edges}."
+            f"Dropped {counted(len(dropped), 'node')} {others} "
+            f"({listed(before.labels.at(dropped[:4]), 3)}), and with that {edges}."
         )
 
     def node(self, text: str, infinity_closes: bool = True) -> Any:
         """The label of the node that the user typed, or of the one nearest to a typed point."""
         network = network_of(self.graph)
-        point = typed_point(text, network.labels)
+        point = network.labels.typed_point(text)
         if point is None:
             return network.labels.typed(text)
         if network.coordinates is None:
@@ -238,17 +238,12 @@ class GraphJob(Job):
         self.points[label] = text
         return label
 
-    def drive(self, driving: Driving) -> None:
-        """Take these flags as keywords, where they are given."""
+    def drive(self, driving: flags.Driving) -> None:
+        """Add these flags to the keywords where they are given, with the stops as labels."""
         via = [self.node(text) for text in driving.via or ()]
-        self.keywords |= given(replace(driving, via=via or None))
+        self.keywords |= flags.given(replace(driving, via=via or None))
 
     def _weight(self, text: str | None) -> str | float | None:
-        """A column's name stays a name even if it looks like a number."""
-        if text is not None and text not in self.graph.columns:
-            for kind in (int, float):
-                try:
-                    return kind(text)
-                except ValueError:
-                    continue
-        return text
+        """The column or the number that a flag gives. A heading wins if the text is both."""
+        number = None if text in self.graph.columns else typed_number(text)
+        return text if number is None else number

@@ -1,20 +1,30 @@
-"""Smaller networks drawn from a given one."""
+"""Networks derived from a given one (smaller, undirected, bipartite), and its components."""
 
+import ast
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from manyways.arrays import Floats, Ints
+from manyways.arrays import Flags, Floats, Ints, flags
+from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.cells import BadCell, cell_number, distinct_cells
+from manyways.graph.columns.headings import find_column
 from manyways.graph.columns.weights import WeightSpec, edge_weights
 from manyways.graph.labels import Labels
-from manyways.graph.network import Network, rank_in_group
+from manyways.graph.network import Network, Table, rank_in_group
 from manyways.graph.roads.rules import NO_RULES
+from manyways.input_warnings import warn
 from manyways.words import counted
+
+_TRUTH = {"true": 1, "false": 0}  # In `without`, these words match these numbers.
 
 
 def simplified(network: Network, weight: WeightSpec = None) -> Network:
-    """Without loops, and with only the lightest of parallel edges."""
+    """The network without loops, and with only the lightest of parallel edges."""
     ranks = rank_in_group(network.pairs(network.directed), edge_weights(network, weight).values)
     return network.with_edges(np.flatnonzero((ranks == 0) & (network.tails != network.heads)))
 
@@ -45,7 +55,7 @@ def _stand_ins(network: Network, costs: Floats) -> Ints:
 
 
 def undirected(network: Network, costs: Floats) -> Network:
-    """The `unpaired` arcs as edges without directions. A turn keeps its direction of travel."""
+    """The `unpaired` arcs as undirected edges. A turn keeps its direction of travel."""
     stays = _stand_ins(network, costs)
     goes = stays != np.arange(network.num_edges)
     edges = replace(network.with_edges(np.flatnonzero(~goes)), directed=False, keys=None)
@@ -68,7 +78,7 @@ def both_ways(network: Network) -> Network:
 
 
 def _with_turns_of(old: Network, new: Network, arcs: Ints) -> Network:
-    """`arcs` has the new number of each old arc."""
+    """`new` with the turns of `old`. `arcs` has the new number of each old arc (see `Rules`)."""
     if (turns := old.rules.turns) is None:
         return new
     return replace(new, rules=new.rules._replace(turns=turns._replace(arcs=arcs[turns.arcs])))
@@ -84,7 +94,7 @@ def pairing_note(network: Network, edges: int, maximize: bool) -> str:
 
 
 def two_sided(network: Network) -> Network:
-    """Undirected, with tails and heads as different nodes even where their labels are equal."""
+    """Bipartite, with tails and heads as different nodes even where their labels are equal."""
     left, tails = np.unique(network.tails, return_inverse=True)
     right, heads = np.unique(network.heads, return_inverse=True)
     nodes, names, points = np.concatenate([left, right]), network.labels.names, network.coordinates
@@ -106,7 +116,7 @@ def components(nodes: int, tails: Ints, heads: Ints, strong: bool = False) -> In
     """The number of each node's connected, or strongly connected, component."""
     from scipy.sparse.csgraph import connected_components
 
-    links = _matrix(nodes, tails, heads)
+    links = adjacency_matrix(nodes, tails, heads)
     return connected_components(links, directed=strong, connection="strong")[1].astype(np.int64)
 
 
@@ -114,11 +124,78 @@ def reached(nodes: int, tails: Ints, heads: Ints, start: int) -> Ints:
     """The nodes to which some directed path leads from `start`, nearest first."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    order = breadth_first_order(_matrix(nodes, tails, heads), start, return_predecessors=False)
-    return order.astype(np.int64)
+    links = adjacency_matrix(nodes, tails, heads)
+    return breadth_first_order(links, start, return_predecessors=False).astype(np.int64)
 
 
-def _matrix(nodes: int, tails: Ints, heads: Ints) -> Any:
+def adjacency_matrix(nodes: int, tails: Ints, heads: Ints) -> Any:
+    """A sparse Boolean matrix, as SciPy's graph algorithms take it."""
     from scipy.sparse import csr_array
 
     return csr_array((np.ones(len(tails), dtype=np.bool_), (tails, heads)), (nodes, nodes))
+
+
+class ColumnValues:
+    """Finds the cells of a column that hold a value, alone or in a list."""
+
+    def __init__(self, network: Network, name: str) -> None:
+        if not network.columns:
+            raise InputError(f"There is no column {quoted(name)} in {network.name}; it has none.")
+        self.name = find_column(network.columns, name, network.name)
+        cells, self._places = distinct_cells(network.columns[self.name], repr)
+        self._by_word: dict[str, list[int]] = defaultdict(list)
+        for place, cell in enumerate(cells):
+            for member in _members(cell):
+                self._by_word[_word(member)].append(place)
+        self.words = list(self._by_word)
+
+    def holding(self, value: Any) -> Flags:
+        """By edge, whether it has the value: as text in any letter case, or else as a number."""
+        word = _word(value)
+        words = [word] if word in self._by_word else []
+        if not words or not isinstance(value, str):
+            words += [known for known in self.words if _number(known) == _number(word)]
+        return np.isin(self._places, [place for known in words for place in self._by_word[known]])
+
+
+def without(network: Network, columns: Mapping[str, Any]) -> Network:
+    """`Graph.without`: less the edges that hold any of the values. The rest keep ids and keys."""
+    closed = flags(network.num_edges)
+    for name, given in columns.items():
+        values = ColumnValues(network, name)
+        if callable(given) or isinstance(given, Mapping):
+            raise InputError(f"{name} must be a value or a list of values, not {quoted(given)}.")
+        is_one = isinstance(given, str | bytes) or not isinstance(given, Iterable)
+        for value in [given] if is_one else given:
+            closed |= (holding := values.holding(value))
+            if not holding.any():
+                warn(
+                    f"No edge of {network.name} has {quoted(value)} in the column "
+                    f"{quoted(values.name)}, so that closes none; it holds "
+                    f"{listed(values.words, 12)}."
+                )
+    if not closed.any():
+        return network
+    table = network.table
+    if table is None and network.input_ids is None:
+        table = Table(network.num_edges)  # Weights may then have one value for each old edge.
+    keyed = replace(network, keys=network.edge_keys(), table=table)
+    return keyed.with_edges(np.flatnonzero(~closed))
+
+
+def _members(cell: Any) -> list[Any]:
+    """The cell, and what it lists: OSMnx joins the values of merged ways, in files as text."""
+    inner = cell = cell.text if isinstance(cell, BadCell) else cell
+    if isinstance(cell, str) and cell.startswith("[") and cell.endswith("]"):
+        with suppress(SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+            inner = ast.literal_eval(cell)
+    return [*inner, cell] if isinstance(inner, list | tuple | set | np.ndarray) else [cell]
+
+
+def _word(value: Any) -> str:
+    is_gap = value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>"))
+    return "" if is_gap else str(value).strip().casefold()
+
+
+def _number(word: str) -> float:
+    return _TRUTH[word] if word in _TRUTH else cell_number(word)

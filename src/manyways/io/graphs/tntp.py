@@ -11,9 +11,7 @@ from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.graphs import numbered
 from manyways.io.texts.cells import typed_columns
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.rows import SPACES
-from manyways.io.texts.text import Text
+from manyways.io.texts.text import SPACES, ReadOptions, Text
 
 _COMMENT_MARKS = "~#%"
 _TAG = re.compile(r"<([^<>]*)>(.*)")
@@ -35,8 +33,7 @@ _COLUMNS = {
 
 def has_metadata(text: Text) -> bool:
     """Whether the text begins as a TNTP file does."""
-    statements = (line for _, line in text.lines() if line[0] not in _COMMENT_MARKS)
-    return _KNOWN_TAG.match(next(statements, "")) is not None
+    return _KNOWN_TAG.match(text.first_statement(_COMMENT_MARKS)[1]) is not None
 
 
 class _Top:
@@ -97,7 +94,6 @@ def _titles(line: str) -> list[str]:
 
 def read_tntp(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and True: these files are always directed."""
-    numbered.refuse_column_names(text, options)
     top = _Top(text)
     top.require_network()
     nodes, (line, arcs) = top.count("NUMBER OF NODES")[1], top.count("NUMBER OF LINKS")
@@ -167,7 +163,7 @@ def _cells(text: Text, rows: pl.DataFrame, titles: list[str]) -> dict[str, pl.Se
 def _number(
     text: Text, ends: tuple[pl.Series, pl.Series], lines: pl.Series, nodes: int
 ) -> tuple[Labels, Ints, Ints]:
-    """The nodes are 1 to n, or any n integers if the arcs use just so many."""
+    """Labels, tails and heads. The nodes are 1 to n, or any n integers if arcs use exactly n."""
     numbers = pl.concat(ends).cast(pl.Int64, strict=False)
     if not numbers.has_nulls() and numbers.n_unique() == nodes:
         used, positions = np.unique(numbers.to_numpy(), return_inverse=True)

@@ -1,33 +1,32 @@
-"""A text table as people save it, turned into names and trimmed text columns with line numbers.
+"""A table as people save it, turned into names and trimmed text columns with line numbers.
 
-It knows nothing of graphs. `read_grid` gives the cells; the caller, who knows what a header of its
-kind of table looks like, says where the data begins, and `Grid.table` cuts there.
+It knows nothing of graphs. `read_grid` gives the cells of a text, and `stored_grid` those of a
+workbook or of Parquet. The caller, who knows what a header of its kind of table looks like, says
+where the data begins, and `Grid.table` cuts there.
 """
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
 
+from manyways.arrays import Array
 from manyways.errors import InputError, quoted
-from manyways.graph.sources.ends import find_column
-from manyways.io.texts.cells import FAULT
-from manyways.io.texts.rows import (
-    COMMENT_MARKS,
-    SAMPLE_ROWS,
-    SPACES,
-    declared_separator,
-    find_separator,
-    split_rows,
-)
-from manyways.io.texts.text import Text
+from manyways.graph.columns.headings import UNNAMED, find_column
+from manyways.io.texts.cells import FAULT, TypedFile, typed_columns
+from manyways.io.texts.rows import declared_separator, find_separator, split_rows
+from manyways.io.texts.text import COMMENT_MARKS, SAMPLE_ROWS, SPACES, Text
 from manyways.words import counted
 
 MAX_COLUMNS = 20_000
 # A first cell like this makes a comment of its row, however many cells follow.
 COMMENT = r"^[#%] "
+# For a workbook or Parquet. Empty cells count too, as the libraries lay out the whole rectangle.
+MAX_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,10 @@ class Table:
         """The error for a problem in a row."""
         return self.text.error(self.lines[row], problem)
 
+    def typed(self, columns: dict[str, pl.Series], decimal: str | None) -> dict[str, Array]:
+        """`typed_columns` for columns that run parallel to this table's rows."""
+        return typed_columns(columns, self.text, self.lines, self.separator, decimal)
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -66,6 +69,15 @@ class Grid:
         columns = [column.head(SAMPLE_ROWS).to_list() for column in self.cells]
         return [list(row) for row in zip(*columns, strict=True)]
 
+    @cached_property
+    def filled(self) -> list[list[str]]:
+        """The rows of `top` without their empty cells."""
+        return [[cell for cell in cells if cell] for cells in self.top]
+
+    def error(self, row: int, problem: str) -> InputError:
+        """The error for a problem in a row."""
+        return self.text.error(self.lines[row], problem)
+
     def table(self, start: int, names: list[str] | None = None) -> Table:
         """The rows from `start` on. Columns without a name are `column1`, `column2` and so on.
 
@@ -79,9 +91,8 @@ class Grid:
             width = Counter(widths.head(SAMPLE_ROWS)).most_common(1)[0][0] if len(lines) else 0
             used = [i for i, column in enumerate(body[:width]) if (column != "").any()]
             # An empty column further right keeps its place, or the next would take its meaning.
-            kept = [body[i] for i in used[:2]] + (
-                body[used[1] + 1 : used[-1] + 1] if used[2:] else []
-            )
+            kept = [body[i] for i in used[:2]]
+            kept += body[used[1] + 1 : used[-1] + 1] if used[2:] else []
             columns = {f"column{i}": column for i, column in enumerate(kept, 1)}
         else:
             width = self.widths[start - 1] if start else len(names)
@@ -102,15 +113,13 @@ class Grid:
     def _named(self, names: list[str], body: list[pl.Series], start: int) -> dict[str, pl.Series]:
         columns: dict[str, pl.Series] = {}
         for position, (name, column) in enumerate(zip(names, body, strict=False)):
-            name = "" if re.fullmatch(r"Unnamed: [0-9.]+", name) else name
-            if not name and ((column == "").all() or (not columns and _is_index(column))):
+            name = "" if re.fullmatch(UNNAMED, name) else name
+            if not name and ((column == "").all() or (not columns and is_index(column))):
                 continue
             name = name or f"column{position + 1}"
             if name in columns:
-                raise self.text.error(
-                    self.lines[max(start - 1, 0)],
-                    f"two columns are named {quoted(name)}; rename one.",
-                )
+                problem = f"two columns are named {quoted(name)}; rename one."
+                raise self.error(max(start - 1, 0), problem)
             columns[name] = column
         return columns
 
@@ -137,7 +146,13 @@ class Grid:
             )
 
 
-def _is_index(column: pl.Series) -> bool:
+def counts_from(cells: list[str], start: int) -> bool:
+    """Whether several cells count up from `start`, as pandas numbers what has no names."""
+    return len(cells) > 1 and cells == [str(start + i) for i in range(len(cells))]
+
+
+def is_index(column: pl.Series) -> bool:
+    """Whether the cells are distinct natural numbers, such as the numbers of rows or ids."""
     return column.str.contains("^[0-9]+$").all() and column.n_unique() == len(column)
 
 
@@ -151,16 +166,15 @@ def read_grid(text: Text, separator: str | None = None) -> Grid:
         if block.is_empty():
             continue
         widest = block["width"].arg_max() or 0
-        rows, own = rows + len(block), block["width"][widest]
-        width = max(width, own)
-        # One long row among many short ones must not make the padding outgrow the file.
-        if width > MAX_COLUMNS or rows * width > 4 * len(text.data) + 10**6:
+        rows, block_width = rows + len(block), block["width"][widest]
+        width = max(width, block_width)
+        if width > MAX_COLUMNS or text.is_outgrown_by(rows * width):
             raise text.error(
                 block["line"][widest],
                 f"a row here or above has {width:,} cells, far more than the others or than the "
                 f"limit of {MAX_COLUMNS:,}; check the separators and line ends.",
             )
-        blocks.append(_spread(block, own, separator).filter(pl.col("line") > skipped))
+        blocks.append(_as_columns(block, block_width, separator).filter(pl.col("line") > skipped))
     if not sum(map(len, blocks)):
         return empty_grid(text, separator)
     frame = pl.concat(blocks, how="diagonal", rechunk=False)
@@ -174,7 +188,7 @@ def empty_grid(text: Text, separator: str) -> Grid:
     return Grid(text, separator, [], nothing, nothing)
 
 
-def _spread(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:
+def _as_columns(block: pl.DataFrame, width: int, separator: str) -> pl.DataFrame:
     """One trimmed column a cell, without empty rows and comments."""
     cells = {str(i): pl.col("cells").list.get(i, null_on_oob=True) for i in range(width)}
     block = block.select("line", "width", **cells)
@@ -190,3 +204,43 @@ def without_empty_rows(block: pl.DataFrame) -> pl.DataFrame:
     comment = pl.col("0").str.contains(f"^[{marks}]") & (filled == 1)
     comment &= ~pl.col("0").str.contains(FAULT)
     return block.filter((filled > 0) & ~comment)
+
+
+@contextmanager
+def refusing_damage(name: str, kind: str) -> Iterator[None]:
+    """Turn what a library raises on a damaged file into an `InputError`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # A panic in Rust is no `Exception`.
+        reason = quoted(str(error).partition("\n")[0])
+        raise InputError(
+            f"{name} is damaged, has a password or is not {kind} ({reason}); save it again."
+        ) from None
+
+
+def require_cells(height: int, width: int, name: str) -> None:
+    """Refuse a rectangle of cells that is past the limits."""
+    if width > MAX_COLUMNS or height * width > MAX_CELLS:
+        raise InputError(
+            f"{name} spans {height:,} rows and {width:,} columns, and the limits are "
+            f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells; delete those that you do not need."
+        )
+
+
+def spelled(numbers: pl.Series) -> pl.Series:
+    """Floats as the shortest text that gives them back, and integral ones as integers."""
+    return numbers.cast(pl.String).str.strip_suffix(".0")
+
+
+def stored_grid(name: str, cells: list[pl.Series], numbers: list[pl.Series], first: int) -> Grid:
+    """The grid of a workbook or of Parquet. `numbers` are the cells that were stored as numbers."""
+    pointed = [part.filter(part.str.contains(".", literal=True)) for part in numbers]
+    text = TypedFile(name, b"\n", pl.concat([pl.Series(dtype=pl.String), *pointed]).unique())
+    if not cells:
+        return empty_grid(text, "\t")
+    frame = pl.DataFrame({str(place): column for place, column in enumerate(cells)})
+    frame = without_empty_rows(frame.with_row_index("line", first))
+    widths = pl.repeat(len(cells), len(frame), dtype=pl.UInt32, eager=True)
+    return Grid(text, "\t", frame.drop("line").get_columns(), frame["line"], widths)

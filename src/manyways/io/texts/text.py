@@ -1,4 +1,4 @@
-"""From a path to plain lines: decompression, encodings and line ends, for every text format."""
+"""From a path to plain lines (decompression, encodings, line ends), and the readers' options."""
 
 import bz2
 import codecs
@@ -9,7 +9,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
@@ -23,6 +23,9 @@ MAX_XML_RATIO = 200
 SMALL_XML_BYTES = 2**26
 # Readers work a block at a time, so that their temporary columns stay small.
 BLOCK_BYTES = 2**22
+SPACES = " "  # As a separator, this stands for any run of spaces and tabs.
+COMMENT_MARKS = ("#", "%")
+SAMPLE_ROWS = 60  # The separator and the header are guessed from this many rows.
 
 _COMPRESSIONS: tuple[tuple[bytes, Callable[[bytes], Iterator[bytes]]], ...] = (
     (rb"\x1f\x8b", lambda data: _chunks(gzip.GzipFile(fileobj=BytesIO(data)))),
@@ -30,7 +33,7 @@ _COMPRESSIONS: tuple[tuple[bytes, Callable[[bytes], Iterator[bytes]]], ...] = (
     (rb"\xfd7zXZ", lambda data: _streams(data, lzma.LZMADecompressor)),
 )
 # The mark of UTF-32 begins with that of UTF-16, so it goes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -73,6 +76,11 @@ class Text:
             if content := match[0].decode().strip():
                 yield line, content
 
+    def first_statement(self, comment_marks: str) -> tuple[int, str]:
+        """The first of `lines` that begins with none of the marks; at the end of the file, ""."""
+        statements = (entry for entry in self.lines() if entry[1][0] not in comment_marks)
+        return next(statements, None) or (self.last_line(), "")
+
     def frames(self) -> Iterator[pl.DataFrame]:
         """All lines that are not empty, in blocks with the columns `line` and `text`."""
         for first, block in self.blocks():
@@ -83,6 +91,23 @@ class Text:
         """The number of the last line."""
         return self.data.count(b"\n") + (not self.data.endswith(b"\n"))
 
+    def is_outgrown_by(self, cells: int) -> bool:
+        """Whether so large a table would be mostly padding, with which a file can drain memory."""
+        return cells > 4 * len(self.data) + 10**6
+
+
+def shown_name(path: Path) -> str:
+    """A file's name as messages give it."""
+    return path.name if path.name.isprintable() else quoted(path.name)
+
+
+def first_bytes(path: Path) -> bytes | None:
+    """Enough to tell the format; None unless this is a regular file, which can be opened twice."""
+    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+        return None
+    with path.open("rb") as file:
+        return file.read(1024)
+
 
 def read_text(
     path: str | os.PathLike[str], encoding: str | None = None, *, takes_encoding: bool = True
@@ -91,8 +116,7 @@ def read_text(
 
     Messages advise an encoding only if the user can give one, which `takes_encoding` says.
     """
-    name = Path(path).name
-    name = name if name.isprintable() else quoted(name)
+    name = shown_name(Path(path))
     data = _as_utf8(read_bytes(path, name), name, encoding, takes_encoding)
     # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
@@ -196,7 +220,7 @@ def _drain(chunks: Iterator[bytes], name: str, packed: bool = False) -> bytes:
 
 
 def _as_utf8(data: bytes, name: str, encoding: str | None, takes_encoding: bool) -> bytes:
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     codec = marked or encoding or _declared(data) or _unmarked(data)
     if codec == "utf-8" and data.isascii():
         return data
@@ -229,14 +253,47 @@ def _as_utf8(data: bytes, name: str, encoding: str | None, takes_encoding: bool)
 
 
 def _declared(data: bytes) -> str | None:
-    """The code page that XML names. Bytes that could be matched here are not UTF-16."""
+    """The code page that XML declares. A declared UTF-16 is wrong if it can be read as ASCII."""
     match = re.match(rb"""\s*<\?xml\s[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""", data)
     return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 
 def _unmarked(data: bytes) -> str:
-    """UTF-16 without a mark shows in the zero halves of its digits and separators."""
+    """Without a byte-order mark: UTF-16 if every other byte is often zero, and else UTF-8."""
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > max(1, 4 * min(even, odd), min(len(data), 4096) // 10):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keywords of `read_graph`. None leaves the matter to the file."""
+
+    source_column: str | None = None
+    target_column: str | None = None
+    header: bool | None = None
+    decimal: str | None = None
+    _: KW_ONLY
+    sheet: str | None = None
+    rules: bool | None = None
+    layer: str | None = None
+    tolerance: float | None = None
+    encoding: str | None = None
+    network: str | None = None
+
+    def __post_init__(self) -> None:
+        require_flag(self.header, "header")
+        require_flag(self.rules, "rules")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ",", not {quoted(self.decimal)}.')
+        for keyword in ("sheet", "layer", "source_column", "target_column"):
+            name, noun = getattr(self, keyword), keyword.rpartition("_")[2]
+            if not isinstance(name, str | None):
+                raise InputError(f"{keyword} must be a {noun}'s name, not {quoted(name)}.")
+
+
+def require_flag(value: object, keyword: str) -> None:
+    """Refuse anything but True, False and None."""
+    if value not in (None, True, False):
+        raise InputError(f"{keyword} must be True, False or None, not {quoted(value)}.")

@@ -8,12 +8,10 @@ import polars as pl
 
 from manyways.errors import InputError, quoted
 from manyways.graph.network import Network
-from manyways.io.graphs.attributed.declared import FLAGS, Edges, Nodes, assemble, with_keys
-from manyways.io.graphs.numbered import refuse_column_names
-from manyways.io.texts.options import ReadOptions
-from manyways.io.texts.text import Text
+from manyways.io.graphs.attributed import declared
+from manyways.io.graphs.attributed.declared import FLAGS, MAX_DEPTH, DeclaredEdges, DeclaredNodes
+from manyways.io.texts.text import ReadOptions, Text
 
-MAX_DEPTH = 100
 # Expat scans an unfinished tag again with each block, which takes quadratic time.
 MAX_TAG_BYTES = 2**24
 # A default is copied to every edge.
@@ -34,12 +32,12 @@ def has_root(text: Text) -> bool:
 
 def read_graphml(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and whether the file says if it is directed."""
-    refuse_column_names(text, options)
     reader = _Reader(text)
     reader.parse()
     if not reader.has_graph:
         raise text.error(text.last_line(), "there is no <graph>; give a GraphML file.")
-    network = assemble(reader.nodes, reader.edges, bool(reader.directed), options, reader.about)
+    directed = bool(reader.directed)
+    network = declared.assemble(reader.nodes, reader.edges, directed, options, reader.about)
     return _with_ids(network, reader.edge_ids), reader.directed is not None
 
 
@@ -51,7 +49,7 @@ def _with_ids(network: Network, edge_ids: list[str]) -> Network:
     plain = texts.str.contains(r"^(?:0|-?[1-9][0-9]{0,17})$").all()
     ids = (texts.cast(pl.Int64) if plain else texts).to_numpy(writable=True)
     if network.keys is None and (texts.n_unique() < len(ids) or network.edge_keys() is not None):
-        network = with_keys(network, ids)
+        network = declared.with_keys(network, ids)
     if network.keys is ids or "id" in network.columns:
         return network
     return replace(network, columns={**network.columns, "id": ids})
@@ -61,7 +59,7 @@ class _Reader:
     """Collects nodes and edges from Expat's events, and builds no tree."""
 
     def __init__(self, text: Text) -> None:
-        self.nodes, self.edges = Nodes(text), Edges(text)
+        self.nodes, self.edges = DeclaredNodes(text), DeclaredEdges(text)
         self.edge_ids: list[str] = []
         self.about: dict[str, str] = {}
         self.has_graph = False
@@ -83,7 +81,7 @@ class _Reader:
         parser.StartDoctypeDeclHandler = self._doctype
         head = _DECLARATION.match(data)
         assert head is not None
-        # The text is UTF-8 by now. Standing alone makes an unknown entity an error, not a gap.
+        # The text is UTF-8 by now. With "standalone", an unknown entity is an error.
         declaration = b'<?xml version="1.0" standalone="yes"?>' + b"\n" * head[0].count(b"\n")
         try:
             parser.Parse(declaration)
@@ -148,13 +146,13 @@ class _Reader:
         return value
 
     def _add_key(self, attributes: dict[str, str]) -> None:
-        own = self._need("key", attributes, "id")
+        key_id = self._need("key", attributes, "id")
         if self.has_graph:
-            raise self._error(f"the key {quoted(own)} comes too late; move it above <graph>.")
+            raise self._error(f"the key {quoted(key_id)} comes too late; move it above <graph>.")
         # yEd's keys for drawings have no name, and hold no value.
-        name = attributes.get("attr.name", "" if "yfiles.type" in attributes else own)
+        name = attributes.get("attr.name", "" if "yfiles.type" in attributes else key_id)
         for kind in _kinds(attributes):
-            self._names[kind, own] = name
+            self._names[kind, key_id] = name
 
     def _start_graph(self, attributes: dict[str, str], parent: str) -> None:
         if self.has_graph and parent == "graphml":
@@ -165,7 +163,7 @@ class _Reader:
         if not self.has_graph:
             self.has_graph, self.directed = True, _EDGE_DEFAULTS.get(stated or "")
         elif stated is None:
-            outer = next(own for tag, own, _ in reversed(self._open) if tag == "graph")
+            outer = next(given for tag, given, _ in reversed(self._open) if tag == "graph")
             attributes.update(outer)
 
     def _add_edge(self, attributes: dict[str, str]) -> int:
@@ -228,9 +226,9 @@ class _Reader:
     def _set_default(self, key: dict[str, str], value: str) -> None:
         if len(value) > MAX_DEFAULT_LENGTH:
             raise self._error(f"the default is over {MAX_DEFAULT_LENGTH:,} characters; shorten it.")
-        for kind, declared in (("node", self.nodes), ("edge", self.edges)):
+        for kind, elements in (("node", self.nodes), ("edge", self.edges)):
             if kind in _kinds(key) and (name := self._names[kind, key["id"]]):
-                declared.defaults[name] = value
+                elements.defaults[name] = value
 
 
 def _kinds(key: dict[str, str]) -> tuple[str, ...]:
