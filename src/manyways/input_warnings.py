@@ -1,8 +1,8 @@
-"""Input warnings: how manyways says that it took one of two plausible readings of the input.
+"""How manyways says that it took one of two plausible readings of the input.
 
 An input warning is a sentence that names the reading taken and how to choose the other, with the
-keyword and the flag. It is issued through `warnings`, and leads the notes of each result that rests
-on that reading.
+keyword and the flag. It is issued as a warning, and it leads the notes of each result that rests on
+it.
 """
 
 import sys
@@ -22,7 +22,7 @@ def warn(message: str) -> None:
 
 
 def issue_warnings(input_warnings: Iterable[str | None]) -> tuple[str, ...]:
-    """Issue each input warning once, and return them for the notes of the result."""
+    """Warn of each once, and return them for the notes of the result."""
     sentences = tuple(dict.fromkeys(warning for warning in input_warnings if warning))
     for sentence in sentences:
         warn(sentence)

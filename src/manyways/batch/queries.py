@@ -18,9 +18,10 @@ import polars as pl
 
 from manyways.arrays import Array, Floats, objects
 from manyways.batch.demand import column_demand, is_zone, trip_ends
-from manyways.batch.query_table import QueryOptions, carried, file_table, frame_columns, roles_of
+from manyways.batch.query_table import QueryOptions, carried, file_table, roles_of, typed_columns
 from manyways.engine.core.options import require_flag
 from manyways.errors import InputError, quoted
+from manyways.graph.columns.headings import plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.graph.snap import Snapper, snapper
@@ -29,7 +30,6 @@ from manyways.io.demand.omx import is_omx, read_omx
 from manyways.io.demand.square import find_matrix, frame_trips, matrix_trips
 from manyways.io.demand.tntp import is_trip_file, read_trip_file
 from manyways.io.demand.trips import Trips
-from manyways.io.graphs.node_table import plain_name
 from manyways.io.tables.table import Table
 from manyways.io.tables.table_file import open_content, text_grid
 from manyways.io.texts.text import Text
@@ -95,7 +95,7 @@ def read_queries(given: Any, options: QueryOptions, network: Network) -> Queries
         if options.ends == (None, None) and (trips := frame_trips(given)) is not None:
             options.refuse("demand", "The table is a matrix")
             return _matrix_queries(trips, options, network)
-        columns = frame_columns(given, options)
+        columns = typed_columns(given, options)
         return _table_queries(columns, None, "The table of queries", options, network)
     if (options.from_column, options.to_column, options.id_column) != (None, None, None):
         raise InputError("Pairs have no columns; leave out from_column, to_column and id_column.")

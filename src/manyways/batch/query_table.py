@@ -9,12 +9,12 @@ import polars as pl
 
 from manyways.batch.rows import RESERVED_NAMES, is_int64, texts_of
 from manyways.errors import InputError, listed, quoted
-from manyways.graph.sources.ends import END_NAMES, bare_name, choose_ends, find_column, usual_ends
-from manyways.graph.sources.frames import column_values, is_polars, is_saved_index, pandas_columns
-from manyways.io.graphs.node_table import AXES, plain_name
+from manyways.graph.columns.headings import AXES, bare_name, find_column, plain_name
+from manyways.graph.sources.ends import END_NAMES, choose_ends, usual_ends
+from manyways.graph.sources.frames import column_values, frame_columns, without_saved_index
 from manyways.io.tables.header import edge_table
 from manyways.io.tables.table import Grid, Table
-from manyways.io.texts.options import ReadOptions
+from manyways.io.texts.text import ReadOptions
 
 _ID_NAMES = ("", "query", "pair", "od", "trip")  # As `bare_name` gives them, so "" is "id".
 _POINT_NAMES = (*END_NAMES, "o d", "a b", "1 2", "pickup dropoff")
@@ -75,17 +75,11 @@ def file_table(grid: Grid, options: QueryOptions) -> Table:
     return edge_table(grid, reading, [], expect_header=True)
 
 
-def frame_columns(frame: Any, options: QueryOptions) -> dict[str, Any]:
-    """The columns as arrays, whose values keep their types."""
-    if is_polars(frame):
-        columns = {column.name: column for column in frame.lazy().collect()}
-    else:
-        columns = pandas_columns(frame, has_named_ends=None not in options.ends)
-    return {
-        name: column_values(column, name)
-        for name, column in columns.items()
-        if name == options.id_column or not is_saved_index(name, column)
-    }
+def typed_columns(frame: Any, options: QueryOptions) -> dict[str, Any]:
+    """The columns of a data frame as arrays, whose values keep their types."""
+    columns = frame_columns(frame, has_named_ends=None not in options.ends)
+    kept = without_saved_index(columns, [options.id_column])
+    return {name: column_values(column, name) for name, column in kept.items()}
 
 
 def roles_of(names: list[str], options: QueryOptions, owner: str) -> Roles:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Any, NoReturn
 
 import typer
 
@@ -105,13 +105,13 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+_VERSION = typer.Option(
+    False, "--version", help="Show the version.", callback=_print_version, is_eager=True
+)
+
+
 @app.callback()
-def manyways(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
-    ] = False,
-) -> None:
+def manyways(version: bool = _VERSION) -> None:
     """Find k good solutions that really differ, with a proof of how diverse they are."""
 
 

@@ -1,11 +1,13 @@
 """The flags that commands share, each declared once.
 
-A command takes a group as one parameter. A field has the name of the library's keyword.
+A command takes a group of flags as one parameter. A field has the name of the library's keyword,
+and as in a Typer command, its default declares the flag.
 """
 
 from dataclasses import asdict, dataclass, fields
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -17,9 +19,14 @@ if TYPE_CHECKING:
     from manyways.cli.solving import GraphJob
 
 
-def flag(names: str, text: str, metavar: str | None = None, **settings: Any) -> Any:
-    """A flag with its spellings, separated by spaces, and its help."""
-    return typer.Option(*names.split(), help=text, metavar=metavar, **settings)
+def flag(names: str, text: str, metavar: str = "", default: Any = None, parser: Any = None) -> Any:
+    """A flag with its spellings, separated by spaces, and its help. `...` makes it required."""
+    return typer.Option(default, *names.split(), help=text, metavar=metavar or None, parser=parser)
+
+
+def switch(name: str, text: str) -> Any:
+    """A flag without a value, which is off unless it is given."""
+    return flag(name, text, default=False)
 
 
 def whole_number(text: str) -> int:
@@ -37,74 +44,57 @@ def real_number(text: str) -> float:
     return number
 
 
-def file_argument(text: str) -> Any:
+def file_argument(text: str, metavar: str = "FILE", default: Any = ...) -> Any:
     """The file that a command reads. Typer does not check it: the reader has the better message."""
-    return typer.Argument(metavar="FILE", help=text, readable=False)
+    return typer.Argument(default, metavar=metavar, help=text, readable=False)
 
 
-def number_flag(name: str, text: str, metavar: str) -> Any:
-    """A flag that takes any number."""
-    return flag(name, text, metavar, parser=real_number)
+number_flag = partial(flag, parser=real_number)
+integer_flag = partial(flag, parser=whole_number)
 
-
-Json = Annotated[bool, flag("--json", "Print JSON instead of a table.")]
-Header = Annotated[
-    bool | None, flag("--header/--no-header", "Whether the first row names the columns.")
-]
-Decimal = Annotated[str | None, flag("--decimal", 'The decimal mark: "." or ",".', "MARK")]
-Sheet = Annotated[str | None, flag("--sheet", "The sheet of a workbook.", "NAME")]
-Encoding = Annotated[
-    str | None, flag("--encoding", "The file's code page, such as cp1250.", "NAME")
-]
+JSON = switch("--json", "Print JSON instead of a table.")
+HEADER = flag("--header/--no-header", "Whether the first row names the columns.")
+DECIMAL = flag("--decimal", 'The decimal mark: "." or ",".', "MARK")
+SHEET = flag("--sheet", "The sheet of a workbook.", "NAME")
+ENCODING = flag("--encoding", "The file's code page, such as cp1250.", "NAME")
 
 
 @dataclass(frozen=True)
 class Reading:
     """The arguments of `read_graph`, and the edges that `cli.rules.ruled` then leaves out."""
 
-    file: Annotated[
-        Path,
-        file_argument(
-            "CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GeoPackage, Shapefile, "
-            "GeoJSON, GraphML, GML, node-link JSON, Matrix Market, DIMACS, METIS, TNTP or .mwg; "
-            "text also as gz, bz2 or xz."
-        ),
-    ]
-    directed: Annotated[
-        bool | None,
-        flag("--directed/--undirected", "Default: as the file says, else undirected."),
-    ] = None
-    nodes: Annotated[
-        Path | None,
-        flag("--nodes", "The nodes' coordinates: a table, DIMACS .co or TNTP.", "FILE"),
-    ] = None
-    network: Annotated[
-        str | None,
-        flag("--network", "Which OpenStreetMap streets. Default: drive.", "drive|bike|walk"),
-    ] = None
-    no_rules: Annotated[
-        bool, flag("--no-rules", "Without OpenStreetMap's turn restrictions, barriers and ferries.")
-    ] = False
-    source_column: Annotated[
-        str | None, flag("--source-column", "The column where edges start.", "NAME")
-    ] = None
-    target_column: Annotated[
-        str | None, flag("--target-column", "The column where edges end.", "NAME")
-    ] = None
-    header: Header = None
-    decimal: Decimal = None
-    sheet: Sheet = None
-    layer: Annotated[
-        str | None, flag("--layer", "The layer of a GeoPackage or of a zip of Shapefiles.", "NAME")
-    ] = None
-    tolerance: Annotated[
-        float | None, number_flag("--tolerance", "Join lines whose ends are this near.", "METRES")
-    ] = None
-    encoding: Encoding = None
-    without: Annotated[
-        list[str] | None,
-        flag("--without", "Leave out the edges with this value. Repeatable.", "COLUMN=VALUE"),
-    ] = None
+    file: Path = file_argument(
+        "CSV, TSV, Excel, Parquet, an edge list, OpenStreetMap, GeoPackage, Shapefile, "
+        "GeoJSON, GraphML, GML, node-link JSON, Matrix Market, DIMACS, METIS, TNTP or .mwg; "
+        "text also as gz, bz2 or xz."
+    )
+    directed: bool | None = flag(
+        "--directed/--undirected", "Default: as the file says, else undirected."
+    )
+    nodes: Path | None = flag(
+        "--nodes", "The nodes' coordinates: a table, DIMACS .co or TNTP.", "FILE"
+    )
+    network: str | None = flag(
+        "--network", "Which OpenStreetMap streets. Default: drive.", "drive|bike|walk"
+    )
+    no_rules: bool = switch(
+        "--no-rules", "Without OpenStreetMap's turn restrictions, barriers and ferries."
+    )
+    source_column: str | None = flag("--source-column", "The column where edges start.", "NAME")
+    target_column: str | None = flag("--target-column", "The column where edges end.", "NAME")
+    header: bool | None = HEADER
+    decimal: str | None = DECIMAL
+    sheet: str | None = SHEET
+    layer: str | None = flag(
+        "--layer", "The layer of a GeoPackage or of a zip of Shapefiles.", "NAME"
+    )
+    tolerance: float | None = number_flag(
+        "--tolerance", "Join lines whose ends are this near.", "METRES"
+    )
+    encoding: str | None = ENCODING
+    without: list[str] | None = flag(
+        "--without", "Leave out the edges with this value. Repeatable.", "COLUMN=VALUE"
+    )
 
     def read(self) -> "mw.Graph":
         """`read_graph`, but the opposite arcs of a directed format are not paired."""
@@ -120,22 +110,20 @@ class Reading:
 class Ends:
     """The two nodes of a query, as typed."""
 
-    start: Annotated[str, flag("--from", "The first node, or LAT,LON near it.", "NODE")]
-    end: Annotated[str, flag("--to", "The last node, or LAT,LON near it.", "NODE")]
+    start: str = flag("--from", "The first node, or LAT,LON near it.", "NODE", default=...)
+    end: str = flag("--to", "The last node, or LAT,LON near it.", "NODE", default=...)
 
 
 @dataclass(frozen=True)
 class RoadRules:
     """The turns and zones to add to a graph, as typed."""
 
-    turns: Annotated[
-        Path | None,
-        flag("--turns", "Forbidden or priced turns: a table of from, via, to and cost.", "FILE"),
-    ] = None
-    zones: Annotated[
-        list[str] | None,
-        flag("--zones", "Nodes that no path passes through: A,B,C or a table.", "NODES|FILE"),
-    ] = None
+    turns: Path | None = flag(
+        "--turns", "Forbidden or priced turns: a table of from, via, to and cost.", "FILE"
+    )
+    zones: list[str] | None = flag(
+        "--zones", "Nodes that no path passes through: A,B,C or a table.", "NODES|FILE"
+    )
 
     @property
     def files(self) -> list[Path]:
@@ -147,105 +135,84 @@ class RoadRules:
 class Driving:
     """The keywords that only paths and routes take. The stops are as typed."""
 
-    via: Annotated[
-        list[str] | None,
-        flag("--via", "A stop on the way: a node, or LAT,LON. Repeat it, in order.", "NODE"),
-    ] = None
-    turn_cost: Annotated[
-        float | None,
-        number_flag("--turn-cost", "Added for each turn of over 45 degrees.", "WEIGHT"),
-    ] = None
-    local_stretch: Annotated[
-        float | None,
-        number_flag(
-            "--local-stretch",
-            "No piece weighs more than this many times the shortest way between its ends.",
-            "FACTOR",
-        ),
-    ] = None
+    via: list[str] | None = flag(
+        "--via", "A stop on the way: a node, or LAT,LON. Repeat it, in order.", "NODE"
+    )
+    turn_cost: float | None = number_flag(
+        "--turn-cost", "Added for each turn of over 45 degrees.", "WEIGHT"
+    )
+    local_stretch: float | None = number_flag(
+        "--local-stretch",
+        "No piece weighs more than this many times the shortest way between its ends.",
+        "FACTOR",
+    )
 
 
 @dataclass(frozen=True)
 class Weighting:
     """The weights of a graph's edges, as typed."""
 
-    weight: Annotated[
-        str | None,
-        flag(
-            "--weight",
-            "A column, or one number for all edges. Default: the column weight, length or cost, "
-            "else 1.",
-            "COLUMN",
-        ),
-    ] = None
-    diversity_weight: Annotated[
-        str | None,
-        flag(
-            "--diversity-weight",
-            "How much an edge counts when solutions are compared: a column or a number. "
-            "Default: the weight for routes and paths, else 1.",
-            "COLUMN",
-        ),
-    ] = None
+    weight: str | None = flag(
+        "--weight",
+        "A column, or one number for all edges. Default: the column weight, length or cost, "
+        "else 1.",
+        "COLUMN",
+    )
+    diversity_weight: str | None = flag(
+        "--diversity-weight",
+        "How much an edge counts when solutions are compared: a column or a number. "
+        "Default: the weight for routes and paths, else 1.",
+        "COLUMN",
+    )
 
 
 @dataclass(frozen=True)
 class Search:
     """The keywords that every solver takes."""
 
-    k: Annotated[int, flag("-k", "How many solutions.", "K", parser=whole_number)] = 3
-    stretch: Annotated[
-        float | None,
-        number_flag(
-            "--stretch",
-            "Admit solutions up to this factor worse than the best; inf admits all. "
-            "Default: 1.25 for routes, inf for disjoint, else 1.",
-            "FACTOR",
-        ),
-    ] = None
-    budget: Annotated[
-        float | None,
-        number_flag("--budget", "The same limit as a weight, in place of --stretch.", "WEIGHT"),
-    ] = None
-    objective: Annotated[
-        str,
-        flag("--objective", "sum: all pairs count. min: the most alike pair decides.", "sum|min"),
-    ] = "sum"
-    distinct: Annotated[
-        bool, flag("--distinct/--no-distinct", "No solution twice, or exactly k with repeats.")
-    ] = True
-    include_best: Annotated[
-        bool | None,
-        flag(
-            "--include-best/--no-include-best",
-            "The first solution is an optimal one. Default: yes, but for disjoint.",
-        ),
-    ] = None
-    exact: Annotated[
-        bool, flag("--exact", "Go on until the set is proven optimal, which can take very long.")
-    ] = False
-    quick: Annotated[
-        bool, flag("--quick", "A good set at the price of a heuristic; the bound may be weak.")
-    ] = False
-    time_limit: Annotated[
-        float | None,
-        number_flag("--time-limit", "Then stop with the best set so far, as on Ctrl-C.", "SECONDS"),
-    ] = None
-    seed: Annotated[
-        int, flag("--seed", "Decides among equally good answers.", "N", parser=whole_number)
-    ] = 0
+    k: int = integer_flag("-k", "How many solutions.", "K", default=3)
+    stretch: float | None = number_flag(
+        "--stretch",
+        "Admit solutions up to this factor worse than the best; inf admits all. "
+        "Default: 1.25 for routes, inf for disjoint, else 1.",
+        "FACTOR",
+    )
+    budget: float | None = number_flag(
+        "--budget", "The same limit as a weight, in place of --stretch.", "WEIGHT"
+    )
+    objective: str = flag(
+        "--objective",
+        "sum: all pairs count. min: the most alike pair decides.",
+        "sum|min",
+        default="sum",
+    )
+    distinct: bool = flag(
+        "--distinct/--no-distinct", "No solution twice, or exactly k with repeats.", default=True
+    )
+    include_best: bool | None = flag(
+        "--include-best/--no-include-best",
+        "The first solution is an optimal one. Default: yes, but for disjoint.",
+    )
+    exact: bool = switch(
+        "--exact", "Go on until the set is proven optimal, which can take very long."
+    )
+    quick: bool = switch(
+        "--quick", "A good set at the price of a heuristic; the bound may be weak."
+    )
+    time_limit: float | None = number_flag(
+        "--time-limit", "Then stop with the best set so far, as on Ctrl-C.", "SECONDS"
+    )
+    seed: int = integer_flag("--seed", "Decides among equally good answers.", "N", default=0)
 
 
 @dataclass(frozen=True)
 class Risks:
     """What disjoint paths avoid sharing."""
 
-    by: Annotated[
-        str | None, flag("--by", "Count shared edges, or nodes too. Default: edges.", "edges|nodes")
-    ] = None
-    risks: Annotated[
-        str | None, flag("--risks", "A column of risk groups, such as duct7;bridge2.", "NAME")
-    ] = None
+    by: str | None = flag(
+        "--by", "Count shared edges, or nodes too. Default: edges.", "edges|nodes"
+    )
+    risks: str | None = flag("--risks", "A column of risk groups, such as duct7;bridge2.", "NAME")
 
 
 def given(*groups: Any) -> dict[str, Any]:
@@ -258,48 +225,39 @@ def given(*groups: Any) -> dict[str, Any]:
 class RouteLimits:
     """The keywords that only routes take."""
 
-    max_share: Annotated[
-        float | None,
-        number_flag(
-            "--max-share",
-            "No two routes share more than this fraction, from 0 to 1, of the shorter one.",
-            "FRACTION",
-        ),
-    ] = None
-    max_detour: Annotated[
-        float | None,
-        number_flag(
-            "--max-detour",
-            "No piece off the first route is longer than this many times the piece it replaces; "
-            "inf turns it off. Default: 2, or the stretch if that is greater.",
-            "FACTOR",
-        ),
-    ] = None
+    max_share: float | None = number_flag(
+        "--max-share",
+        "No two routes share more than this fraction, from 0 to 1, of the shorter one.",
+        "FRACTION",
+    )
+    max_detour: float | None = number_flag(
+        "--max-detour",
+        "No piece off the first route is longer than this many times the piece it replaces; "
+        "inf turns it off. Default: 2, or the stretch if that is greater.",
+        "FACTOR",
+    )
 
 
 @dataclass(frozen=True)
 class Output:
     """Where a result goes."""
 
-    json: Json = False
-    output: Annotated[
-        Path | None,
-        flag(
-            "-o --output",
-            "Also write .json, .csv, .geojson, .gpkg, .html, .png, .svg or .pdf.",
-            "FILE",
-        ),
-    ] = None
+    json: bool = JSON
+    output: Path | None = flag(
+        "-o --output", "Also write .json, .csv, .geojson, .gpkg, .html, .png, .svg or .pdf.", "FILE"
+    )
+
+
+NO_OUTPUT, NO_RULES = Output(json=False, output=None), RoadRules(turns=None, zones=None)
 
 
 @dataclass(frozen=True)
 class GraphOutput(Output):
     """Where a result on a graph goes."""
 
-    edge_columns: Annotated[
-        str | None,
-        flag("--edge-columns", "Add these columns of the edges to JSON and CSV, or all.", "A,B"),
-    ] = None
+    edge_columns: str | None = flag(
+        "--edge-columns", "Add these columns of the edges to JSON and CSV, or all.", "A,B"
+    )
 
 
 @dataclass(frozen=True)

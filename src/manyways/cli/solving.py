@@ -32,6 +32,7 @@ from manyways.results.metadata import Shape
 from manyways.results.outcome import metadata_of
 from manyways.words import counted, typed_number
 
+_Solver = Callable[..., mw.Result]
 TABLES: dict[Shape, Callable[[mw.Result, Call], None]] = {
     Shape.WALK: graphs.show_walks,
     Shape.EDGES: graphs.show_sets,
@@ -63,24 +64,18 @@ class Job:
         terminal.note(text)
         self._notes.append(text)
 
-    def solve(
-        self,
-        solver: Callable[..., mw.Result],
-        search: flags.Search,
-        *arguments: Any,
-        **keywords: Any,
-    ) -> None:
+    def solve(self, solver: _Solver, search: flags.Search, *inputs: Any, **keywords: Any) -> None:
         """Call the solver, with the flags as its keywords, and write and print its result."""
         if self.output.output is not None:
-            write.check_subject(self.output.output, arguments[0])
+            write.check_subject(self.output.output, inputs[0])
         if isinstance(self.output, flags.GraphOutput) and self.output.edge_columns is not None:
-            self._choose_columns(network_of(arguments[0]), self.output.edge_columns)
+            self._choose_columns(network_of(inputs[0]), self.output.edge_columns)
         load_kernels_directly()
         on_first_compile(self.progress.announce_compiling)
         self.keywords = {**self.keywords, **flags.given(search), **keywords}
         try:
             with watched(self.progress), interruptible(self.progress):
-                result = solver(*arguments, **self.keywords)
+                result = solver(*inputs, **self.keywords)
         finally:
             terminal.status("")
         self._deliver(result)
@@ -124,10 +119,9 @@ class GraphJob(Job):
         output: flags.Output,
         undirected: bool = False,
         scores: bool = False,
-        rules: flags.RoadRules | None = None,
+        rules: flags.RoadRules = flags.NO_RULES,
     ) -> None:
         """`undirected` is for a solver that takes no directed graph, `scores` for a maximiser."""
-        rules = rules or flags.RoadRules()
         super().__init__(output, *filter(None, (reading.file, reading.nodes)), *rules.files)
         # `read_graph` would pair arcs by the default weight, and number the edges anew.
         self.graph = reading.read()

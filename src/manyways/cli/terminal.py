@@ -14,8 +14,7 @@ from contextvars import ContextVar
 from typing import Any, TextIO
 
 from manyways.errors import InputError
-from manyways.words import counted as counted
-from manyways.words import printable as printable
+from manyways.words import printable
 
 # Nobody sees the right edge of a pipe, and a row on one line is easier to search.
 _PIPE_WIDTH = 240

@@ -159,7 +159,7 @@ def result_of(
         value, (bound, gap, optimal) = evidence.value, claims_from(evidence)
     else:
         counted_pairs = pairs(size) if verdict.options.objective == "sum" else 1
-        bound, gap, optimal = claims_from(evidence, overlap.whole * counted_pairs)
+        bound, gap, optimal = claims_from(evidence, overlap.full * counted_pairs)
         value, bound = 0.0 - evidence.value, 0.0 - bound
     notes = [*metadata.notes, *wording.before]
     if verdict.cut_short_by:

@@ -224,11 +224,7 @@ class Graph:
         require_lengths(weights := edge_weights(network, weight))
         if network.index is not None and (network.index.lengths == weights.values).all():
             return self
-        index = build_hierarchy(
-            network.num_nodes, network.tails, network.heads, weights.values, network.directed,
-            network.zone_flags(),
-        )  # fmt: skip
-        return Graph(network.with_index(index))
+        return Graph(network.with_index(build_hierarchy(network, weights.values)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, with its index if it is prepared, to a file that `read_graph` opens.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manyways.arrays import Flags, Floats, Ints, SmallInts, ints
-from manyways.graph.network import rank_in_group
+from manyways.arrays import Floats, Ints, SmallInts, ints
+from manyways.graph.network import Network, rank_in_group
 from manyways.kernels import contraction
-from manyways.kernels.contraction import LIVE, MOST_NEIGHBOURS, USED, WAITING, Lists
+from manyways.kernels.contraction import LIVE, MOST_NEIGHBOURS, USED, WAITING, Lists, Witness
 from manyways.kernels.forest import depth_first_order
 from manyways.kernels.heap import new_heap
 
@@ -36,21 +36,19 @@ class Hierarchy(NamedTuple):
     down: Floats
 
 
-def build_hierarchy(
-    nodes: int, tails: Ints, heads: Ints, lengths: Floats, directed: bool, zone: Flags
-) -> Hierarchy | None:
+def build_hierarchy(network: Network, lengths: Floats) -> Hierarchy | None:
     """The hierarchy; None where it would not pay, because its core grows dense."""
+    nodes, tails, heads = network.num_nodes, network.tails, network.heads
+    zone = network.zone_flags()
     usable = (tails != heads) & ~(zone[tails] | zone[heads]) & (lengths < np.inf)
-    lists = _neighbours(nodes, tails[usable], heads[usable], lengths[usable], directed)
+    lists = _neighbours(nodes, tails[usable], heads[usable], lengths[usable], network.directed)
     entries = len(lists.other)
     if nodes > _FEW_NODES and (lists.size**2).sum() > _MOST_NEIGHBOUR_DEGREE * entries:
         return None
     queue = contraction.Queue(new_heap(nodes + 1), ints(nodes), ints(5))
     queue.counts[[USED, LIVE]] = entries
-    side = min(nodes, MOST_NEIGHBOURS)
-    witness = contraction.Witness(
-        np.full(nodes, np.inf), ints(nodes + 1), new_heap(100_000), np.empty((side, side))
-    )
+    needed = np.empty((min(nodes, MOST_NEIGHBOURS),) * 2)
+    witness = Witness(np.full(nodes, np.inf), ints(nodes + 1), new_heap(100_000), needed)
     while (outcome := contraction.contract(lists, queue, witness)) != contraction.FINISHED:
         if outcome == contraction.TOO_DENSE or _is_hopeless(nodes, entries, queue.counts):
             return None
@@ -81,9 +79,7 @@ def _entries(lists: Lists, nodes: Ints) -> tuple[Ints, Ints]:
 
 
 def _is_hopeless(nodes: int, entries: int, counts: Ints) -> bool:
-    """Whether to give up: roads stay sparse down to a tiny core, and each halving costs about the
-    same.
-    """
+    """Whether to give up. Roads stay sparse to a tiny core, and each halving costs the same."""
     left = int(counts[WAITING])
     if counts[contraction.RATED] < nodes or left <= _FEW_NODES:
         return False

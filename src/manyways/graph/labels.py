@@ -168,9 +168,7 @@ class Labels:
         if not isinstance(label, str) or len(label) > 100 or len(self) > _MOST_COMPARED:
             return []
         known = [*self._named, *self.at(np.arange(len(self)))]
-        texts = {
-            text.casefold(): text for text in known if isinstance(text, str) and len(text) <= 100
-        }
+        texts = {one.casefold(): one for one in known if isinstance(one, str) and len(one) <= 100}
         return [texts[key] for key in get_close_matches(label.strip().casefold(), texts, 3, 0.8)]
 
     @cached_property

@@ -43,7 +43,7 @@ class Shared(NamedTuple):
 class Sharing(NamedTuple):
     """The shared resources, and by position the nodes and edges at which all paths can fail."""
 
-    things: tuple[Shared, ...]
+    resources: tuple[Shared, ...]
     nodes: Ints
     edges: Ints
 

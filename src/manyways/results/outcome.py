@@ -25,7 +25,7 @@ class Pairwise(Protocol):
 class Overlap(NamedTuple):
     """The diversity weights that convert the distance of two routes to their overlap in percent."""
 
-    whole: float  # that of the best route, which two copies of it share and which counts as 100%
+    full: float  # that of the best route, which two copies of it share and which counts as 100%
     size: Callable[[int], float]  # that of the route at this position in the result
 
 
@@ -66,7 +66,7 @@ class Outcome(Sequence[Solution]):
     @property
     def shared(self) -> tuple[Shared, ...]:
         """For `disjoint_paths`, what the paths share: `kind`, `name`, `paths` and `unavoidable`."""
-        return () if self._metadata.sharing is None else self._metadata.sharing.things
+        return () if self._metadata.sharing is None else self._metadata.sharing.resources
 
     @property
     def ranges(self) -> dict[str, tuple[Number, Number]]:

@@ -18,7 +18,7 @@ from manyways.words import counted
 class Result(Outcome):
     """A sequence of solutions, best first, and what is proven about them as a set.
 
-    With whole-number weights, its sums are `int`s.
+    With integer weights, its sums are `int`s.
 
     Attributes:
         best_weight: The weight of an optimal solution.

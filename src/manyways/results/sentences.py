@@ -1,5 +1,6 @@
 """What a result reaches and proves, in the words that tables, pictures and pages share."""
 
+from collections import Counter
 from collections.abc import Mapping
 from copy import copy
 from math import isclose, isfinite
@@ -104,7 +105,7 @@ def _settled(result: Outcome, better: str) -> str:
 def _overlap(result: Outcome) -> str:
     metadata, overlap, size = metadata_of(result), overlap_of(result), len(result)
     noun, worst = metadata.short_noun, metadata.objective == "min" or size == 2
-    full = (overlap.whole if overlap else 0) * (1 if worst else size * (size - 1) // 2)
+    full = (overlap.full if overlap else 0) * (1 if worst else size * (size - 1) // 2)
     if result.value == 0:
         measure = "length" if metadata.by_weight else "diversity weight"
         reached = f"No two {noun}s share any {measure}"
@@ -124,9 +125,8 @@ def _overlap(result: Outcome) -> str:
     limit = f"No {_rival(result)} can share less than {bound}."
     if result.bound <= 0:
         limit = "Another set may share less."
-    return " ".join(
-        filter(None, [reached, _settled(result, "shares less") or limit, percent_basis(result)])
-    )
+    sentences = reached, _settled(result, "shares less") or limit, percent_basis(result)
+    return " ".join(filter(None, sentences))
 
 
 def _apart(value: float, bound: float) -> tuple[str, str]:
@@ -141,12 +141,12 @@ def _apart(value: float, bound: float) -> tuple[str, str]:
 def percent_basis(result: Outcome) -> str:
     """What the percentages of routes are taken of; empty if there are none."""
     metadata, overlap = metadata_of(result), overlap_of(result)
-    if overlap is None or not overlap.whole:
+    if overlap is None or not overlap.full:
         return ""
-    best, full = f"the best {metadata.short_noun}", _distance(metadata, overlap.whole)
+    best, full = f"the best {metadata.short_noun}", _distance(metadata, overlap.full)
     if not metadata.by_weight:
         return f"100% is {best}'s diversity weight, {full}."
-    if isclose(overlap.whole, result.best_weight):
+    if isclose(overlap.full, result.best_weight):
         return f"100% is {best}'s {short(metadata.weight_column or 'weight')}, {full}."
     # Turn costs are not shared, and an edge that a trip takes twice is shared once.
     return f"100% is {full}, which two copies of {best} would share."
@@ -154,10 +154,8 @@ def percent_basis(result: Outcome) -> str:
 
 def _counted_sharing(result: Outcome) -> str:
     """The proof for disjoint paths, whose value counts shared resources."""
-    metadata, kinds = metadata_of(result), [resource.kind for resource in result.shared]
-    parts = [
-        counted(kinds.count(kind), kind) for kind in ("edge", "node", "group") if kind in kinds
-    ]
+    metadata, kinds = metadata_of(result), Counter(resource.kind for resource in result.shared)
+    parts = [counted(kinds[kind], kind) for kind in ("edge", "node", "group") if kind in kinds]
     reached = f"They share {joined(parts) or 'nothing'}"
     if parts:
         where = "for the worst pair" if metadata.objective == "min" else "over all pairs"

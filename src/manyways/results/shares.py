@@ -99,9 +99,8 @@ def result_path_sizes(result: Outcome) -> Floats:
     metadata = metadata_of(result)
     network = metadata.network
     if metadata.lengths is None or network is None:
-        raise InputError(
-            f"Shares are for routes and paths, and this is a set of {metadata.problem}."
-        )
+        problem = metadata.problem
+        raise InputError(f"Shares are for routes and paths, and this is a set of {problem}.")
     edges = ragged([network_edges(route) for route in result])
     nodes = network.labels.find_all([node for route in result for node in route.nodes])
     return path_sizes(metadata.lengths, np.array([len(result)]), arcs_along(network, edges, nodes))

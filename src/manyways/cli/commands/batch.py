@@ -3,110 +3,75 @@
 import re
 from dataclasses import astuple, dataclass, replace
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from manyways.cli.flags import (
-    Driving,
-    Output,
-    Reading,
-    Risks,
-    RoadRules,
-    RouteLimits,
-    Search,
-    Weighting,
-    flag,
-    given,
-    number_flag,
-    whole_number,
-)
+from manyways.cli import flags
+from manyways.cli.flags import file_argument, flag, integer_flag, number_flag, switch
 from manyways.errors import InputError
+from manyways.words import counted
 
 
 @dataclass(frozen=True)
 class QueryReading:
     """The fields of `QueryOptions`, in its order. The plain flags belong to the graph's file."""
 
-    from_column: Annotated[
-        str | None, flag("--from-column", "The column of first nodes, or LAT,LON.", "NAME")
-    ] = None
-    to_column: Annotated[
-        str | None, flag("--to-column", "The column of last nodes, or LAT,LON.", "NAME")
-    ] = None
-    id_column: Annotated[
-        str | None, flag("--id-column", "A column of QUERIES to copy into the rows.", "NAME")
-    ] = None
-    query_header: Annotated[
-        bool | None, flag("--query-header/--no-query-header", "As --header, for QUERIES.")
-    ] = None
-    query_sheet: Annotated[
-        str | None, flag("--query-sheet", "As --sheet, for QUERIES.", "NAME")
-    ] = None
-    query_encoding: Annotated[
-        str | None, flag("--query-encoding", "As --encoding, for QUERIES.", "NAME")
-    ] = None
-    query_decimal: Annotated[
-        str | None, flag("--query-decimal", "As --decimal, for the demand.", "MARK")
-    ] = None
-    demand: Annotated[
-        str | None, flag("--demand", "The column of demand, or the matrix of an OMX file.", "NAME")
-    ] = None
-    matrix: Annotated[
-        bool | None, flag("--matrix/--no-matrix", "Whether QUERIES is a matrix of demand.")
-    ] = None
-    lookup: Annotated[str | None, flag("--lookup", "The list of zones in an OMX file.", "NAME")] = (
-        None
+    from_column: str | None = flag(
+        "--from-column", "The column of first nodes, or LAT,LON.", "NAME"
     )
-    keep: Annotated[
-        list[str] | None, flag("--keep", "A further column to copy. Repeatable.", "NAME")
-    ] = None
+    to_column: str | None = flag("--to-column", "The column of last nodes, or LAT,LON.", "NAME")
+    id_column: str | None = flag(
+        "--id-column", "A column of QUERIES to copy into the rows.", "NAME"
+    )
+    query_header: bool | None = flag(
+        "--query-header/--no-query-header", "As --header, for QUERIES."
+    )
+    query_sheet: str | None = flag("--query-sheet", "As --sheet, for QUERIES.", "NAME")
+    query_encoding: str | None = flag("--query-encoding", "As --encoding, for QUERIES.", "NAME")
+    query_decimal: str | None = flag("--query-decimal", "As --decimal, for the demand.", "MARK")
+    demand: str | None = flag(
+        "--demand", "The column of demand, or the matrix of an OMX file.", "NAME"
+    )
+    matrix: bool | None = flag("--matrix/--no-matrix", "Whether QUERIES is a matrix of demand.")
+    lookup: str | None = flag("--lookup", "The list of zones in an OMX file.", "NAME")
+    keep: list[str] | None = flag("--keep", "A further column to copy. Repeatable.", "NAME")
 
 
 @dataclass(frozen=True)
 class Loading:
-    shares: Annotated[bool, flag("--shares", "Add each route's path size and share.")] = False
-    theta: Annotated[
-        float, number_flag("--theta", "How fast a share falls with each unit of weight.", "X")
-    ] = 1.0
-    beta: Annotated[float, number_flag("--beta", "How much overlap lowers a share.", "X")] = 1.0
-    loads: Annotated[
-        list[Path] | None,
-        flag("--loads", "Write each link's load: a table, layer or picture. Repeatable.", "FILE"),
-    ] = None
+    shares: bool = switch("--shares", "Add each route's path size and share.")
+    theta: float = number_flag(
+        "--theta", "How fast a share falls with each unit of weight.", "X", default=1.0
+    )
+    beta: float = number_flag("--beta", "How much overlap lowers a share.", "X", default=1.0)
+    loads: list[Path] | None = flag(
+        "--loads", "Write each link's load: a table, layer or picture. Repeatable.", "FILE"
+    )
 
 
 def batch(
-    reading: Reading,
-    output: Annotated[
-        Path, flag("-o --output", "Write .parquet, .csv, .jsonl, .gpkg or .geojson.", "FILE")
-    ],
+    *,
+    reading: flags.Reading,
+    output: Path = flag(
+        "-o --output", "Write .parquet, .csv, .jsonl, .gpkg or .geojson.", "FILE", default=...
+    ),
     table: QueryReading,
     loading: Loading,
-    search: Search,
-    limits: RouteLimits,
-    driving: Driving,
-    rules: RoadRules,
-    weighting: Weighting,
-    risks: Risks,
-    queries: Annotated[
-        Path | None,
-        typer.Argument(
-            metavar="QUERIES",
-            help="A table with one pair a row, or a matrix of demand.",
-            readable=False,
-        ),
-    ] = None,
-    problem: Annotated[str, flag("--problem", "What to find.", "routes|paths|disjoint")] = "routes",
-    all_pairs: Annotated[bool, flag("--all-pairs", "All pairs of nodes, for QUERIES.")] = False,
-    keep_all: Annotated[bool, flag("--keep-all", "Copy all other columns of QUERIES.")] = False,
-    resume: Annotated[bool, flag("--resume", "Go on where the same command stopped.")] = False,
-    threads: Annotated[
-        int | None, flag("--threads", "Default: one for each core.", "N", parser=whole_number)
-    ] = None,
-    scheduler: Annotated[
-        str | None, flag("--scheduler", "Use the workers of this Dask scheduler.", "ADDRESS")
-    ] = None,
+    search: flags.Search,
+    limits: flags.RouteLimits,
+    driving: flags.Driving,
+    rules: flags.RoadRules,
+    weighting: flags.Weighting,
+    risks: flags.Risks,
+    queries: Path | None = file_argument(
+        "A table with one pair a row, or a matrix of demand.", "QUERIES", default=None
+    ),
+    problem: str = flag("--problem", "What to find.", "routes|paths|disjoint", default="routes"),
+    all_pairs: bool = switch("--all-pairs", "All pairs of nodes, for QUERIES."),
+    keep_all: bool = switch("--keep-all", "Copy all other columns of QUERIES."),
+    resume: bool = switch("--resume", "Go on where the same command stopped."),
+    threads: int | None = integer_flag("--threads", "Default: one for each core.", "N"),
+    scheduler: str | None = flag(
+        "--scheduler", "Use the workers of this Dask scheduler.", "ADDRESS"
+    ),
 ) -> None:
     """Find k routes or paths for each pair in a table, on all cores or on a Dask cluster."""
     from manyways.batch.queries import read_queries
@@ -114,7 +79,7 @@ def batch(
     from manyways.batch.run import Batch, BatchOptions
     from manyways.batch.solver import checked_solver
     from manyways.cli import terminal
-    from manyways.cli.batch_progress import BatchProgress
+    from manyways.cli.progress import BatchProgress
     from manyways.cli.solving import GraphJob
     from manyways.graph.graph import network_of
     from manyways.kernels.jit import on_first_compile
@@ -124,11 +89,11 @@ def batch(
     loads, inputs = loading.loads or [], (reading.file, reading.nodes, queries, *rules.files)
     logit = loading.shares, loading.theta, loading.beta
     options = BatchOptions(threads, scheduler, output, loads, filter(None, inputs), *logit)
-    job = GraphJob(reading, weighting, Output(), rules=rules)
+    job = GraphJob(reading, weighting, flags.NO_OUTPUT, rules=rules)
     job.note_unused_index()
     job.drive(driving)
     on_first_compile(job.progress.announce_compiling)
-    keywords = job.keywords | given(search, limits, risks)
+    keywords = job.keywords | flags.given(search, limits, risks)
     solver = checked_solver(job.graph, problem, keywords.pop("k"), keywords)
     columns = replace(QueryOptions(*astuple(table)), needs_demand=options.logit is not None)
     try:
@@ -137,7 +102,7 @@ def batch(
         raise InputError(_with_query_flags(str(error))) from None
     run = Batch(options, solver, pairs, network_of(job.graph))
     tally = run.write(output, resume, BatchProgress())
-    summary = terminal.counted(tally.total, "pair")
+    summary = counted(tally.total, "pair")
     if tally.resumed:
         summary += f", {tally.resumed:,} of them answered earlier"
     if tally.failed:

@@ -1,55 +1,25 @@
 """`manyways trees`, `arborescences`, `matchings` and `cuts`: the commands for sets of edges."""
 
 from dataclasses import replace
-from typing import Annotated
 
 import typer
 
 import manyways as mw
-from manyways.cli.flags import GraphFlags, Search, flag, number_flag, whole_number
+from manyways.cli.flags import GraphFlags, Search, flag, integer_flag, number_flag, switch
 from manyways.errors import InputError
 
-LargestComponent = Annotated[
-    bool, flag("--largest-component", "Drop the nodes outside the largest connected piece.")
-]
-
-Overshoot = Annotated[
-    float | None,
-    number_flag(
-        "--overshoot",
-        "Admit trees up to this fraction over the limit, for a search in polynomial time.",
-        "FRACTION",
-    ),
-]
-Root = Annotated[str, flag("--root", "The node from which all arcs lead away.", "NODE")]
-Reached = Annotated[
-    bool, flag("--largest-component", "Drop the nodes that the root does not reach.")
-]
-Size = Annotated[
-    int | None,
-    flag("--size", "Every matching has exactly this many edges.", "N", parser=whole_number),
-]
-Bipartite = Annotated[
-    bool,
-    flag("--bipartite", "The two end columns name different things, as reviewer 1 and paper 1."),
-]
-Maximize = Annotated[
-    bool | None,
-    typer.Option(
-        "--maximize/--no-maximize",
-        " /--minimize",
-        help="The heaviest matchings (default), or the lightest of greatest size.",
-    ),
-]
-Start = Annotated[str | None, flag("--from", "Cut this node off from that of --to.", "NODE")]
-End = Annotated[str | None, flag("--to", "Without both, any split of the graph is a cut.", "NODE")]
+_LARGEST = switch("--largest-component", "Drop the nodes outside the largest connected piece.")
 
 
 def trees(
     search: Search,
     graph: GraphFlags,
-    overshoot: Overshoot = None,
-    largest_component: LargestComponent = False,
+    overshoot: float | None = number_flag(
+        "--overshoot",
+        "Admit trees up to this fraction over the limit, for a search in polynomial time.",
+        "FRACTION",
+    ),
+    largest_component: bool = _LARGEST,
 ) -> None:
     """Find the k most different spanning trees of least, or low, cost."""
     job = graph.job(undirected=True)
@@ -59,10 +29,13 @@ def trees(
 
 
 def arborescences(
-    root: Root,
+    *,
+    root: str = flag("--root", "The node from which all arcs lead away.", "NODE", default=...),
     search: Search,
     graph: GraphFlags,
-    largest_component: Reached = False,
+    largest_component: bool = switch(
+        "--largest-component", "Drop the nodes that the root does not reach."
+    ),
 ) -> None:
     """Find the k most different directed trees from a root, of least, or low, cost."""
     job = graph.job()
@@ -76,9 +49,16 @@ def arborescences(
 def matchings(
     search: Search,
     graph: GraphFlags,
-    size: Size = None,
-    bipartite: Bipartite = False,
-    maximize: Maximize = None,
+    size: int | None = integer_flag("--size", "Every matching has exactly this many edges.", "N"),
+    bipartite: bool = switch(
+        "--bipartite", "The two end columns name different things, as reviewer 1 and paper 1."
+    ),
+    maximize: bool | None = typer.Option(
+        None,
+        "--maximize/--no-maximize",
+        " /--minimize",
+        help="The heaviest matchings (default), or the lightest of greatest size.",
+    ),
 ) -> None:
     """Find the k most different matchings of greatest, or great, weight."""
     from manyways.graph.graph import network_of
@@ -95,9 +75,9 @@ def matchings(
 def cuts(
     search: Search,
     graph: GraphFlags,
-    start: Start = None,
-    end: End = None,
-    largest_component: LargestComponent = False,
+    start: str | None = flag("--from", "Cut this node off from that of --to.", "NODE"),
+    end: str | None = flag("--to", "Without both, any split of the graph is a cut.", "NODE"),
+    largest_component: bool = _LARGEST,
 ) -> None:
     """Find the k most different minimum, or light, cuts. The weight is the capacity."""
     if (start is None) != (end is None):

@@ -1,20 +1,19 @@
 """`manyways prepare` and `info`: the commands that read a graph and solve nothing."""
 
 from pathlib import Path
-from typing import Annotated
 
-from manyways.cli.flags import Json, Output, Reading, RoadRules, Weighting, flag
-from manyways.words import counted
+from manyways.cli.flags import JSON, NO_OUTPUT, NO_RULES, Reading, RoadRules, Weighting, flag
+from manyways.words import counted, printable
 
 
 def prepare(
+    *,
     reading: Reading,
-    output: Annotated[Path, flag("-o --output", "The file to write, such as city.mwg.", "FILE")],
+    output: Path = flag("-o --output", "The file to write, such as city.mwg.", "FILE", default=...),
     rules: RoadRules,
-    weight: Annotated[
-        str | None,
-        flag("--weight", "The lengths to prepare for, as in paths and routes.", "COLUMN"),
-    ] = None,
+    weight: str | None = flag(
+        "--weight", "The lengths to prepare for, as in paths and routes.", "COLUMN"
+    ),
 ) -> None:
     """Save a graph with an index, so that it opens at once and paths and routes are faster."""
     from manyways.cli import terminal
@@ -28,7 +27,7 @@ def prepare(
     from manyways.kernels.jit import on_first_compile
 
     require_writable(output, filter(None, (reading.file, reading.nodes, *rules.files)))
-    job = GraphJob(reading, Weighting(weight), Output(), rules=rules)
+    job = GraphJob(reading, Weighting(weight, None), NO_OUTPUT, rules=rules)
     on_first_compile(job.progress.announce_compiling)
     given, spec = network_of(job.graph), job.keywords["weight"]
     issue_warnings(graph_warnings(given, edge_weights(given, spec), spec is None))
@@ -42,14 +41,14 @@ def prepare(
         arcs = counted(len(network.index.above), "arc")
         built = f"a hierarchy of {arcs} for {index_subject(network)}"
     terminal.status("")
-    terminal.show(terminal.printable(f"Wrote {output}: {size} and {built}."))
+    terminal.show(printable(f"Wrote {output}: {size} and {built}."))
 
 
-def info(reading: Reading, json: Json = False) -> None:
+def info(reading: Reading, json: bool = JSON) -> None:
     """Show how a file is read: size, direction, columns, nodes."""
     from manyways.cli.rules import ruled
     from manyways.cli.tables.overview import show_overview
 
-    graph = ruled(reading.read(), RoadRules(), reading.without)
+    graph = ruled(reading.read(), NO_RULES, reading.without)
     is_paired = reading.directed is False and graph.directed
     show_overview(graph.to_undirected() if is_paired else graph, json)

@@ -4,33 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, make_dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import manyways as mw
 from manyways.cli import flags
-from manyways.cli.flags import file_argument, flag
-from manyways.cli.terminal import counted, number
+from manyways.cli.flags import file_argument, flag, switch
+from manyways.cli.terminal import number
 from manyways.errors import listed, quoted
 from manyways.graph.columns.headings import LATITUDE, LONGITUDE, plain_name
+from manyways.words import counted
 
 if TYPE_CHECKING:
     from manyways.io.matrices.costs import CostFile
 
-CostTable = Annotated[
-    Path, file_argument("A table: a matrix of costs, or a list of who, what and cost.")
-]
-Maximize = Annotated[bool, flag("--maximize", "The numbers are scores, and -inf forbids a pair.")]
-PointTable = Annotated[
-    Path, file_argument("A table with one point a row, or with --matrix their distances.")
-]
-Metric = Annotated[
-    str | None,
-    flag("--metric", "A SciPy metric, such as cityblock or cosine. Default: euclidean.", "NAME"),
-]
-Chosen = Annotated[
-    list[str] | None,
-    flag("--chosen", "Rows that must be among the k: numbers from 0, or names.", "ROW,ROW,..."),
-]
 # Points have no weight, so the flags that limit it do not apply.
 Unweighted: Any = make_dataclass(
     "Unweighted",
@@ -47,49 +33,43 @@ Unweighted: Any = make_dataclass(
 class CostLayout:
     """The fields of the reader's `CostOptions`."""
 
-    matrix: Annotated[
-        bool | None, flag("--matrix/--list", "The form of the table, where it could be either.")
-    ] = None
-    row_names: Annotated[
-        bool | None,
-        flag("--row-names/--no-row-names", "Whether a matrix's first column names the rows."),
-    ] = None
-    source_column: Annotated[
-        str | None, flag("--source-column", "The column of a list that says who.", "NAME")
-    ] = None
-    target_column: Annotated[
-        str | None, flag("--target-column", "The column of a list that says what.", "NAME")
-    ] = None
-    weight: Annotated[
-        str | None,
-        flag(
-            "--weight",
-            "The column of a list with the costs, or one number for all pairs. Default: the column "
-            "weight, cost, score or length, else the only other column of numbers, else 1.",
-            "COLUMN",
-        ),
-    ] = None
-    diversity_weight: Annotated[
-        str | None,
-        flag(
-            "--diversity-weight",
-            "How much a pair counts when plans are compared: a column of a list, or a number. "
-            "Default: 1.",
-            "COLUMN",
-        ),
-    ] = None
-    header: flags.Header = None
-    decimal: flags.Decimal = None
-    sheet: flags.Sheet = None
+    matrix: bool | None = flag(
+        "--matrix/--list", "The form of the table, where it could be either."
+    )
+    row_names: bool | None = flag(
+        "--row-names/--no-row-names", "Whether a matrix's first column names the rows."
+    )
+    source_column: str | None = flag(
+        "--source-column", "The column of a list that says who.", "NAME"
+    )
+    target_column: str | None = flag(
+        "--target-column", "The column of a list that says what.", "NAME"
+    )
+    weight: str | None = flag(
+        "--weight",
+        "The column of a list with the costs, or one number for all pairs. Default: the column "
+        "weight, cost, score or length, else the only other column of numbers, else 1.",
+        "COLUMN",
+    )
+    diversity_weight: str | None = flag(
+        "--diversity-weight",
+        "How much a pair counts when plans are compared: a column of a list, or a number. "
+        "Default: 1.",
+        "COLUMN",
+    )
+    header: bool | None = flags.HEADER
+    decimal: str | None = flags.DECIMAL
+    sheet: str | None = flags.SHEET
 
 
 def assignments(
-    file: CostTable,
+    *,
+    file: Path = file_argument("A table: a matrix of costs, or a list of who, what and cost."),
     search: flags.Search,
     layout: CostLayout,
     output: flags.Output,
-    encoding: flags.Encoding = None,
-    maximize: Maximize = False,
+    encoding: str | None = flags.ENCODING,
+    maximize: bool = switch("--maximize", "The numbers are scores, and -inf forbids a pair."),
 ) -> None:
     """Find the k most different assignments of least, or low, cost."""
     from manyways.cli.solving import Job
@@ -121,27 +101,29 @@ def _describe(file: "CostFile", maximize: bool) -> str:
 class PointLayout:
     """The fields of the reader's `PointOptions`."""
 
-    columns: Annotated[
-        str | None,
-        flag("--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."),
-    ] = None
-    label_column: Annotated[
-        str | None, flag("--label-column", "The column that names the points.", "NAME")
-    ] = None
-    matrix: Annotated[bool, flag("--matrix", "The table is a square matrix of distances.")] = False
-    header: flags.Header = None
-    decimal: flags.Decimal = None
-    sheet: flags.Sheet = None
+    columns: str | None = flag(
+        "--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."
+    )
+    label_column: str | None = flag("--label-column", "The column that names the points.", "NAME")
+    matrix: bool = switch("--matrix", "The table is a square matrix of distances.")
+    header: bool | None = flags.HEADER
+    decimal: str | None = flags.DECIMAL
+    sheet: str | None = flags.SHEET
 
 
 def disperse(
-    file: PointTable,
+    *,
+    file: Path = file_argument("A table with one point a row, or with --matrix their distances."),
     search: Unweighted,
     layout: PointLayout,
     output: flags.Output,
-    metric: Metric = None,
-    chosen: Chosen = None,
-    encoding: flags.Encoding = None,
+    metric: str | None = flag(
+        "--metric", "A SciPy metric, such as cityblock or cosine. Default: euclidean.", "NAME"
+    ),
+    chosen: list[str] | None = flag(
+        "--chosen", "Rows that must be among the k: numbers from 0, or names.", "ROW,ROW,..."
+    ),
+    encoding: str | None = flags.ENCODING,
 ) -> None:
     """Choose the k points that lie furthest apart."""
     from manyways.cli.solving import Job
@@ -169,7 +151,6 @@ def disperse(
 def _rows(texts: list[str], labels: Sequence[Any] | None) -> list[int | str]:
     """Plain numbers are rows, and all else names, such as 007 or one with a comma in it."""
     names = set(map(str, () if labels is None else labels))
-    parts = [
-        part.strip() for text in texts for part in ([text] if text in names else text.split(","))
-    ]
+    lists = ([text] if text in names else text.split(",") for text in texts)
+    parts = [part.strip() for parts in lists for part in parts]
     return [int(part) if re.fullmatch("0|[1-9][0-9]{0,17}", part) else part for part in parts]

@@ -10,13 +10,13 @@ import numpy as np
 
 from manyways.arrays import Ints
 from manyways.cli.tables.report import Call, short_label, show_result
-from manyways.cli.terminal import counted, number
+from manyways.cli.terminal import number
 from manyways.results.outcome import edge_uses, metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import in_common
 from manyways.results.solution import Solution, network_edges
 from manyways.results.streets import edge_text, main_streets
-from manyways.words import first_few
+from manyways.words import counted, first_few
 
 _MOST_NODES = 12
 _WAYPOINTS = 5

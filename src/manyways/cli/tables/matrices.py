@@ -5,13 +5,14 @@ from rich.cells import cell_len
 
 from manyways.arrays import Flags, Ints
 from manyways.cli.tables.report import Call, short_label, table_of, verdict
-from manyways.cli.terminal import counted, number, printable, show, width
+from manyways.cli.terminal import number, show, width
 from manyways.errors import listed
 from manyways.graph.labels import Labels
 from manyways.results.metadata import PairMetadata, PointMetadata
 from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import all_share
+from manyways.words import counted, printable
 
 _MOST_ROWS = 40
 _MOST_PLANS = 12

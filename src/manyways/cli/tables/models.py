@@ -5,13 +5,13 @@ from math import isfinite
 from typing import Any
 
 from manyways.cli.tables.report import Call, short_label, table_of, verdict
-from manyways.cli.terminal import counted, number, printable, show
+from manyways.cli.terminal import number, show
 from manyways.results.figures import rounded
 from manyways.results.metadata import AmountMetadata
 from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.solution import Solution
-from manyways.words import first_few
+from manyways.words import counted, first_few, printable
 
 _MOST_ROWS = 20
 _MOST_NAMES = 6

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from rich.table import Table
 
-from manyways.cli.terminal import counted, note, number, printable, show, standard_output
+from manyways.cli.terminal import note, number, show, standard_output
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import cell_numbers
 from manyways.graph.columns.defaults import direction_warning
@@ -17,6 +17,7 @@ from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import components
 from manyways.results.files.json_file import FORMAT, dumps
+from manyways.words import counted, printable
 
 _FIRST_NODES = 6
 _MOST_KINDS = 5

@@ -9,14 +9,14 @@ from rich.table import Table
 
 from manyways.arrays import Array
 from manyways.cli.tables.overview import weight_hint
-from manyways.cli.terminal import counted, number, printable, show
+from manyways.cli.terminal import number, show
 from manyways.errors import quoted
 from manyways.results.figures import measures, percent, weight_unit
 from manyways.results.outcome import metadata_of
 from manyways.results.result import Result
 from manyways.results.sentences import ends, found, other_objective, proof
 from manyways.results.solution import Solution, network_edges
-from manyways.words import short
+from manyways.words import counted, printable, short
 
 _MOST_ROWS = 20
 # How Rich lays out each kind of column.

@@ -76,9 +76,8 @@ def _opposite_rows(network: Network) -> str | None:
 def _unused_numbers(network: Network, used: str | None) -> str | None:
     names = [name for name in network.columns if name != used and _holds_amounts(network, name)]
     for name, pair in sided_columns(network.columns).items():
-        names = [
-            other for other in names if other == name or other not in pair or name not in names
-        ]
+        if name in names:
+            names = [other for other in names if other == name or other not in pair]
     names.sort(key=lambda name: not _MEASURE.search(letters(name)))
     if not names:
         return None

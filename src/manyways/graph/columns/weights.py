@@ -185,9 +185,8 @@ def _checked(
             "other weights."
         )
     size = np.abs(values, where=np.isfinite(values), out=np.zeros(len(values)))
-    integral = integers or bool(
-        size.max(initial=0) < _MOST_INTEGRAL and (size == size.round()).all()
-    )
+    is_small = size.max(initial=0) < _MOST_INTEGRAL
+    integral = integers or bool(is_small and (size == size.round()).all())
     weights = Weights(values, integral, title, describe, column)
     weights.refuse(size > MAX_WEIGHT, f"the limit is {MAX_WEIGHT:g}, or infinity.")
     return weights

@@ -1,7 +1,7 @@
 """The graph of a GIS layer. Its nodes are the ids in two columns, or else the lines' end points."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -21,13 +21,12 @@ from manyways.graph.layers.lines import Layer, Parts
 from manyways.graph.network import LazyColumns, Network, Table
 from manyways.graph.reshape import components
 from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, usual_ends
-from manyways.graph.sources.frames import column_values, frame_network, is_polars, pandas_columns
+from manyways.graph.sources.frames import EndColumns, column_values, frame_columns, frame_network
 from manyways.graph.sources.node_attributes import osmnx_units
 from manyways.graph.systems import DEGREES, gis, in_space, is_on_earth, system, to_degrees
 from manyways.input_warnings import warn
 from manyways.words import counted
 
-EndColumns = tuple[Hashable, Hashable]
 Builders = dict[str, Callable[[], Array]]
 
 # Columns name nodes if they agree with the geometry for this share of the lines.
@@ -46,7 +45,7 @@ def rows_network(frame: Any, ends: EndColumns = (None, None), tolerance: Any = N
     is_layer = is_instance(frame, "geopandas", "GeoDataFrame")
     if not is_layer or (shapes := getattr(frame, "geometry", None)) is None:
         require_no_tolerance(tolerance, "the table")
-        return frame_network(frame, *ends)
+        return frame_network(frame, ends)
     crs = shapes.crs and shapes.crs.to_wkt()
     layer = Layer("the table", frame, np.array(shapes.array, dtype=object), crs, is_table=True)
     return layer_network(layer, ends, tolerance)
@@ -73,10 +72,8 @@ def layer_network(layer: Layer, ends: EndColumns, tolerance: Any) -> Network:
                 "ids of nodes; give one or the other."
             )
     frame, is_line = layer.frame, lines.are_lines(layer.shapes)
-    attributes = frame.to_dict() if is_polars(frame) else pandas_columns(frame, has_named_ends=True)
-    attributes = {
-        name: cells for name, cells in attributes.items() if str(cells.dtype) != "geometry"
-    }
+    every = frame_columns(frame, has_named_ends=True)
+    attributes = {name: cells for name, cells in every.items() if str(cells.dtype) != "geometry"}
     usual = None if tolerance is not None else usual_ends(list(attributes))
     short = tolerance is None and usual_ends(list(attributes), SHORT_END_NAMES)
     is_sure = is_named or (_are_plain(usual) if usual else layer.is_table and bool(short))
@@ -94,7 +91,7 @@ def layer_network(layer: Layer, ends: EndColumns, tolerance: Any) -> Network:
         if not (layer.is_table and is_sure):
             raise
         warn(f"{error} The lines are not used.")
-        return frame_network(frame, *ends, layer.name)
+        return frame_network(frame, ends, layer.name)
     network = None
     if is_sure:
         network = _by_ids(layer, parts, ends if is_named else (None, None), is_sure=True)
@@ -135,7 +132,7 @@ def _by_ids(layer: Layer, parts: Parts, ends: EndColumns, is_sure: bool) -> Netw
     Unless the columns are sure to hold nodes, the answer is None if the geometry contradicts them.
     """
     try:
-        network = frame_network(layer.frame, *ends, layer.name)
+        network = frame_network(layer.frame, ends, layer.name)
     except InputError:
         if is_sure:
             raise
@@ -165,9 +162,8 @@ def _by_ids(layer: Layer, parts: Parts, ends: EndColumns, is_sure: bool) -> Netw
             f"{1 - fitting:.0%} of the lines end elsewhere. Give tolerance=0 (--tolerance 0) to "
             "join lines by their ends, or source_column and target_column to keep this."
         )
-    columns: Builders = {
-        name: partial(network.columns.__getitem__, name) for name in network.columns
-    }
+    cells_of = network.columns.__getitem__
+    columns: Builders = {name: partial(cells_of, name) for name in network.columns}
     lengths = np.bincount(parts.row, parts.lengths, len(shapes)).astype(np.float64)
     placed = replace(network, coordinates=places if len(rows) else None)
     all_drawn = len(rows) == len(shapes) > 0
@@ -207,9 +203,7 @@ def _by_ends(
         kept[tails[~begins]] = False
         number, places, row = kept.cumsum() - 1, places[kept], row[begins]
         tails, heads = number[tails[begins]], number[heads[np.append(~goes_on, True)]]
-    columns: Builders = {
-        name: partial(column_values, cells, name) for name, cells in attributes.items()
-    }
+    columns: Builders = {one: partial(column_values, attributes[one], one) for one in attributes}
     index = getattr(layer.frame, "index", None)
     if len(row) > len(layer.shapes):
         columns, index = _divided(layer, columns, row, lengths), None

@@ -135,9 +135,7 @@ def distinct(points: Floats) -> tuple[Ints, Floats]:
 
 
 def clusters(places: Floats, tolerance: float, name: str) -> tuple[Ints, Ints]:
-    """Single-linkage clusters within the tolerance: that of each place, and the first place of
-    each.
-    """
+    """Single-linkage clusters within the tolerance: that of each place, and the first of each."""
     from scipy.spatial import KDTree
 
     tree = KDTree(places, balanced_tree=False)

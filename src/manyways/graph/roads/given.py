@@ -122,9 +122,7 @@ class _Finder:
             raise InputError(f"A turn is {_FORMS}, not {quoted(turn)}; give a list of such turns.")
         met = [(one, two) for one in into for two in out if self._heads[one] == self._tails[two]]
         if not met:
-            one, two = (
-                self._network.describe_edge(self._arcs[arcs[0]] >> 1) for arcs in (into, out)
-            )
+            one, two = map(self._network.describe_edge, self._arcs[[into[0], out[0]]] >> 1)
             raise InputError(
                 f"The edges of the turn {quoted(parts)} do not meet: {one} does not lead into "
                 f"{two}. Edge ids count from 0, in the order of the input."

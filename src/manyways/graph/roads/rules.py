@@ -24,9 +24,7 @@ class Turns(NamedTuple):
         return cls(first, arcs, np.array(costs, dtype=np.float64))
 
     def renumbered(self, position: Ints) -> "Turns":
-        """The turns once each edge has moved to its `position`. Those over an edge at -1 are
-        dropped.
-        """
+        """The turns once each edge is at its `position`, less those over an edge at -1."""
         edges, sizes = position[self.arcs // 2], np.diff(self.first)
         owner = np.arange(len(sizes)).repeat(sizes)
         kept = np.bincount(owner, edges < 0, len(sizes)) == 0

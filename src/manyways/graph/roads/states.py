@@ -54,10 +54,8 @@ def _moves(network: Network) -> Moves:
     for manoeuvre in costs:
         for size in range(1, len(manoeuvre)):
             onward[manoeuvre[:size]].add(manoeuvre[size])
-    copies = {
-        prefix: arcs + place
-        for place, prefix in enumerate(prefix for prefix in onward if prefix[1:])
-    }
+    long_prefixes = (prefix for prefix in onward if len(prefix) > 1)
+    copies = {prefix: state for state, prefix in enumerate(long_prefixes, arcs)}
     rows = []
     for past in onward:
         suffixes = [past[start:] for start in range(len(past))]

@@ -4,10 +4,7 @@ import re
 from collections.abc import Callable
 
 from manyways.errors import InputError, listed, quoted
-from manyways.graph.columns.headings import bare_name as bare_name
-from manyways.graph.columns.headings import find_column as find_column
-from manyways.graph.columns.headings import is_identifier as is_identifier
-from manyways.graph.columns.headings import letters as letters
+from manyways.graph.columns.headings import bare_name, find_column, letters
 from manyways.graph.columns.weights import DEFAULT_COLUMNS
 
 PLAIN_END_NAMES = ("source target", "from to", "origin destination")

@@ -1,7 +1,7 @@
 """Networks from the edge tables of pandas and Polars, whose values keep their types; and back."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +17,12 @@ from manyways.graph.labels import Labels, number_ends
 from manyways.graph.network import ColumnViews, Network, Table
 from manyways.graph.sources.ends import choose_ends, other_columns, usual_ends
 
-# What pandas calls an index that was saved without a name.
-_SAVED_INDEX = re.compile(r"Unnamed: 0(\.[0-9]+)?|__index_level_0__|")
 if TYPE_CHECKING:
     import polars as pl
+
+EndColumns = tuple[Hashable, Hashable]
+# What pandas calls an index that was saved without a name.
+_SAVED_INDEX = re.compile(r"Unnamed: 0(\.[0-9]+)?|__index_level_0__|")
 
 
 def is_frame(value: Any) -> bool:
@@ -29,25 +31,13 @@ def is_frame(value: Any) -> bool:
     return is_pandas or is_instance(value, "polars", "DataFrame", "LazyFrame")
 
 
-def frame_network(
-    frame: Any,
-    source_column: Hashable = None,
-    target_column: Hashable = None,
-    name: str = "the table",
-) -> Network:
+def frame_network(frame: Any, asked: EndColumns = (None, None), name: str = "the table") -> Network:
     """The undirected graph whose edges are the rows of a table; see `follow_links`."""
     owner = "The table" if name == "the table" else name
-    source, target = (None if end is None else str(end) for end in (source_column, target_column))
-    if is_polars(frame):
-        columns = {column.name: column for column in frame.lazy().collect()}
-    else:
-        columns = pandas_columns(frame, has_named_ends=None not in (source, target))
+    source, target = (None if end is None else str(end) for end in asked)
+    columns = frame_columns(frame, has_named_ends=None not in asked)
     if len(columns) > 2:
-        columns = {
-            heading: column
-            for heading, column in columns.items()
-            if heading in (source, target) or not is_saved_index(heading, column)
-        }
+        columns = without_saved_index(columns, (source, target))
     if len(columns) < 2:
         raise InputError(f"{owner} needs two columns for the ends of the edges; add them.")
 
@@ -82,8 +72,10 @@ def is_polars(value: Any) -> bool:
     return is_instance(value, "polars", "DataFrame", "LazyFrame", "Series")
 
 
-def pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
-    """The columns, and the levels of the index that have names of their own."""
+def frame_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
+    """The columns, and for pandas also the levels of the index that have names of their own."""
+    if is_polars(frame):
+        return dict(frame.lazy().collect().to_dict())
     names = [str(name) for name in frame.columns]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
@@ -109,7 +101,13 @@ def pandas_columns(frame: Any, has_named_ends: bool) -> dict[str, Any]:
     return levels | columns if len(levels) > 1 or len(columns) < 2 else columns | levels
 
 
-def is_saved_index(name: str, column: Any) -> bool:
+def without_saved_index(columns: dict[str, Any], kept: Container[Hashable]) -> dict[str, Any]:
+    """The columns, less any that is only the row numbers that pandas saved, and is not `kept`."""
+    names = [name for name in columns if name in kept or not _is_saved_index(name, columns[name])]
+    return {name: columns[name] for name in names}
+
+
+def _is_saved_index(name: str, column: Any) -> bool:
     if not _SAVED_INDEX.fullmatch(name):
         return False
     values = column_values(column, name)

@@ -115,9 +115,8 @@ def _picked(network: Network, rows: Ints, backward: Flags, sides: Sides) -> Netw
     }
     for name, (forth, back) in sides.items():
         closing = name == forth and "cost" in letters(name)
-        builders[name] = partial(
-            _merged, by_row[forth][rows], by_row[back][rows], backward, closing
-        )
+        values = by_row[forth][rows], by_row[back][rows]
+        builders[name] = partial(_merged, *values, backward, closing)
     tails, heads = network.tails[rows], network.heads[rows]
     return replace(
         network,
@@ -171,9 +170,8 @@ def _by_sign(network: Network, sides: Sides, strict: bool = True) -> _Directions
         return None
     if strict:
         _require_known(network, name, ways, "1, -1 or 0")
-    return _Directions(
-        ways, f"AequilibraE's convention: {quoted(name)} is 1 for a to b, -1 for b to a, 0 for both"
-    )
+    words = f"AequilibraE's convention: {quoted(name)} is 1 for a to b, -1 for b to a, 0 for both"
+    return _Directions(ways, words)
 
 
 def _by_directed(network: Network, _: object) -> _Directions | None:
@@ -182,9 +180,8 @@ def _by_directed(network: Network, _: object) -> _Directions | None:
         return None
     ways = _decoded(network.columns[name], lambda _: _DIRECTED)
     _require_known(network, name, ways, "true or false")
-    return _Directions(
-        ways, f"GMNS's convention: a link runs one way unless {quoted(name)} is false"
-    )
+    words = f"GMNS's convention: a link runs one way unless {quoted(name)} is false"
+    return _Directions(ways, words)
 
 
 def _by_oneway(network: Network, _: object) -> _Directions | None:
@@ -209,9 +206,8 @@ def _by_oneway(network: Network, _: object) -> _Directions | None:
         _require_known(network, name, ways, "true, false or -1")
         return _Directions(ways, f"the column {quoted(name)}, with a row for each direction")
     _require_known(network, name, ways, "true, false or -1")
-    return _Directions(
-        ways, f"the column {quoted(name)}: the links that it does not mark run both ways"
-    )
+    words = f"the column {quoted(name)}: the links that it does not mark run both ways"
+    return _Directions(ways, words)
 
 
 def _by_layout(network: Network, sides: Sides) -> _Directions | None:
@@ -221,9 +217,8 @@ def _by_layout(network: Network, sides: Sides) -> _Directions | None:
         words = f"the columns {quoted(forth)} and {quoted(back)}: each link runs both ways"
         return _Directions(np.full(network.num_edges, BOTH), words)
     if _ends(network) == ("fromnodeid", "tonodeid") and _named(network, "linkid|directed|dirflag"):
-        return _Directions(
-            np.full(network.num_edges, FORTH), "GMNS's convention: links run one way"
-        )
+        words = "GMNS's convention: links run one way"
+        return _Directions(np.full(network.num_edges, FORTH), words)
     return None
 
 

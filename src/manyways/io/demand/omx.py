@@ -77,10 +77,9 @@ def _datasets(h5py: Any, file: Any, key: str, name: str) -> dict[str, Any]:
             "save the data itself in the file."
         )
 
-    group = member(file, key) if key in list(file) else None
-    members = (
-        {entry: member(group, entry) for entry in group} if isinstance(group, h5py.Group) else {}
-    )
+    if key not in list(file) or not isinstance(group := member(file, key), h5py.Group):
+        return {}
+    members = {entry: member(group, entry) for entry in group}
     return {entry: found for entry, found in members.items() if isinstance(found, h5py.Dataset)}
 
 
@@ -99,9 +98,8 @@ def _chosen(arrays: dict[str, Any], asked: str | None, name: str, plural: str, k
 
 def _zones(data: Any, size: int, title: str) -> pl.Series:
     if data.shape != (size,) or data.dtype.itemsize > _LONGEST_ZONE:
-        raise InputError(
-            f"{title} is no list of {counted(size, 'zone')}; give it one for each row."
-        )
+        wanted = counted(size, "zone")
+        raise InputError(f"{title} is no list of {wanted}; give it one for each row.")
     if data.dtype.kind in "iuf":
         zones = spelled(pl.Series(data[()].tolist()))
     else:

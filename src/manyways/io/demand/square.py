@@ -92,10 +92,8 @@ def _below(grid: Grid, row: int) -> Square:
     body = [column[row + 1 :] for column in grid.cells]
     if names[0] and not names[-1] and (grid.widths[row + 1 :] == grid.widths[row] + 1).all():
         names = ["", *names[:-1]] if (body[-1] != "").any() else names  # R writes no corner.
-    columns = [
-        (n, column) for n, column in zip(names, body, strict=True) if n or (column != "").any()
-    ]
-    (corner, first), *others = columns
+    columns = zip(names, body, strict=True)
+    (corner, first), *others = ((n, column) for n, column in columns if n or (column != "").any())
     others = [(name, column) for name, column in others if not SUMMARY.fullmatch(name)]
     kept = ~first.str.contains(f"^(?:{SUMMARY.pattern})$") & ~first.str.contains(COMMENT)
     cells = [column.filter(kept) for _, column in others]
@@ -105,9 +103,8 @@ def _below(grid: Grid, row: int) -> Square:
 
 def _holds_numbers(square: Square) -> bool:
     """Whether most cells are numbers. One slip then gives an error, and not another reading."""
-    cells = [
-        cell for column in square.cells[:30] for cell in column.head(30) if cell not in _NO_TRIPS
-    ]
+    sample = (cell for column in square.cells[:30] for cell in column.head(30))
+    cells = [cell for cell in sample if cell not in _NO_TRIPS]
     return len(square.cells) > 1 and 2 * sum(map(is_number, cells)) >= len(cells)
 
 
@@ -147,9 +144,8 @@ def matrix_trips(grid: Grid, square: Square, decimal: str | None) -> Trips:
     demand = text_amounts(written, text, lines.gather(row), grid.separator, decimal, where)
     kept = np.flatnonzero(demand)
     zones = pl.Series([*origins, *destinations], dtype=pl.String)
-    return Trips(
-        text.name, zones, row[kept], height + column[kept], demand[kept], lambda i: where(kept[i])
-    )
+    ends = row[kept], height + column[kept]
+    return Trips(text.name, zones, *ends, demand[kept], lambda i: where(kept[i]))
 
 
 def frame_trips(frame: Any) -> Trips | None:

@@ -59,10 +59,8 @@ def read_trip_file(text: Text, decimal: str | None) -> Trips:
     cells = np.flatnonzero(demand)
     ends = pl.concat([entries["origin"].gather(cells), entries["to"].gather(cells)])
     origins, destinations = np.split(ends.rank("dense").to_numpy().astype(np.int64) - 1, 2)
-    zones = ends.unique().sort()
-    return Trips(
-        text.name, zones, origins, destinations, demand[cells], lambda i: where(int(cells[i]))
-    )
+    zones, demand = ends.unique().sort(), demand[cells]
+    return Trips(text.name, zones, origins, destinations, demand, lambda i: where(int(cells[i])))
 
 
 def _compare_total(text: Text, total: float) -> None:

@@ -13,8 +13,7 @@ import polars as pl
 from manyways.arrays import Floats, Ints
 from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.cells import MISSING_NUMBER, BadCell
-from manyways.graph.columns.headings import AXES as AXES
-from manyways.graph.columns.headings import plain_name as plain_name
+from manyways.graph.columns.headings import AXES, plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.tables import parquet, workbook
@@ -221,10 +220,8 @@ def _numbers(table: Table, name: str, values: np.ndarray) -> Floats:
     cells = table.columns[name]
     if values.dtype == object:
         values = np.array([np.nan if isinstance(v, BadCell | str) else v for v in values], float)
-    wrong = (
-        ~(np.abs(values) < 1e100) & ~cells.str.to_lowercase().is_in([*MISSING_NUMBER]).to_numpy()
-    )
-    if wrong.any():
+    is_gap = cells.str.to_lowercase().is_in([*MISSING_NUMBER]).to_numpy()
+    if (wrong := ~(np.abs(values) < 1e100) & ~is_gap).any():
         row = int(wrong.argmax())
         problem = f"there is {quoted(cells[row])} in column {quoted(name)}; write a number."
         raise table.error(row, problem)

@@ -199,7 +199,7 @@ def _read(path: Path, options: ReadOptions) -> tuple[Network, bool]:
     _require_no_rules(path, options)
     if (chosen := _format(text, path)) is not _GEOJSON:
         _require_no_layer(path, options)
-    if chosen.fixed_ends and (options.source_column or options.target_column):
+    if chosen.fixed_ends and any(options.ends):
         raise InputError(
             f"{text.name} has no named columns for the ends of edges; leave out the names of "
             "columns."

@@ -18,10 +18,10 @@ from manyways.io.texts.cells import is_number
 from manyways.words import counted
 
 _FROM, _TO = "(from|source|start)", "(to|target|end)"
-_NODES = [
-    f"{role}(node)?(id)?" for role in (f"({_FROM}|a|u)", "(via|through|at|node)", f"({_TO}|b|w)")
-]
+_ROLES = f"({_FROM}|a|u)", "(via|through|at|node)", f"({_TO}|b|w)"
+_NODES = [f"{role}(node)?(id)?" for role in _ROLES]
 _EDGES = [f"({_FROM}|in)edge(id)?|edge(id)?1", f"({_TO}|out)edge(id)?|edge(id)?2"]
+_EDGE_ID = "(edge|link|g)?id"
 _COST = "(turn)?(cost|penalty|delay|weight)"
 # Headings of refused layouts: they name links by foreign ids, and GMNS lists the allowed turns.
 _FOREIGN = "[io]blinkid|viapath|path|(from|to)link(id)?"
@@ -68,9 +68,7 @@ def _turn_columns(table: Table, network: Network) -> tuple[list[str], str | None
                 f"as GMNS does. List those that are forbidden or priced, and {_TURN_HEADERS}."
             )
         raise InputError(f"{file} has the columns {listed(names)}; {_TURN_HEADERS}.")
-    id_columns = [
-        name for name in network.columns if re.fullmatch("(edge|link|g)?id", plain_name(name))
-    ]
+    id_columns = [name for name in network.columns if re.fullmatch(_EDGE_ID, plain_name(name))]
     if len(ends) == 2 and id_columns:
         warn(
             f"The edge ids in {file} are taken as positions in {network.name}, from 0, and not as "
@@ -93,9 +91,8 @@ def _costs(table: Table, name: str) -> list[float]:
     for row, (cell, value) in enumerate(zip(cells, typed.tolist(), strict=True)):
         costs.append(float(cell_number(value)) if cell_word(cell) else math.inf)
         if not costs[-1] >= 0:
-            raise table.error(
-                row, f"the cost is {quoted(cell)}; write 0 or more, or inf to forbid the turn."
-            )
+            problem = f"the cost is {quoted(cell)}; write 0 or more, or inf to forbid the turn."
+            raise table.error(row, problem)
     return costs
 
 

@@ -41,9 +41,8 @@ class ModelDraft:
         self.input_warnings.setdefault(topic, f"{self.text.name}, line {line}: {sentence}")
 
     def note_cuts(self, line: int) -> None:
-        self.note(
-            "cuts", line, "user cuts are taken as constraints; delete those that should not bind."
-        )
+        sentence = "user cuts are taken as constraints; delete those that should not bind."
+        self.note("cuts", line, sentence)
 
     def mark(self, column: int, kind: int) -> None:
         self.kinds[column] = self.kinds.get(column, 0) | kind

@@ -102,9 +102,8 @@ class _Reader:
         return self.tokens[self.words.at] in (1, 2, 3) and self.words.begins_line(self.words.at + 1)
 
     def _unsupported(self, what: str) -> InputError:
-        return self.words.error(
-            f"the model has {what}; give one with only linear rows and one linear objective."
-        )
+        remedy = "give one with only linear rows and one linear objective"
+        return self.words.error(f"the model has {what}; {remedy}.")
 
     def _objective(self) -> str:
         """Read it, and give the section that follows."""
@@ -330,9 +329,8 @@ class LpTokens:
         """Whether a word that also names a variable is laid out as the header of a section."""
         if self.tokens[at + 1] == END:
             return True
-        indent, header, below = (
-            self._indents[self.line(place) - 1] for place in (at, self._header, at + 1)
-        )
+        lines = map(self.line, (at, self._header, at + 1))
+        indent, header, below = (self._indents[line - 1] for line in lines)
         if indent > header or not (self.begins_line(at) and self.begins_line(at + 1)):
             return False
         if below > indent:
@@ -340,7 +338,5 @@ class LpTokens:
         word = str(self.tokens[at])
         if word[0].isupper() != str(self.tokens[self._header])[0].isupper():
             return False
-        raise self.draft.text.error(
-            self.line(at),
-            f"{quoted(word)} may be a variable or open a section; rename the variable.",
-        )
+        problem = f"{quoted(word)} may be a variable or open a section; rename the variable."
+        raise self.draft.text.error(self.line(at), problem)

@@ -144,9 +144,8 @@ class _Reader:
         return value
 
     def _undefined(self, noun: str, name: str) -> InputError:
-        return self._error(
-            f"the {noun} {quoted(name)} is not defined in {noun.upper()}S; correct the name."
-        )
+        problem = f"the {noun} {quoted(name)} is not defined in {noun.upper()}S"
+        return self._error(f"{problem}; correct the name.")
 
     def _twice(self, what: str) -> InputError:
         return self._error(f"{what} is given twice; keep one of the two.")
@@ -284,9 +283,8 @@ class _Reader:
             return next(iter(free.values()), None)
         line, name = self.objective
         if name not in free:
-            raise self.text.error(
-                line, f"the objective {quoted(name)} is not a row of type N; correct the name."
-            )
+            problem = f"the objective {quoted(name)} is not a row of type N; correct the name."
+            raise self.text.error(line, problem)
         return free[name]
 
     def _default_bounds(self) -> None:

@@ -125,7 +125,7 @@ def stated_direction(columns: dict[str, pl.Series], owner: str) -> bool | None:
 def _require_no_matrix(table: Table, options: ReadOptions) -> None:
     """Refuse a square of numbers, with or without headings above it and to its left."""
     names, height = list(table.columns), len(table.lines)
-    if options.source_column or options.target_column or abs(len(names) - height) > 1:
+    if any(options.ends) or abs(len(names) - height) > 1:
         return
     if table.has_header and usual_ends(names):
         return

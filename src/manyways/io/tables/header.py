@@ -31,7 +31,7 @@ def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_head
     if fits and options.header is not False and _names_ends(comment, options):
         return grid.table(0, comment)
     table = grid.table(_title_rows(grid))
-    if options.source_column or options.target_column:
+    if any(options.ends):
         return table
     names = ["source", "target", "weight", *list(table.columns)[3:]]
     return replace(table, columns=dict(zip(names, table.columns.values(), strict=False)))
@@ -154,5 +154,4 @@ def end_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
     def share_nodes(first: str, second: str) -> bool:
         return table.columns[first].is_in(table.columns[second].implode()).any()
 
-    asked = options.source_column, options.target_column
-    return choose_ends(list(table.columns), asked, table.text.name, share_nodes)
+    return choose_ends(list(table.columns), options.ends, table.text.name, share_nodes)

@@ -141,9 +141,8 @@ class Grid:
                 remedy = "if names contain spaces, separate the cells by commas or tabs"
             else:
                 remedy = f"put a cell that contains {quoted(self.separator)} in double quotes"
-            raise table.error(
-                row, f"expected {counted(width, 'cell')} and found {widths[row]}; {remedy}."
-            )
+            problem = f"expected {counted(width, 'cell')} and found {widths[row]}"
+            raise table.error(row, f"{problem}; {remedy}.")
 
 
 def counts_from(cells: list[str], start: int) -> bool:

@@ -90,9 +90,8 @@ class _Book:
 
     def __init__(self, reader: Any, archive: zipfile.ZipFile | None, name: str) -> None:
         self._reader, self._name = reader, name
-        self._inspector = (
-            Inspector(archive) if archive and _WORKBOOK in archive.namelist() else None
-        )
+        is_xlsx = archive is not None and _WORKBOOK in archive.namelist()
+        self._inspector = Inspector(archive) if archive and is_xlsx else None
         self._checked: dict[str, SheetFacts] = {}
 
     def only_table(self) -> str:
@@ -232,9 +231,8 @@ class Inspector:
         if cells.is_empty():
             return SheetFacts()
         numbers = {letters: _column_number(letters) for letters in cells["1"].unique()}
-        cells = cells.select(
-            "xml", column=pl.col("1").replace_strict(numbers), row=pl.col("2").cast(pl.Int64) - 1
-        )
+        column, row = pl.col("1").replace_strict(numbers), pl.col("2").cast(pl.Int64) - 1
+        cells = cells.select("xml", column=column, row=row)
         merged: dict[int, list[tuple[int, int]]] = {}
         for letters, first, last in _MERGED.findall(xml):
             merged.setdefault(_column_number(letters), []).append((int(first) - 1, int(last) - 1))

@@ -158,9 +158,7 @@ def _plain(cells: pl.Series, floats: bool = True) -> Array | None:
 
 def _shown_mark(columns: list[pl.Series]) -> str | None:
     """The decimal mark under which more cells are numbers."""
-    point, comma = (
-        sum(cells.str.contains(_NUMBER[mark]).sum() for cells in columns) for mark in ".,"
-    )
+    point, comma = (sum(one.str.contains(_NUMBER[mark]).sum() for one in columns) for mark in ".,")
     return None if point == comma else "." if point > comma else ","
 
 

@@ -292,6 +292,10 @@ class ReadOptions:
             if not isinstance(name, str | None):
                 raise InputError(f"{keyword} must be a {noun}'s name, not {quoted(name)}.")
 
+    @property
+    def ends(self) -> tuple[str | None, str | None]:
+        return self.source_column, self.target_column
+
 
 def require_flag(value: object, keyword: str) -> None:
     """Refuse anything but True, False and None."""

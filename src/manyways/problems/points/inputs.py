@@ -12,8 +12,8 @@ import numpy as np
 from manyways.arrays import Array, Floats, objects
 from manyways.engine.core.options import Options
 from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.headings import is_identifier
 from manyways.graph.sources.convert import is_sparse
-from manyways.graph.sources.ends import is_identifier
 from manyways.io.matrices.data import Points
 from manyways.words import counted
 

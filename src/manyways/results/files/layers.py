@@ -166,9 +166,7 @@ def _write_geojson(path: Path, chunks: Iterable[FeatureChunk], crs: str, layer: 
             plain = (pl.Series(c.name, _field(c)[0].tolist()) for c in rows if c.dtype == pl.Object)
             records = rows.with_columns(*plain).write_ndjson().split("\n")[:-1]
             for record, shape in zip(records, shapely.to_geojson(shapes), strict=True):
-                geometry = shape or "null"
-                stream.write(
-                    f'{comma}\n{{"type":"Feature","properties":{record},"geometry":{geometry}}}'
-                )
+                members = f'"type":"Feature","properties":{record},"geometry":{shape or "null"}'
+                stream.write(f"{comma}\n{{{members}}}")
                 comma = ","
         stream.write("\n]}\n")

@@ -201,11 +201,8 @@ def _plane(metadata: PointMetadata) -> tuple[Floats, tuple[Axis, Axis] | None, l
         return pivot_mds(rows, pivots), None, [note]
     values, width = np.ascontiguousarray(values, np.float64), values.shape[1]
     if width > 2:
-        return (
-            principal_plane(values),
-            None,
-            [f"The two principal components of {width:,} columns."],
-        )
+        note = f"The two principal components of {width:,} columns."
+        return principal_plane(values), None, [note]
     titles = [*map(short, "xy"[:width] if columns is None else columns), ""]
     if width == 2 and _is_latitude(titles[0]):
         values, titles = values[:, ::-1], titles[1::-1]

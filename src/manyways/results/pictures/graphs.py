@@ -52,9 +52,8 @@ def graph_scene(result: Outcome, network: Network, count: int) -> Scene:
         label = legend_text(result, place)
         if panels:
             rest = edges[~common[edges]]
-            layers.append(
-                Series(label, pen.apart(rest), exclusive=pen.apart(rest[uses[rest] == 1]))
-            )
+            exclusive = pen.apart(rest[uses[rest] == 1])
+            layers.append(Series(label, pen.apart(rest), exclusive=exclusive))
         elif walks:
             line = pen.walk(edges, next(iter(ends)))
             layers.append(Series(label, line, points_along(line, (place + 1) / (count + 1))))
@@ -130,10 +129,8 @@ def _frame(pen: Pen, drawn: Floats, aspect: float) -> Floats:
     spans = known(pen.places[network.tails[sample]] - pen.places[network.heads[sample]])
     usual = float(np.median(np.linalg.norm(spans, axis=1))) if len(spans) else 0.0
     extent = float((np.ptp(places, axis=0) * (1, aspect)).min())
-    frame, limits = (
-        frame_around(drawn, aspect, min(8 * usual, extent)),
-        frame_around(places, aspect),
-    )
+    frame = frame_around(drawn, aspect, min(8 * usual, extent))
+    limits = frame_around(places, aspect)
     return frame + (limits[0] - frame[0]).clip(min=0) - (frame[1] - limits[1]).clip(min=0)
 
 

@@ -65,9 +65,8 @@ def write_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> 
         ax.spines[:].set_color(Colour.FAINT)
         draw_scale(ax, scale_of(network, frame) if real else None)
         ax.set_title("Loads on links", loc="left", fontweight="bold")
-        ax.set_xlabel(
-            "\n".join([*notes, credit(network)]), loc="left", fontsize=8.5, color=Colour.INK
-        )
+        below = "\n".join([*notes, credit(network)])
+        ax.set_xlabel(below, loc="left", fontsize=8.5, color=Colour.INK)
         key = [
             Line2D([], [], color=colour, lw=_WIDEST * load / most, label=f"{load:,.10g}")
             for load in round_numbers(most)

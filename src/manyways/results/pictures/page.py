@@ -60,10 +60,8 @@ def _switches(scene: Scene, streets: list[str]) -> str:
         if len(layer.lines):
             sample = _line(style.colour, 3, " ".join(f"{3 * part:g}" for part in style.dashes))
         if len(layer.points):
-            glyph = _GLYPHS[place % len(_GLYPHS)]
-            sample += (
-                f'<text x="24" y="12" text-anchor="middle" fill="{style.colour}">{glyph}</text>'
-            )
+            glyph, colour = _GLYPHS[place % len(_GLYPHS)], style.colour
+            sample += f'<text x="24" y="12" text-anchor="middle" fill="{colour}">{glyph}</text>'
         label = " via ".join(filter(None, (layer.label, streets[place])))
         switches.append(_switch(str(place), sample, label, place < _shown_at_first(scene)))
     if len(scene.shared):
@@ -87,14 +85,14 @@ def _switch(name: str, sample: str, label: str, on: bool) -> str:
 def _pairs(result: Outcome, count: int) -> list[list[str]]:
     """What each two routes share, as the proof counts it; for other solutions, their distance."""
     distances, overlap = leading_distances(result, count).tolist(), overlap_of(result)
-    if overlap is None or not overlap.whole:
+    if overlap is None or not overlap.full:
         return [[*map(rounded, row)] for row in distances]
     sizes = [*map(overlap.size, range(count))]
 
     def shared(one: int, other: int) -> str:
         both = sizes[one] + sizes[other]
         part = (both - distances[one][other]) / 2
-        return percent(part / overlap.whole if part > TOTAL_ERROR * both else 0)
+        return percent(part / overlap.full if part > TOTAL_ERROR * both else 0)
 
     return [["-" if i == j else shared(i, j) for j in range(count)] for i in range(count)]
 
@@ -119,11 +117,8 @@ def _figure_of(scene: Scene) -> dict[str, Any]:
     """The scene in Plotly's JSON. A trace's `meta` names its switch: a position, or "shared"."""
     data = [_heat(scene)] if scene.heat is not None else []
     data.append(_trace(scene, scene.dots, "markers", marker={"color": "#b9bdc3", "size": 5}))
-    shared = (
-        {"color": Colour.BAND, "width": 14}
-        if scene.band
-        else {"color": Colour.COMMON, "width": 1.5}
-    )
+    colour, thickness = (Colour.BAND, 14) if scene.band else (Colour.COMMON, 1.5)
+    shared = {"color": colour, "width": thickness}
     data.append(_trace(scene, scene.shared, "lines", line=shared, meta="shared"))
     for place, layer in enumerate(scene.layers):
         style, on = style_of(place), place < _shown_at_first(scene)

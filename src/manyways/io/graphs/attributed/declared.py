@@ -22,6 +22,7 @@ MAX_COLUMNS = 1_000
 MAX_DEPTH = 100  # of nested lists, elements or objects
 
 FLAGS = {"0": False, "1": True, "false": False, "true": True}
+MIXED = "directed and undirected edges are mixed; make them all of one kind."
 
 
 class _Declared:
@@ -100,9 +101,8 @@ class DeclaredEdges(_Declared):
 
     def ends(self, rows: dict[str, int]) -> Ints:
         """The source and the target of each edge in turn, as rows of the nodes."""
-        ends = np.array([rows.get(node_id, -1) for node_id in self._ids], np.int64)[
-            np.array(self._ends)
-        ]
+        row_of = np.array([rows.get(node_id, -1) for node_id in self._ids], np.int64)
+        ends = row_of[np.array(self._ends)]
         if (ends < 0).any():
             end = int(ends.argmin())
             raise self.text.error(

@@ -184,7 +184,5 @@ def _direction(edges: DeclaredEdges, stated: str | None, graph_line: int) -> boo
         if value.lower() not in FLAGS:
             raise edges.text.error(line, f"directed is {quoted(value)}; make it 0 or 1.")
         if FLAGS[value.lower()] != FLAGS[marks[0][1].lower()]:
-            raise edges.text.error(
-                line, "directed and undirected edges are mixed; make them all of one kind."
-            )
+            raise edges.text.error(line, declared.MIXED)
     return FLAGS[marks[0][1].lower()]

@@ -175,7 +175,7 @@ class _Reader:
         if not self.edge_ids:
             self.directed = directed
         elif bool(directed) != bool(self.directed):
-            raise self._error("directed and undirected edges are mixed; make them all of one kind.")
+            raise self._error(declared.MIXED)
         self.edge_ids.append(attributes.get("id", ""))
         source = self._need("edge", attributes, "source")
         target = self._need("edge", attributes, "target")

@@ -142,9 +142,7 @@ def _number(
     # D3 and old NetworkX count the nodes from 0, which is certain only if no id is a number.
     if are_numbers and not any(isinstance(label, int | float) for label in labels):
         if any(str(end) in position for end in ends):
-            position = {
-                int(text_id): node for text_id, node in position.items() if _is_digits(text_id)
-            }
+            position = {int(name): node for name, node in position.items() if _is_digits(name)}
         else:
             position = {node: node for node in range(len(nodes))}
     found = np.array([_find(end, position, key) for end in ends], np.int64)

@@ -146,9 +146,8 @@ def _chosen(kinds: Mapping[str, str | None], layer: str | None, name: str) -> st
     if layer is not None:
         alike = [title for title in kinds if title.casefold() == layer.casefold()]
         if layer not in kinds and len(alike) != 1:
-            raise InputError(
-                f"{name} has no layer {quoted(layer)}; its layers are {listed(kinds, 30)}."
-            )
+            known = listed(kinds, 30)
+            raise InputError(f"{name} has no layer {quoted(layer)}; its layers are {known}.")
         return layer if layer in kinds else alike[0]
     mixed = [title for title, kind in kinds.items() if (kind or "").startswith("Unknown")]
     if len(fitting := lines + mixed or list(kinds)) == 1:
@@ -158,9 +157,7 @@ def _chosen(kinds: Mapping[str, str | None], layer: str | None, name: str) -> st
             f"{name} has several layers of lines: {listed(fitting, 30)}; choose one with layer= "
             "(--layer)."
         )
-    found = ", ".join(
-        f"{quoted(title)} has {kind or 'no geometry'}" for title, kind in kinds.items()
-    )
+    found = ", ".join(f"{quoted(title)} has {kinds[title] or 'no geometry'}" for title in kinds)
     raise InputError(f"{name} has no layer of lines ({found[:500]}); give a file that has one.")
 
 

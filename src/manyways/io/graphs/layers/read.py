@@ -26,8 +26,7 @@ from manyways.io.texts.text import ReadOptions, shown_name
 def layer_graph(layer: Layer, options: ReadOptions) -> tuple[Network, bool]:
     """The graph, and whether the layer says if it is directed."""
     directed = _direction(layer.frame, layer.name)
-    ends = options.source_column, options.target_column
-    network = layer_network(layer, ends, options.tolerance)
+    network = layer_network(layer, options.ends, options.tolerance)
     return replace(network, directed=bool(directed)), directed is not None
 
 
@@ -48,12 +47,12 @@ def read_parquet(path: Path, options: ReadOptions) -> tuple[Network, bool]:
         crs = about.get("crs", DEGREES)
         is_wkb = about.get("encoding") == "WKB"
     frame = parquet.parquet_frame(path)
-    has_ends = options.source_column or options.target_column or usual_ends(frame.columns)
+    has_ends = any(options.ends) or usual_ends(frame.columns)
     is_readable = is_wkb and find_spec("shapely") and find_spec("pyproj")
     if column not in frame.columns or (has_ends and not is_readable and options.tolerance is None):
         require_no_tolerance(options.tolerance, name)
         directed = _direction(frame, name)
-        network = frame_network(frame, options.source_column, options.target_column, name)
+        network = frame_network(frame, options.ends, name)
         return replace(network, directed=bool(directed)), directed is not None
     if not is_wkb:
         raise InputError(

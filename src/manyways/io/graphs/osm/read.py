@@ -20,11 +20,8 @@ from manyways.io.graphs.osm.tags import NETWORKS
 from manyways.io.texts.text import ReadOptions, read_bytes, shown_name
 from manyways.words import counted
 
-EXTENSIONS = tuple(
-    kind + packing
-    for kind in (".osm", ".osm.xml", ".pbf")
-    for packing in ("", ".gz", ".bz2", ".xz")
-)
+_PACKINGS = ("", ".gz", ".bz2", ".xz")
+EXTENSIONS = tuple(kind + end for kind in (".osm", ".osm.xml", ".pbf") for end in _PACKINGS)
 MAGIC = PBF_START + rb"|(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<osm[\s>]"
 
 
@@ -43,7 +40,7 @@ def read_osm(path: Path, options: ReadOptions) -> tuple[Network, bool]:
     if not isinstance(network, str) or network not in NETWORKS:
         raise InputError(f"network must be one of {listed(NETWORKS)}, not {quoted(network)}.")
     name = shown_name(path)
-    if options.source_column or options.target_column:
+    if any(options.ends):
         raise InputError(f"{name} has no columns for the ends of edges; leave out their names.")
     rules = options.rules is None or bool(options.rules)
     found = read_ways(read_bytes(path, name), name, network, rules)

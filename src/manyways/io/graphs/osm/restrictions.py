@@ -1,7 +1,7 @@
 """From OpenStreetMap's turn restrictions to the manoeuvres that they forbid."""
 
 from collections import defaultdict
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -54,9 +54,7 @@ class _Streets:
     """The ways that restrictions name, and the arcs that leave their nodes."""
 
     def __init__(self, found: Ways, ways: Ints, tails: Ints, heads: Ints) -> None:
-        named = {
-            way for rule in found.restrictions for way in (*rule.starts, *rule.via, *rule.ends)
-        }
+        named = {way for rule in found.restrictions for way in rule.starts + rule.via + rule.ends}
         self._known = found.known
         self._pieces: dict[int, list[list[int]]] = defaultdict(list)
         self._steps: dict[int, set[Step]] = defaultdict(set)  # the allowed ones, also off the map
@@ -124,20 +122,17 @@ class _Streets:
         ]
 
     def _arrives(self, start: int, restriction: Restriction) -> bool:
-        return bool(restriction.via) or any(
-            step.head in restriction.nodes for step in self._steps[start]
-        )
+        heads = {step.head for step in self._steps[start]}
+        return bool(restriction.via) or not heads.isdisjoint(restriction.nodes)
 
     def _course(self, start: int, restriction: Restriction, end: int) -> list[Step] | None:
         """The last step of one way, those through the via members, and the first of the other."""
         if not all(self._pieces[way] for way in (*restriction.via, end)):
             return None
-        entries, exits = (
-            {node for nodes in self._pieces[way] for node in nodes} for way in (start, end)
-        )
+        entries, exits = ({*chain.from_iterable(self._pieces[way])} for way in (start, end))
         if restriction.via:
             chains = [self._chain(node, restriction.via) for node in entries]
-            middles = [(chain[0].tail, chain, chain[-1].head) for chain in chains if chain]
+            middles = [(steps[0].tail, steps, steps[-1].head) for steps in chains if steps]
         else:
             middles = [(node, [], node) for node in entries.intersection(restriction.nodes)]
         middles = [middle for middle in middles if middle[2] in exits]

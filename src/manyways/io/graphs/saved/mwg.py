@@ -99,10 +99,9 @@ def _levels(first: Ints, above: SmallInts) -> SmallInts:
 def read_mwg(path: Path, options: ReadOptions) -> tuple[Network, bool]:
     """The saved network, mapped into memory, and True: the file says if it is directed."""
     name = shown_name(path)
-    if options.source_column or options.target_column:
-        raise InputError(
-            f"{name} is a saved graph, whose ends are fixed; name no columns for them."
-        )
+    if any(options.ends):
+        remedy = "name no columns for them"
+        raise InputError(f"{name} is a saved graph, whose ends are fixed; {remedy}.")
     with refusing_faults(name):
         saved = _network(Container(path, name))
     if options.rules is None or options.rules:

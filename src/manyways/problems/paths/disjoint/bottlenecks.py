@@ -119,10 +119,14 @@ class Bottlenecks:
     def _notes(self, sharing: Sharing) -> Iterator[str]:
         """Sentences that name the shared resources."""
         for unavoidable, start in ((True, "No path can avoid"), (False, "The paths also share")):
-            group = [resource for resource in sharing.things if resource.unavoidable is unavoidable]
+            group = [
+                resource for resource in sharing.resources if resource.unavoidable is unavoidable
+            ]
             group.sort(key=lambda resource: ("group", "node", "edge").index(resource.kind))
             if group:
-                start = start.replace("also ", "") if len(group) == len(sharing.things) else start
+                start = (
+                    start.replace("also ", "") if len(group) == len(sharing.resources) else start
+                )
                 more = len(group) - _MOST_NAMED
                 rest = f", and {more:,} more that the result lists as shared" if more > 0 else ""
                 yield f"{start}: {', '.join(map(self._worded, group[:_MOST_NAMED]))}{rest}."

@@ -8,10 +8,11 @@ import numpy as np
 
 from manyways.arrays import Ints
 from manyways.errors import InputError, listed, quoted
+from manyways.graph.columns.cells import MISSING_IN_SHEET
 from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged
 
-_NO_GROUP = {"-", "--", "na", "n/a", "#n/a", "nan", "none", "null", "<na>"}
+_NO_GROUP = MISSING_IN_SHEET - {"", "?"} | {"--", "<na>"}
 _INTEGER = re.compile(r"-?\d+\.0")
 _ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^,]+))""")
 
