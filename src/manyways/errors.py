@@ -1,7 +1,16 @@
-"""The exceptions that manyways raises, and how their messages quote what the user gave."""
+"""The exceptions and warnings that manyways raises, and how their messages quote the user's input.
 
+Where input has two plausible readings, an input warning names the one taken and how to choose the
+other, by keyword and by flag. It also leads the notes of each result that rests on that reading.
+"""
+
+import sys
+import warnings
 from collections.abc import Iterable
 from itertools import islice
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
 
 
 class ManywaysError(Exception):
@@ -32,3 +41,19 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     """The first `most` values, quoted and separated by commas."""
     shown = [quoted(value) for value in islice(values, most + 1)]
     return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line, so that Python shows the message once for each such line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def issue_warnings(input_warnings: Iterable[str | None]) -> tuple[str, ...]:
+    """Warn of each once, and return them for the notes of the result."""
+    sentences = tuple(dict.fromkeys(warning for warning in input_warnings if warning))
+    for sentence in sentences:
+        warn(sentence)
+    return sentences

@@ -12,9 +12,8 @@ from manyways.batch.query_table import QueryOptions
 from manyways.batch.run import Batch, BatchOptions
 from manyways.batch.solver import checked_solver
 from manyways.engine.core.options import require_flag
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, quoted, warn
 from manyways.graph.graph import network_of
-from manyways.input_warnings import warn
 
 
 def batch(

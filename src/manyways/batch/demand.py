@@ -8,10 +8,9 @@ import polars as pl
 
 from manyways.arrays import Array, Floats, objects
 from manyways.batch.query_table import QueryOptions, Roles
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.graph.columns.headings import find_column, letters
 from manyways.graph.network import Network
-from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
 from manyways.io.tables.table import Table
 

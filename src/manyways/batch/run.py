@@ -27,10 +27,9 @@ from manyways.batch.rows import FORMAT, IN_MEMORY, LAYERS, Layout, kind_of
 from manyways.batch.scheduling import Workers, on_threads, parts_in_order
 from manyways.batch.solver import Solver
 from manyways.engine.core.options import require_flag, require_integer
-from manyways.errors import InputError, listed
+from manyways.errors import InputError, listed, warn
 from manyways.extras import require_extra
 from manyways.graph.network import Network
-from manyways.input_warnings import warn
 from manyways.io.atomic import require_writable
 from manyways.results.files.json_file import dumps
 from manyways.results.files.layers import lines_of, require_layer, write_layer

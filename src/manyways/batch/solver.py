@@ -19,11 +19,17 @@ from manyways.batch.loads import Flows, summed
 from manyways.batch.queries import Chunk
 from manyways.batch.rows import IN_MEMORY, Layout, is_int64
 from manyways.engine.core.clock import Clock, Stopped, Watcher, watched
-from manyways.errors import InputError, ManywaysError, NoSolutionError, listed, quoted
+from manyways.errors import (
+    InputError,
+    ManywaysError,
+    NoSolutionError,
+    issue_warnings,
+    listed,
+    quoted,
+)
 from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
-from manyways.input_warnings import issue_warnings
 from manyways.kernels.adjacency import rows_of
 from manyways.problems.paths.api import paths, routes
 from manyways.problems.paths.corridor.hierarchy import hierarchy_for

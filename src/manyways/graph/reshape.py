@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.graph.columns.cells import BadCell, cell_number, distinct_cells
 from manyways.graph.columns.headings import find_column
 from manyways.graph.columns.weights import WeightSpec, edge_weights
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network, Table, rank_in_group
 from manyways.graph.roads.rules import NO_RULES
-from manyways.input_warnings import warn
 from manyways.words import counted
 
 _TRUTH = {"true": 1, "false": 0}  # In `without`, these words match these numbers.

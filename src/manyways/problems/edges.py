@@ -8,14 +8,13 @@ import numpy as np
 
 from manyways.arrays import Flags, Ints
 from manyways.engine.core.options import Options
-from manyways.errors import InputError
+from manyways.errors import InputError, issue_warnings
 from manyways.graph.columns.defaults import graph_warnings
 from manyways.graph.columns.weights import Weights, WeightSpec, edge_weights, require_diversity
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
 from manyways.graph.reshape import pairing_note, unpaired
 from manyways.graph.sources.convert import is_sparse
-from manyways.input_warnings import issue_warnings
 from manyways.limits import require_exact
 from manyways.results.metadata import Metadata, Naming, Shape
 from manyways.results.solution import Solution

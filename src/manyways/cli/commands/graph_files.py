@@ -19,10 +19,10 @@ def prepare(
     from manyways.cli import terminal
     from manyways.cli.solving import GraphJob
     from manyways.cli.tables.overview import index_subject
+    from manyways.errors import issue_warnings
     from manyways.graph.columns.defaults import graph_warnings
     from manyways.graph.columns.weights import edge_weights
     from manyways.graph.graph import network_of
-    from manyways.input_warnings import issue_warnings
     from manyways.io.atomic import require_writable
     from manyways.kernels.jit import on_first_compile
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.extras import is_instance
 from manyways.graph.columns.cells import cell_numbers
 from manyways.graph.columns.headings import bare_name, letters
@@ -24,7 +24,6 @@ from manyways.graph.sources.ends import END_NAMES, SHORT_END_NAMES, usual_ends
 from manyways.graph.sources.frames import EndColumns, column_values, frame_columns, frame_network
 from manyways.graph.sources.node_attributes import osmnx_units
 from manyways.graph.systems import DEGREES, gis, in_space, is_on_earth, system, to_degrees
-from manyways.input_warnings import warn
 from manyways.words import counted
 
 Builders = dict[str, Callable[[], Array]]

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from manyways.arrays import Ints, flags
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, quoted, warn
 from manyways.graph.columns.by_edge import require_count
 from manyways.graph.columns.cells import cell_number
 from manyways.graph.network import Network
 from manyways.graph.roads.rules import Turns
 from manyways.graph.roads.states import all_arcs, arc_ends, dead_ends
 from manyways.graph.sources.frames import is_frame
-from manyways.input_warnings import warn
 from manyways.limits import MAX_WEIGHT
 
 _FORMS = "three nodes, as in (a, via, b), or two edge ids"

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.extras import require_extra
 from manyways.graph.columns.weights import as_column
-from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, require_amounts
 from manyways.io.tables.table import refusing_damage, spelled
 from manyways.io.texts.text import first_bytes, shown_name

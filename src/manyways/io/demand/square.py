@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, quoted, warn
 from manyways.graph.columns.headings import letters
 from manyways.graph.columns.weights import as_column
 from manyways.graph.sources.ends import usual_ends
 from manyways.graph.sources.frames import is_polars
-from manyways.input_warnings import warn
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
 from manyways.io.tables.table import COMMENT, Grid, counts_from
 from manyways.io.texts.cells import SUMMARY, is_number

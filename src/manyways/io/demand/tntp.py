@@ -6,8 +6,7 @@ import re
 import numpy as np
 import polars as pl
 
-from manyways.errors import quoted
-from manyways.input_warnings import warn
+from manyways.errors import quoted, warn
 from manyways.io.demand.trips import Trips, line_name, text_amounts
 from manyways.io.texts.text import Text
 

@@ -7,13 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, quoted, warn
 from manyways.graph.graph import Graph
 from manyways.graph.layers.build import require_no_tolerance
 from manyways.graph.network import Network
 from manyways.graph.reshape import both_ways
 from manyways.graph.sources.links import follow_links
-from manyways.input_warnings import warn
 from manyways.io.graphs import dimacs, edge_list, matrix_market, metis, tntp
 from manyways.io.graphs.attributed import gml, graphml, node_link
 from manyways.io.graphs.layers import gdal, geojson

@@ -6,12 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.graph.columns.cells import cell_number, cell_word
 from manyways.graph.columns.headings import plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
-from manyways.input_warnings import warn
 from manyways.io.tables.table import Table
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts.cells import is_number

@@ -4,8 +4,7 @@ import os
 import re
 from typing import Any
 
-from manyways.errors import InputError
-from manyways.input_warnings import issue_warnings
+from manyways.errors import InputError, issue_warnings
 from manyways.io.models.lp import read_lp
 from manyways.io.models.mps import read_mps
 from manyways.io.texts.text import read_text

@@ -9,13 +9,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from manyways.errors import InputError, quoted
+from manyways.errors import InputError, quoted, warn
 from manyways.graph.columns.cells import BadCell
 from manyways.graph.columns.weights import default_column
 from manyways.graph.network import Network
 from manyways.graph.network import Table as Rows
 from manyways.graph.sources.ends import other_columns, usual_ends
-from manyways.input_warnings import warn
 from manyways.io.tables.header import edge_table, end_columns
 from manyways.io.tables.table import Table, read_grid
 from manyways.io.texts.cells import SUMMARY, is_number, number_labels, require_names

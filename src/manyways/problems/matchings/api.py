@@ -7,10 +7,9 @@ import numpy as np
 from manyways.arrays import NOTHING, Flags, Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options, require_flag, require_integer
-from manyways.errors import NoSolutionError, listed
+from manyways.errors import NoSolutionError, issue_warnings, listed
 from manyways.graph.columns.defaults import expense_warning
 from manyways.graph.columns.weights import WeightSpec
-from manyways.input_warnings import issue_warnings
 from manyways.limits import MAX_EDGES
 from manyways.problems.edges import Edges
 from manyways.problems.matchings.bipartite import Transport

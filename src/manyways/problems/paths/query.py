@@ -13,11 +13,11 @@ import numpy as np
 from manyways.arrays import Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Options, require_number
+from manyways.errors import issue_warnings
 from manyways.graph.columns.defaults import graph_warnings
 from manyways.graph.columns.weights import Weights, edge_weights, require_diversity, require_lengths
 from manyways.graph.graph import network_of
 from manyways.graph.network import Network
-from manyways.input_warnings import issue_warnings
 from manyways.problems.paths.corridor.trips.checks import stops_at, turns_are_integral
 from manyways.problems.paths.corridor.trips.headings import turn_cost_in
 from manyways.problems.paths.disjoint.resources import Resources

@@ -9,8 +9,8 @@ from manyways.arrays import Array, Ints
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Objective, Options
 from manyways.engine.report import Measures, Wording, result_of, verdict_of
+from manyways.errors import issue_warnings
 from manyways.graph.columns.weights import Number
-from manyways.input_warnings import issue_warnings
 from manyways.io.matrices.data import Points
 from manyways.problems.points.distances import Distances
 from manyways.problems.points.inputs import chosen_rows

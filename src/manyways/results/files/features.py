@@ -15,13 +15,12 @@ from typing import Any, TextIO
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, objects
-from manyways.errors import InputError, listed
+from manyways.errors import InputError, listed, warn
 from manyways.graph.columns.headings import LATITUDE, LONGITUDE
 from manyways.graph.geometry import edge_lines, runs_against
 from manyways.graph.graph import Graph, network_of
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
-from manyways.input_warnings import warn
 from manyways.io.matrices.data import Points
 from manyways.results.files import layers
 from manyways.results.files.json_file import dumps, summary_of, write_object

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Array, Flags, Floats, Ints, objects
-from manyways.errors import InputError, listed, quoted
+from manyways.errors import InputError, listed, quoted, warn
 from manyways.graph.labels import number_ends
 from manyways.graph.network import Network
 from manyways.graph.roads.rules import Rules
 from manyways.graph.snap import metres_between
-from manyways.input_warnings import warn
 from manyways.io.graphs.osm.file import PBF_START, Ways, read_ways
 from manyways.io.graphs.osm.restrictions import forbidden
 from manyways.io.graphs.osm.tags import NETWORKS

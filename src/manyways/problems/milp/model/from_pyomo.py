@@ -8,8 +8,7 @@ from pyomo.core import Block, Constraint, Objective, Suffix, Var, maximize
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
-from manyways.errors import InputError, listed, quoted
-from manyways.input_warnings import issue_warnings
+from manyways.errors import InputError, issue_warnings, listed, quoted
 from manyways.problems.milp.model.arrays import FEASIBILITY, Model
 from manyways.problems.milp.model.builder import Column, LinearSum, Rows, assembled, unread
 from manyways.problems.milp.model.libraries import require_known
