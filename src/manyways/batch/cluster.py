@@ -16,7 +16,7 @@ from distributed.comm.core import CommClosedError
 from manyways.batch.queries import Chunk
 from manyways.batch.rows import Layout
 from manyways.batch.scheduling import Workers
-from manyways.batch.solver import Part, Solver
+from manyways.batch.solver import PairSolver, Part
 from manyways.engine.core.clock import Watcher
 from manyways.errors import InputError, ManywaysError, quoted
 
@@ -29,7 +29,7 @@ _INSTALL = f"install manyways {_VERSION} with the extra dask on the scheduler an
 class ResidentSolver(WorkerPlugin):
     """The scheduler hands a plugin to every worker, also to one that joins or restarts later."""
 
-    def __init__(self, solver: Solver, layout: Layout) -> None:
+    def __init__(self, solver: PairSolver, layout: Layout) -> None:
         self.solver, self.layout, self.version = solver, layout, _VERSION
 
     def setup(self, worker: Any) -> None:
@@ -50,7 +50,7 @@ def answer(name: str, chunk: Chunk) -> Part:
 
 
 @contextmanager
-def on_cluster(solver: Solver, layout: Layout, given: Any, name: str) -> Iterator[Workers]:
+def on_cluster(solver: PairSolver, layout: Layout, given: Any, name: str) -> Iterator[Workers]:
     """`given` is a client, which stays open, or a scheduler's address."""
     with ExitStack() as stack:
         client: Any = stack.enter_context(_connect(given)) if isinstance(given, str) else given

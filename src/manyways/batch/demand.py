@@ -12,7 +12,7 @@ from manyways.errors import InputError, listed, quoted, warn
 from manyways.graph.columns.headings import find_column, letters
 from manyways.graph.network import Network
 from manyways.io.demand.trips import Trips, line_name, require_amounts, text_amounts
-from manyways.io.tables.table import Table
+from manyways.io.tables.table import TextTable
 
 # In order of preference, as `letters` gives them.
 _DEMAND_NAMES = ("demand", "trips", "volume", "flow", "oddemand", "odflow", "numtrips", "ntrips")
@@ -52,7 +52,11 @@ def trip_ends(trips: Trips, network: Network) -> tuple[Array, Array, Floats]:
 
 
 def column_demand(
-    columns: dict[str, Any], table: Table | None, owner: str, roles: Roles, options: QueryOptions
+    columns: dict[str, Any],
+    table: TextTable | None,
+    owner: str,
+    roles: Roles,
+    options: QueryOptions,
 ) -> tuple[str, Floats] | None:
     """The name and the amounts of the column of demand, if there is one."""
     if options.demand is not None:
@@ -83,7 +87,7 @@ def column_demand(
     return name, amounts
 
 
-def _cell_names(name: str, table: Table | None, owner: str) -> Callable[[int], str]:
+def _cell_names(name: str, table: TextTable | None, owner: str) -> Callable[[int], str]:
     if table is None:
         return lambda row: f"{owner}, row {row} counted from 0, column {quoted(name)}"
     return lambda row: f"{line_name(table.text, table.lines[row])}, column {quoted(name)}"

@@ -42,10 +42,10 @@ def check_loads_subject(path: Path, network: Network) -> None:
 def write_loads(path: Path, network: Network, by_arc: Floats, integers: bool, about: str) -> None:
     """A row for each link and each direction that it has. `integers` speaks of the labels."""
     if path.suffix.lower() in _PICTURES:
-        from manyways.results.pictures.loads import write_loads as draw
+        from manyways.results.pictures.loads import draw_loads
 
         with replacing(path) as draft:
-            draw(network, by_arc[::2] + by_arc[1::2], about, draft)
+            draw_loads(network, by_arc[::2] + by_arc[1::2], about, draft)
         return
     layout = Layout(KINDS[path.suffix.lower()], integers, False)
     columns = Columns(layout, network)

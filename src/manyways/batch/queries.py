@@ -18,7 +18,7 @@ import polars as pl
 
 from manyways.arrays import Array, Floats, objects
 from manyways.batch.demand import column_demand, is_zone, trip_ends
-from manyways.batch.query_table import QueryOptions, carried, file_table, roles_of, typed_columns
+from manyways.batch.query_table import QueryOptions, carried, file_table, frame_values, roles_of
 from manyways.engine.core.options import require_flag
 from manyways.errors import InputError, quoted
 from manyways.graph.columns.headings import plain_name
@@ -30,12 +30,12 @@ from manyways.io.demand.omx import is_omx, read_omx
 from manyways.io.demand.square import find_matrix, frame_trips, matrix_trips
 from manyways.io.demand.tntp import is_trip_file, read_trip_file
 from manyways.io.demand.trips import Trips
-from manyways.io.tables.table import Table
+from manyways.io.tables.table import TextTable
 from manyways.io.tables.table_file import open_content, text_grid
 from manyways.io.texts.text import Text
 from manyways.results.files.json_file import dumps
 
-Column: TypeAlias = Callable[[slice], list[Any]]
+ColumnReader: TypeAlias = Callable[[slice], list[Any]]
 
 _MOST_FOR_ALL_PAIRS = 5_000
 
@@ -60,9 +60,9 @@ class Chunk(NamedTuple):
 @dataclass(frozen=True)
 class Queries:
     count: int
-    sources: Column
-    targets: Column
-    ids: Column | None = None
+    sources: ColumnReader
+    targets: ColumnReader
+    ids: ColumnReader | None = None
     integer_ids: bool = False
     extras: pl.DataFrame = field(default_factory=pl.DataFrame)
 
@@ -85,7 +85,7 @@ def read_queries(given: Any, options: QueryOptions, network: Network) -> Queries
     """The queries in a file, a data frame or a sequence of pairs."""
     if isinstance(given, str | os.PathLike):
         content = _file_content(given, options, network)
-        if isinstance(content, Table):
+        if isinstance(content, TextTable):
             return _table_queries(content.columns, content, content.text.name, options, network)
         return _matrix_queries(content, options, network)
     if (options.header, options.sheet, options.encoding) != (None, None, None):
@@ -95,7 +95,7 @@ def read_queries(given: Any, options: QueryOptions, network: Network) -> Queries
         if options.ends == (None, None) and (trips := frame_trips(given)) is not None:
             options.refuse("demand", "The table is a matrix")
             return _matrix_queries(trips, options, network)
-        columns = typed_columns(given, options)
+        columns = frame_values(given, options)
         return _table_queries(columns, None, "The table of queries", options, network)
     if (options.from_column, options.to_column, options.id_column) != (None, None, None):
         raise InputError("Pairs have no columns; leave out from_column, to_column and id_column.")
@@ -125,7 +125,7 @@ def _all_pairs(network: Network) -> Queries:
     return Queries(len(sources), lambda at: named(sources[at]), lambda at: named(targets[at]))
 
 
-def _file_content(path: Any, options: QueryOptions, network: Network) -> Table | Trips:
+def _file_content(path: Any, options: QueryOptions, network: Network) -> TextTable | Trips:
     if options.decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {quoted(options.decimal)}.')
     if options.matrix is not None:
@@ -151,7 +151,7 @@ def _file_content(path: Any, options: QueryOptions, network: Network) -> Table |
 
 def _table_queries(
     columns: dict[str, Any],
-    table: Table | None,
+    table: TextTable | None,
     owner: str,
     options: QueryOptions,
     network: Network,
@@ -212,7 +212,7 @@ def _is_gap(value: Any) -> bool:
     return value is None or value is missing or (isinstance(value, float) and value != value)
 
 
-def _nodes(cells: Any, labels: Labels) -> Column:
+def _nodes(cells: Any, labels: Labels) -> ColumnReader:
     """The cells of a file are text, as on the command line; all others keep their types."""
     is_text = isinstance(cells, pl.Series)
 
@@ -247,7 +247,7 @@ def _nodes(cells: Any, labels: Labels) -> Column:
 
 def _points(
     names: tuple[str, ...], columns: dict[str, Any], network: Network
-) -> tuple[Column, Floats]:
+) -> tuple[ColumnReader, Floats]:
     """The nodes, and how far each point is from its own."""
     index = snapper(network, "weight")
     points = np.column_stack([_numbers(columns[name]) for name in names])

@@ -13,7 +13,7 @@ from manyways.graph.columns.headings import AXES, bare_name, find_column, plain_
 from manyways.graph.sources.ends import END_NAMES, choose_ends, usual_ends
 from manyways.graph.sources.frames import column_values, frame_columns, without_saved_index
 from manyways.io.tables.header import edge_table
-from manyways.io.tables.table import Grid, Table
+from manyways.io.tables.table import Grid, TextTable
 from manyways.io.texts.text import ReadOptions
 
 _ID_NAMES = ("", "query", "pair", "od", "trip")  # As `bare_name` gives them, so "" is "id".
@@ -61,7 +61,7 @@ class Roles(NamedTuple):
         return {*self.source, *self.target, *([] if self.id is None else [self.id])}
 
 
-def file_table(grid: Grid, options: QueryOptions) -> Table:
+def file_table(grid: Grid, options: QueryOptions) -> TextTable:
     """The columns as text."""
     reading = ReadOptions(*options.ends, options.header, sheet=options.sheet)
     if not len(grid.lines):
@@ -75,7 +75,7 @@ def file_table(grid: Grid, options: QueryOptions) -> Table:
     return edge_table(grid, reading, [], expect_header=True)
 
 
-def typed_columns(frame: Any, options: QueryOptions) -> dict[str, Any]:
+def frame_values(frame: Any, options: QueryOptions) -> dict[str, Any]:
     """The columns of a data frame as arrays, whose values keep their types."""
     columns = frame_columns(frame, has_named_ends=None not in options.ends)
     kept = without_saved_index(columns, [options.id_column])

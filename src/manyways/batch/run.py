@@ -25,7 +25,7 @@ from manyways.batch.loads import Loads, scale_for
 from manyways.batch.queries import Queries
 from manyways.batch.rows import FORMAT, IN_MEMORY, LAYERS, Layout, kind_of
 from manyways.batch.scheduling import Workers, on_threads, parts_in_order
-from manyways.batch.solver import Solver
+from manyways.batch.solver import PairSolver
 from manyways.engine.core.options import require_flag, require_integer
 from manyways.errors import InputError, listed, warn
 from manyways.extras import require_extra
@@ -100,7 +100,7 @@ class BatchOptions:
 @dataclass(frozen=True)
 class Batch:
     options: BatchOptions
-    solver: Solver
+    solver: PairSolver
     queries: Queries
     network: Network  # with all its columns, which the solver's lacks
 

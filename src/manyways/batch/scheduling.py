@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from manyways.batch.queries import Chunk, Queries
 from manyways.batch.rows import Layout
-from manyways.batch.solver import Part, Solver
+from manyways.batch.solver import PairSolver, Part
 from manyways.engine.core.clock import Watcher
 
 # Long enough to hide the cost of handing a chunk over, and short enough to lose on a kill.
@@ -31,7 +31,7 @@ class Workers(NamedTuple):
 
 
 @contextmanager
-def on_threads(solver: Solver, layout: Layout, threads: int | None) -> Iterator[Workers]:
+def on_threads(solver: PairSolver, layout: Layout, threads: int | None) -> Iterator[Workers]:
     """Leaving the block stops the searches that are under way."""
     count, watcher = threads or _cores(), Watcher()
     solver.warm()

@@ -63,7 +63,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solver:
+class PairSolver:
     network: Network
     problem: str
     keywords: dict[str, Any]
@@ -182,7 +182,7 @@ class Solver:
         return shared, summed(walks, int(scale.units(demand[failed]).sum()), network.num_edges)
 
 
-def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> Solver:
+def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> PairSolver:
     """The solver of a batch. Whatever would be wrong with every query is raised here, once."""
     if not isinstance(problem, str) or problem not in _PROBLEMS:
         raise InputError(f'problem must be "routes", "paths" or "disjoint", not {quoted(problem)}.')
@@ -218,7 +218,7 @@ def checked_solver(graph: Any, problem: str, k: int, given: dict[str, Any]) -> S
     if keywords.get("via") is not None:
         stops = stops_at(lean, keywords["via"], "weight")
         keywords["via"] = [lean.labels[stop] for stop in stops] or None
-    solver = Solver(lean, problem, keywords)
+    solver = PairSolver(lean, problem, keywords)
     solver.try_out(lean.labels[0], lean.labels[0])  # No rule forbids this trip.
     issue_warnings(warnings)
     return solver

@@ -19,14 +19,17 @@ if TYPE_CHECKING:
     from manyways.cli.solving import GraphJob
 
 
-def flag(names: str, text: str, metavar: str = "", default: Any = None, parser: Any = None) -> Any:
-    """A flag with its spellings, separated by spaces, and its help. `...` makes it required."""
-    return typer.Option(default, *names.split(), help=text, metavar=metavar or None, parser=parser)
+def flag(text: str, metavar: str = "", default: Any = None, names: str = "", **more: Any) -> Any:
+    """A flag and its help. The default `...` makes it required.
+
+    It is named after its parameter, unless `names` has its spellings, separated by spaces.
+    """
+    return typer.Option(default, *names.split(), help=text, metavar=metavar or None, **more)
 
 
 def switch(name: str, text: str) -> Any:
     """A flag without a value, which is off unless it is given."""
-    return flag(name, text, default=False)
+    return flag(text, default=False, names=name)
 
 
 def whole_number(text: str) -> int:
@@ -53,10 +56,10 @@ number_flag = partial(flag, parser=real_number)
 integer_flag = partial(flag, parser=whole_number)
 
 JSON = switch("--json", "Print JSON instead of a table.")
-HEADER = flag("--header/--no-header", "Whether the first row names the columns.")
-DECIMAL = flag("--decimal", 'The decimal mark: "." or ",".', "MARK")
-SHEET = flag("--sheet", "The sheet of a workbook.", "NAME")
-ENCODING = flag("--encoding", "The file's code page, such as cp1250.", "NAME")
+HEADER = flag("Whether the first row names the columns.")
+DECIMAL = flag('The decimal mark: "." or ",".', "MARK")
+SHEET = flag("The sheet of a workbook.", "NAME")
+ENCODING = flag("The file's code page, such as cp1250.", "NAME")
 
 
 @dataclass(frozen=True)
@@ -69,31 +72,23 @@ class Reading:
         "text also as gz, bz2 or xz."
     )
     directed: bool | None = flag(
-        "--directed/--undirected", "Default: as the file says, else undirected."
+        "Default: as the file says, else undirected.", names="--directed/--undirected"
     )
-    nodes: Path | None = flag(
-        "--nodes", "The nodes' coordinates: a table, DIMACS .co or TNTP.", "FILE"
-    )
-    network: str | None = flag(
-        "--network", "Which OpenStreetMap streets. Default: drive.", "drive|bike|walk"
-    )
+    nodes: Path | None = flag("The nodes' coordinates: a table, DIMACS .co or TNTP.", "FILE")
+    network: str | None = flag("Which OpenStreetMap streets. Default: drive.", "drive|bike|walk")
     no_rules: bool = switch(
         "--no-rules", "Without OpenStreetMap's turn restrictions, barriers and ferries."
     )
-    source_column: str | None = flag("--source-column", "The column where edges start.", "NAME")
-    target_column: str | None = flag("--target-column", "The column where edges end.", "NAME")
+    source_column: str | None = flag("The column where edges start.", "NAME")
+    target_column: str | None = flag("The column where edges end.", "NAME")
     header: bool | None = HEADER
     decimal: str | None = DECIMAL
     sheet: str | None = SHEET
-    layer: str | None = flag(
-        "--layer", "The layer of a GeoPackage or of a zip of Shapefiles.", "NAME"
-    )
-    tolerance: float | None = number_flag(
-        "--tolerance", "Join lines whose ends are this near.", "METRES"
-    )
+    layer: str | None = flag("The layer of a GeoPackage or of a zip of Shapefiles.", "NAME")
+    tolerance: float | None = number_flag("Join lines whose ends are this near.", "METRES")
     encoding: str | None = ENCODING
     without: list[str] | None = flag(
-        "--without", "Leave out the edges with this value. Repeatable.", "COLUMN=VALUE"
+        "Leave out the edges with this value. Repeatable.", "COLUMN=VALUE"
     )
 
     def read(self) -> "mw.Graph":
@@ -107,11 +102,11 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Ends:
+class EndFlags:
     """The two nodes of a query, as typed."""
 
-    start: str = flag("--from", "The first node, or LAT,LON near it.", "NODE", default=...)
-    end: str = flag("--to", "The last node, or LAT,LON near it.", "NODE", default=...)
+    start: str = flag("The first node, or LAT,LON near it.", "NODE", default=..., names="--from")
+    end: str = flag("The last node, or LAT,LON near it.", "NODE", default=..., names="--to")
 
 
 @dataclass(frozen=True)
@@ -119,10 +114,10 @@ class RoadRules:
     """The turns and zones to add to a graph, as typed."""
 
     turns: Path | None = flag(
-        "--turns", "Forbidden or priced turns: a table of from, via, to and cost.", "FILE"
+        "Forbidden or priced turns: a table of from, via, to and cost.", "FILE"
     )
     zones: list[str] | None = flag(
-        "--zones", "Nodes that no path passes through: A,B,C or a table.", "NODES|FILE"
+        "Nodes that no path passes through: A,B,C or a table.", "NODES|FILE"
     )
 
     @property
@@ -136,15 +131,11 @@ class Driving:
     """The keywords that only paths and routes take. The stops are as typed."""
 
     via: list[str] | None = flag(
-        "--via", "A stop on the way: a node, or LAT,LON. Repeat it, in order.", "NODE"
+        "A stop on the way: a node, or LAT,LON. Repeat it, in order.", "NODE"
     )
-    turn_cost: float | None = number_flag(
-        "--turn-cost", "Added for each turn of over 45 degrees.", "WEIGHT"
-    )
+    turn_cost: float | None = number_flag("Added for each turn of over 45 degrees.", "WEIGHT")
     local_stretch: float | None = number_flag(
-        "--local-stretch",
-        "No piece weighs more than this many times the shortest way between its ends.",
-        "FACTOR",
+        "No piece weighs more than this many times the shortest way between its ends.", "FACTOR"
     )
 
 
@@ -153,13 +144,11 @@ class Weighting:
     """The weights of a graph's edges, as typed."""
 
     weight: str | None = flag(
-        "--weight",
         "A column, or one number for all edges. Default: the column weight, length or cost, "
         "else 1.",
         "COLUMN",
     )
     diversity_weight: str | None = flag(
-        "--diversity-weight",
         "How much an edge counts when solutions are compared: a column or a number. "
         "Default: the weight for routes and paths, else 1.",
         "COLUMN",
@@ -170,28 +159,21 @@ class Weighting:
 class Search:
     """The keywords that every solver takes."""
 
-    k: int = integer_flag("-k", "How many solutions.", "K", default=3)
+    k: int = integer_flag("How many solutions.", "K", default=3, names="-k")
     stretch: float | None = number_flag(
-        "--stretch",
         "Admit solutions up to this factor worse than the best; inf admits all. "
         "Default: 1.25 for routes, inf for disjoint, else 1.",
         "FACTOR",
     )
     budget: float | None = number_flag(
-        "--budget", "The same limit as a weight, in place of --stretch.", "WEIGHT"
+        "The same limit as a weight, in place of --stretch.", "WEIGHT"
     )
     objective: str = flag(
-        "--objective",
-        "sum: all pairs count. min: the most alike pair decides.",
-        "sum|min",
-        default="sum",
+        "sum: all pairs count. min: the most alike pair decides.", "sum|min", default="sum"
     )
-    distinct: bool = flag(
-        "--distinct/--no-distinct", "No solution twice, or exactly k with repeats.", default=True
-    )
+    distinct: bool = flag("No solution twice, or exactly k with repeats.", default=True)
     include_best: bool | None = flag(
-        "--include-best/--no-include-best",
-        "The first solution is an optimal one. Default: yes, but for disjoint.",
+        "The first solution is an optimal one. Default: yes, but for disjoint."
     )
     exact: bool = switch(
         "--exact", "Go on until the set is proven optimal, which can take very long."
@@ -200,19 +182,17 @@ class Search:
         "--quick", "A good set at the price of a heuristic; the bound may be weak."
     )
     time_limit: float | None = number_flag(
-        "--time-limit", "Then stop with the best set so far, as on Ctrl-C.", "SECONDS"
+        "Then stop with the best set so far, as on Ctrl-C.", "SECONDS"
     )
-    seed: int = integer_flag("--seed", "Decides among equally good answers.", "N", default=0)
+    seed: int = integer_flag("Decides among equally good answers.", "N", default=0)
 
 
 @dataclass(frozen=True)
-class Risks:
+class RiskFlags:
     """What disjoint paths avoid sharing."""
 
-    by: str | None = flag(
-        "--by", "Count shared edges, or nodes too. Default: edges.", "edges|nodes"
-    )
-    risks: str | None = flag("--risks", "A column of risk groups, such as duct7;bridge2.", "NAME")
+    by: str | None = flag("Count shared edges, or nodes too. Default: edges.", "edges|nodes")
+    risks: str | None = flag("A column of risk groups, such as duct7;bridge2.", "NAME")
 
 
 def given(*groups: Any) -> dict[str, Any]:
@@ -222,16 +202,13 @@ def given(*groups: Any) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class RouteLimits:
+class RouteFlags:
     """The keywords that only routes take."""
 
     max_share: float | None = number_flag(
-        "--max-share",
-        "No two routes share more than this fraction, from 0 to 1, of the shorter one.",
-        "FRACTION",
+        "No two routes share more than this fraction, from 0 to 1, of the shorter one.", "FRACTION"
     )
     max_detour: float | None = number_flag(
-        "--max-detour",
         "No piece off the first route is longer than this many times the piece it replaces; "
         "inf turns it off. Default: 2, or the stretch if that is greater.",
         "FACTOR",
@@ -244,7 +221,9 @@ class Output:
 
     json: bool = JSON
     output: Path | None = flag(
-        "-o --output", "Also write .json, .csv, .geojson, .gpkg, .html, .png, .svg or .pdf.", "FILE"
+        "Also write .json, .csv, .geojson, .gpkg, .html, .png, .svg or .pdf.",
+        "FILE",
+        names="-o --output",
     )
 
 
@@ -256,7 +235,7 @@ class GraphOutput(Output):
     """Where a result on a graph goes."""
 
     edge_columns: str | None = flag(
-        "--edge-columns", "Add these columns of the edges to JSON and CSV, or all.", "A,B"
+        "Add these columns of the edges to JSON and CSV, or all.", "A,B"
     )
 
 

@@ -14,36 +14,26 @@ from manyways.words import counted
 class QueryReading:
     """The fields of `QueryOptions`, in its order. The plain flags belong to the graph's file."""
 
-    from_column: str | None = flag(
-        "--from-column", "The column of first nodes, or LAT,LON.", "NAME"
-    )
-    to_column: str | None = flag("--to-column", "The column of last nodes, or LAT,LON.", "NAME")
-    id_column: str | None = flag(
-        "--id-column", "A column of QUERIES to copy into the rows.", "NAME"
-    )
-    query_header: bool | None = flag(
-        "--query-header/--no-query-header", "As --header, for QUERIES."
-    )
-    query_sheet: str | None = flag("--query-sheet", "As --sheet, for QUERIES.", "NAME")
-    query_encoding: str | None = flag("--query-encoding", "As --encoding, for QUERIES.", "NAME")
-    query_decimal: str | None = flag("--query-decimal", "As --decimal, for the demand.", "MARK")
-    demand: str | None = flag(
-        "--demand", "The column of demand, or the matrix of an OMX file.", "NAME"
-    )
-    matrix: bool | None = flag("--matrix/--no-matrix", "Whether QUERIES is a matrix of demand.")
-    lookup: str | None = flag("--lookup", "The list of zones in an OMX file.", "NAME")
-    keep: list[str] | None = flag("--keep", "A further column to copy. Repeatable.", "NAME")
+    from_column: str | None = flag("The column of first nodes, or LAT,LON.", "NAME")
+    to_column: str | None = flag("The column of last nodes, or LAT,LON.", "NAME")
+    id_column: str | None = flag("A column of QUERIES to copy into the rows.", "NAME")
+    query_header: bool | None = flag("As --header, for QUERIES.")
+    query_sheet: str | None = flag("As --sheet, for QUERIES.", "NAME")
+    query_encoding: str | None = flag("As --encoding, for QUERIES.", "NAME")
+    query_decimal: str | None = flag("As --decimal, for the demand.", "MARK")
+    demand: str | None = flag("The column of demand, or the matrix of an OMX file.", "NAME")
+    matrix: bool | None = flag("Whether QUERIES is a matrix of demand.")
+    lookup: str | None = flag("The list of zones in an OMX file.", "NAME")
+    keep: list[str] | None = flag("A further column to copy. Repeatable.", "NAME")
 
 
 @dataclass(frozen=True)
 class Loading:
     shares: bool = switch("--shares", "Add each route's path size and share.")
-    theta: float = number_flag(
-        "--theta", "How fast a share falls with each unit of weight.", "X", default=1.0
-    )
-    beta: float = number_flag("--beta", "How much overlap lowers a share.", "X", default=1.0)
+    theta: float = number_flag("How fast a share falls with each unit of weight.", "X", default=1.0)
+    beta: float = number_flag("How much overlap lowers a share.", "X", default=1.0)
     loads: list[Path] | None = flag(
-        "--loads", "Write each link's load: a table, layer or picture. Repeatable.", "FILE"
+        "Write each link's load: a table, layer or picture. Repeatable.", "FILE"
     )
 
 
@@ -51,27 +41,25 @@ def batch(
     *,
     reading: flags.Reading,
     output: Path = flag(
-        "-o --output", "Write .parquet, .csv, .jsonl, .gpkg or .geojson.", "FILE", default=...
+        "Write .parquet, .csv, .jsonl, .gpkg or .geojson.", "FILE", default=..., names="-o --output"
     ),
     table: QueryReading,
     loading: Loading,
     search: flags.Search,
-    limits: flags.RouteLimits,
+    limits: flags.RouteFlags,
     driving: flags.Driving,
     rules: flags.RoadRules,
     weighting: flags.Weighting,
-    risks: flags.Risks,
+    risks: flags.RiskFlags,
     queries: Path | None = file_argument(
         "A table with one pair a row, or a matrix of demand.", "QUERIES", default=None
     ),
-    problem: str = flag("--problem", "What to find.", "routes|paths|disjoint", default="routes"),
+    problem: str = flag("What to find.", "routes|paths|disjoint", default="routes"),
     all_pairs: bool = switch("--all-pairs", "All pairs of nodes, for QUERIES."),
     keep_all: bool = switch("--keep-all", "Copy all other columns of QUERIES."),
     resume: bool = switch("--resume", "Go on where the same command stopped."),
-    threads: int | None = integer_flag("--threads", "Default: one for each core.", "N"),
-    scheduler: str | None = flag(
-        "--scheduler", "Use the workers of this Dask scheduler.", "ADDRESS"
-    ),
+    threads: int | None = integer_flag("Default: one for each core.", "N"),
+    scheduler: str | None = flag("Use the workers of this Dask scheduler.", "ADDRESS"),
 ) -> None:
     """Find k routes or paths for each pair in a table, on all cores or on a Dask cluster."""
     from manyways.batch.queries import read_queries

@@ -15,7 +15,6 @@ def trees(
     search: Search,
     graph: GraphFlags,
     overshoot: float | None = number_flag(
-        "--overshoot",
         "Admit trees up to this fraction over the limit, for a search in polynomial time.",
         "FRACTION",
     ),
@@ -30,7 +29,7 @@ def trees(
 
 def arborescences(
     *,
-    root: str = flag("--root", "The node from which all arcs lead away.", "NODE", default=...),
+    root: str = flag("The node from which all arcs lead away.", "NODE", default=...),
     search: Search,
     graph: GraphFlags,
     largest_component: bool = switch(
@@ -49,7 +48,7 @@ def arborescences(
 def matchings(
     search: Search,
     graph: GraphFlags,
-    size: int | None = integer_flag("--size", "Every matching has exactly this many edges.", "N"),
+    size: int | None = integer_flag("Every matching has exactly this many edges.", "N"),
     bipartite: bool = switch(
         "--bipartite", "The two end columns name different things, as reviewer 1 and paper 1."
     ),
@@ -75,8 +74,8 @@ def matchings(
 def cuts(
     search: Search,
     graph: GraphFlags,
-    start: str | None = flag("--from", "Cut this node off from that of --to.", "NODE"),
-    end: str | None = flag("--to", "Without both, any split of the graph is a cut.", "NODE"),
+    start: str | None = flag("Cut this node off from that of --to.", "NODE", names="--from"),
+    end: str | None = flag("Without both, any split of the graph is a cut.", "NODE", names="--to"),
     largest_component: bool = _LARGEST,
 ) -> None:
     """Find the k most different minimum, or light, cuts. The weight is the capacity."""

@@ -9,11 +9,11 @@ from manyways.words import counted, printable
 def prepare(
     *,
     reading: Reading,
-    output: Path = flag("-o --output", "The file to write, such as city.mwg.", "FILE", default=...),
-    rules: RoadRules,
-    weight: str | None = flag(
-        "--weight", "The lengths to prepare for, as in paths and routes.", "COLUMN"
+    output: Path = flag(
+        "The file to write, such as city.mwg.", "FILE", default=..., names="-o --output"
     ),
+    rules: RoadRules,
+    weight: str | None = flag("The lengths to prepare for, as in paths and routes.", "COLUMN"),
 ) -> None:
     """Save a graph with an index, so that it opens at once and paths and routes are faster."""
     from manyways.cli import terminal

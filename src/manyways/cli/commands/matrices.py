@@ -34,25 +34,17 @@ class CostLayout:
     """The fields of the reader's `CostOptions`."""
 
     matrix: bool | None = flag(
-        "--matrix/--list", "The form of the table, where it could be either."
+        "The form of the table, where it could be either.", names="--matrix/--list"
     )
-    row_names: bool | None = flag(
-        "--row-names/--no-row-names", "Whether a matrix's first column names the rows."
-    )
-    source_column: str | None = flag(
-        "--source-column", "The column of a list that says who.", "NAME"
-    )
-    target_column: str | None = flag(
-        "--target-column", "The column of a list that says what.", "NAME"
-    )
+    row_names: bool | None = flag("Whether a matrix's first column names the rows.")
+    source_column: str | None = flag("The column of a list that says who.", "NAME")
+    target_column: str | None = flag("The column of a list that says what.", "NAME")
     weight: str | None = flag(
-        "--weight",
         "The column of a list with the costs, or one number for all pairs. Default: the column "
         "weight, cost, score or length, else the only other column of numbers, else 1.",
         "COLUMN",
     )
     diversity_weight: str | None = flag(
-        "--diversity-weight",
         "How much a pair counts when plans are compared: a column of a list, or a number. "
         "Default: 1.",
         "COLUMN",
@@ -101,10 +93,8 @@ def _describe(file: "CostFile", maximize: bool) -> str:
 class PointLayout:
     """The fields of the reader's `PointOptions`."""
 
-    columns: str | None = flag(
-        "--columns", "The coordinates. Default: all numbers but identifiers.", "X,Y,..."
-    )
-    label_column: str | None = flag("--label-column", "The column that names the points.", "NAME")
+    columns: str | None = flag("The coordinates. Default: all numbers but identifiers.", "X,Y,...")
+    label_column: str | None = flag("The column that names the points.", "NAME")
     matrix: bool = switch("--matrix", "The table is a square matrix of distances.")
     header: bool | None = flags.HEADER
     decimal: str | None = flags.DECIMAL
@@ -118,10 +108,10 @@ def disperse(
     layout: PointLayout,
     output: flags.Output,
     metric: str | None = flag(
-        "--metric", "A SciPy metric, such as cityblock or cosine. Default: euclidean.", "NAME"
+        "A SciPy metric, such as cityblock or cosine. Default: euclidean.", "NAME"
     ),
     chosen: list[str] | None = flag(
-        "--chosen", "Rows that must be among the k: numbers from 0, or names.", "ROW,ROW,..."
+        "Rows that must be among the k: numbers from 0, or names.", "ROW,ROW,..."
     ),
     encoding: str | None = flags.ENCODING,
 ) -> None:

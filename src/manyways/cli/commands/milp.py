@@ -14,25 +14,21 @@ def milp(
     search: Search,
     output: Output,
     variables: list[str] | None = flag(
-        "--variables",
         "An integer variable that counts in distances; * stands for any text. May be repeated. "
         "Default: all binary ones, or if none is free the other integers.",
         "NAME",
     ),
     quantity: list[str] | None = flag(
-        "--quantity",
         "A sum of variables that counts in distances, in place of --variables; * stands for any "
         "text. Repeat it for more quantities, or with the same name for more variables.",
         "NAME=PATTERN",
     ),
     diversity_weight: list[str] | None = flag(
-        "--diversity-weight",
         "How much these variables or quantities count; * stands for any text. May be repeated. "
         "Default: 1.",
         "NAME=NUMBER",
     ),
     mip_gap: float | None = number_flag(
-        "--mip-gap",
         "Stop proving the optimum within this fraction of it, such as 0.03. The limit then rests "
         "on the best solution found. Default: 0.",
         "NUMBER",

@@ -7,9 +7,9 @@ from manyways.cli import flags
 
 
 def routes(
-    ends: flags.Ends,
+    ends: flags.EndFlags,
     search: flags.Search,
-    limits: flags.RouteLimits,
+    limits: flags.RouteFlags,
     driving: flags.Driving,
     rules: flags.RoadRules,
     graph: flags.GraphFlags,
@@ -23,7 +23,7 @@ def routes(
 
 
 def paths(
-    ends: flags.Ends,
+    ends: flags.EndFlags,
     search: flags.Search,
     driving: flags.Driving,
     rules: flags.RoadRules,
@@ -37,9 +37,9 @@ def paths(
 
 
 def disjoint(
-    ends: flags.Ends,
+    ends: flags.EndFlags,
     search: flags.Search,
-    risks: flags.Risks,
+    risks: flags.RiskFlags,
     rules: flags.RoadRules,
     graph: flags.GraphFlags,
 ) -> None:

@@ -22,7 +22,7 @@ _MOST_NEAR = 50
 _MISS = 0.25
 
 
-def by_position(row: int) -> str:
+def numbered_feature(row: int) -> str:
     return f"feature {row} (counted from 0)"
 
 
@@ -33,7 +33,7 @@ class Layer(NamedTuple):
     frame: Any  # the attributes, as a table of pandas or Polars
     shapes: Array  # a Shapely geometry or None for each
     crs: str | None
-    feature: Callable[[int], str] = by_position  # what messages call a row
+    feature: Callable[[int], str] = numbered_feature  # what messages call a row
     # A data frame or Parquet: with columns of nodes it is a table of edges, whatever its shapes.
     is_table: bool = False
 

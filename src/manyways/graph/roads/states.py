@@ -14,7 +14,7 @@ from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.graph.network import Network
 
 
-class Moves(NamedTuple):
+class TurnAutomaton(NamedTuple):
     """The transitions that turns affect. Any other costs nothing, and leads to its arc's state."""
 
     keys: Ints  # state * arcs + the next arc, ascending
@@ -37,12 +37,12 @@ def all_arcs(network: Network, is_open: Flags) -> Ints:
     return np.concatenate([forth, 2 * np.flatnonzero(back) + 1])
 
 
-def moves_of(network: Network) -> Moves:
+def moves_of(network: Network) -> TurnAutomaton:
     """The automaton of the network's turns, which is built once."""
     return network.cached("moves", lambda: _moves(network))
 
 
-def _moves(network: Network) -> Moves:
+def _moves(network: Network) -> TurnAutomaton:
     arcs, turns = 2 * network.num_edges, network.rules.turns
     costs: dict[tuple[int, ...], float] = {}
     if turns is not None:
@@ -67,7 +67,9 @@ def _moves(network: Network) -> Moves:
     rows.sort()
     keys, states = (np.array([row[at] for row in rows], dtype=np.int64) for at in (0, 1))
     copied = np.array([prefix[-1] for prefix in copies], dtype=np.int64)
-    return Moves(keys, states, np.array([row[2] for row in rows], dtype=np.float64), copied, arcs)
+    return TurnAutomaton(
+        keys, states, np.array([row[2] for row in rows], dtype=np.float64), copied, arcs
+    )
 
 
 def dead_ends(network: Network, is_open: Flags) -> Flags:

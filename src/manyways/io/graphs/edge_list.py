@@ -11,7 +11,7 @@ from manyways.errors import quoted
 from manyways.graph.network import Network
 from manyways.io.graphs.numbered import require_edges
 from manyways.io.tables.delimited import read_table, table_network, top_comments
-from manyways.io.tables.table import MAX_COLUMNS, Table
+from manyways.io.tables.table import MAX_COLUMNS, TextTable
 from manyways.io.texts.text import SPACES, ReadOptions, Text
 
 _DIRECTION = re.compile(r"(un)?directed(?: (?:multi)?graph\b| *$)|(a)?sym \w+$", re.IGNORECASE)
@@ -60,7 +60,7 @@ def _listed_once(network: Network) -> Network | None:
     return network.with_edges(np.sort(kept)).renumbered()
 
 
-def _dictionary_table(text: Text) -> Table:
+def _dictionary_table(text: Text) -> TextTable:
     """The lines `u v {'weight': 3}` of NetworkX's `write_edgelist`."""
     lines: list[int] = []
     rows: list[dict[str, str]] = []
@@ -78,7 +78,7 @@ def _dictionary_table(text: Text) -> Table:
         if len(names) > MAX_COLUMNS or text.is_outgrown_by(len(names) * len(rows)):
             raise text.error(number, "the edges have too many different attributes; drop some.")
     columns = {name: pl.Series([row.get(name, "") for row in rows]) for name in names}
-    return Table(text, SPACES, columns, pl.Series(lines))
+    return TextTable(text, SPACES, columns, pl.Series(lines))
 
 
 def _literal(source: str) -> dict[str, str] | None:

@@ -15,14 +15,14 @@ from manyways.graph.reshape import both_ways
 from manyways.graph.sources.links import follow_links
 from manyways.io.graphs import dimacs, edge_list, matrix_market, metis, tntp
 from manyways.io.graphs.attributed import gml, graphml, node_link
+from manyways.io.graphs.coordinates import with_coordinates
 from manyways.io.graphs.layers import gdal, geojson
 from manyways.io.graphs.layers import read as layers
-from manyways.io.graphs.node_table import with_coordinates
 from manyways.io.graphs.osm import read as osm
 from manyways.io.graphs.saved import mwg
 from manyways.io.tables import delimited, parquet, workbook
 from manyways.io.tables.table_file import require_no_sheet
-from manyways.io.texts.text import ReadOptions, Text, first_bytes, read_text, require_flag
+from manyways.io.texts.text import ReadOptions, Text, first_bytes, read_text, require_optional_flag
 
 
 class Format(NamedTuple):
@@ -155,7 +155,7 @@ def open_network(
     """`read_graph`, but the arcs of a directed format stay arcs for the caller to pair."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not {quoted(path)}.")
-    require_flag(directed, "directed")
+    require_optional_flag(directed, "directed")
     found, is_stated = _read(Path(path), options)
     found = with_coordinates(found, nodes, options).with_index(found.index)
     if found.table is not None and not is_stated:

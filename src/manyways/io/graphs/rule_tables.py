@@ -11,7 +11,7 @@ from manyways.graph.columns.cells import cell_number, cell_word
 from manyways.graph.columns.headings import plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
-from manyways.io.tables.table import Table
+from manyways.io.tables.table import TextTable
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts.cells import is_number
 from manyways.words import counted
@@ -48,7 +48,7 @@ def read_turns(path: Path, network: Network) -> tuple[list[tuple[Any, ...]], lis
     return turns, [math.inf] * len(turns) if cost is None else _costs(table, cost)
 
 
-def _turn_columns(table: Table, network: Network) -> tuple[list[str], str | None]:
+def _turn_columns(table: TextTable, network: Network) -> tuple[list[str], str | None]:
     names, file = list(table.columns), table.text.name
     if not table.has_header:
         if len(names) not in (2, 3, 4):
@@ -83,7 +83,7 @@ def _turn_columns(table: Table, network: Network) -> tuple[list[str], str | None
     return ends, cost
 
 
-def _costs(table: Table, name: str) -> list[float]:
+def _costs(table: TextTable, name: str) -> list[float]:
     cells = table.columns[name]
     typed = table.typed({name: cells}, None)[name]
     costs = []
@@ -119,7 +119,7 @@ def read_zones(path: Path, network: Network) -> list[Any]:
     return zones
 
 
-def _marked(table: Table, column: str) -> tuple[list[int], str | None]:
+def _marked(table: TextTable, column: str) -> tuple[list[int], str | None]:
     """The rows that stand for zones, and why these if they are not all."""
     nodes = [cell_word(cell) for cell in table.columns[column]]
     for pattern, words in _MARKS.items():
@@ -148,7 +148,7 @@ def _where(marks: Iterable[bool]) -> list[int]:
     return [row for row, is_marked in enumerate(marks) if is_marked]
 
 
-def _table(path: Path, labels: Labels, patterns: list[str], remedy: str) -> Table:
+def _table(path: Path, labels: Labels, patterns: list[str], remedy: str) -> TextTable:
     """The header is the first row with a known name, unless a row of nodes or numbers is above."""
     grid = open_grid(path)
     if not len(grid.lines):
@@ -163,14 +163,14 @@ def _table(path: Path, labels: Labels, patterns: list[str], remedy: str) -> Tabl
     return grid.table(0)
 
 
-def _named(table: Table, pattern: str) -> str | None:
+def _named(table: TextTable, pattern: str) -> str | None:
     names = [name for name in table.columns if re.fullmatch(pattern, plain_name(name))]
     if names[1:]:
         raise InputError(f"{listed(names)} in {table.text.name} mean the same; keep one column.")
     return names[0] if names else None
 
 
-def _label(table: Table, row: int, cell: str, network: Network) -> Any:
+def _label(table: TextTable, row: int, cell: str, network: Network) -> Any:
     if re.fullmatch(r"-?[0-9]+\.0", cell) and network.labels.find(cell) is None:
         cell = cell[:-2]
     try:

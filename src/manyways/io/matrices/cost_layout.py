@@ -10,7 +10,7 @@ import polars as pl
 from manyways.errors import InputError, listed
 from manyways.graph.columns.cells import MISSING_IN_SHEET
 from manyways.graph.columns.headings import UNNAMED, role_name
-from manyways.io.matrices.cost_roles import Column, is_remark, sort_columns
+from manyways.io.matrices.cost_roles import CostColumn, is_remark, sort_columns
 from manyways.io.tables.table import COMMENT, Grid, counts_from, is_index
 from manyways.io.texts.cells import is_fault, is_number
 from manyways.io.texts.text import SPACES
@@ -270,7 +270,7 @@ def arranged(grid: Grid, headed: bool, row_names: bool | None) -> Arranged:
     # With --no-row-names the first column holds costs, whatever it looks like.
     start = int(bool(leads) or row_names is False)
     columns = [
-        Column(names[i], any(is_number(row[i]) for row in below), cells[headed:].to_list)
+        CostColumn(names[i], any(is_number(row[i]) for row in below), cells[headed:].to_list)
         for i, cells in enumerate(grid.cells)
     ]
     settled = (worded and may_name) or row_names is not None

@@ -24,7 +24,7 @@ _MISSING = MISSING_IN_SHEET | {"nat", "<na>", "<na", "na>"}
 _MARK = re.compile(r"(?i).|\W+|x+|no|yes|true|false|never|off|forbidden|closed|tbd|[#=].*")
 
 
-class Column(NamedTuple):
+class CostColumn(NamedTuple):
     """A column of a table, whose cells are fetched only if `name` and `numeric` do not decide."""
 
     name: str
@@ -32,7 +32,7 @@ class Column(NamedTuple):
     cells: Callable[[], list[str]]
 
 
-class Roles(NamedTuple):
+class CostRoles(NamedTuple):
     """The positions of the columns, by what they hold."""
 
     costs: list[int]
@@ -50,7 +50,7 @@ def _words(name: str) -> str:
     return re.sub(rf"{UNIT_IN_BRACKETS}|[^\w#]|_", " ", apart).strip().replace("  ", " ")
 
 
-def _role(column: Column, is_number: Callable[[str], bool]) -> str:
+def _role(column: CostColumn, is_number: Callable[[str], bool]) -> str:
     """One of "costs", "id", "remark", "names" (all different) and "text"."""
     identifies = _IDENTIFIER.fullmatch(_words(column.name)) is not None
     if column.numeric and not identifies and not is_remark(column.name):
@@ -75,8 +75,8 @@ def _letters(words: list[str]) -> bool:
 
 
 def sort_columns(
-    columns: Sequence[Column], is_number: Callable[[str], bool], named: bool, owner: str
-) -> Roles:
+    columns: Sequence[CostColumn], is_number: Callable[[str], bool], named: bool, owner: str
+) -> CostRoles:
     """Set aside what is no job. `named` says that something else names the rows already."""
     roles = [_role(column, is_number) for column in columns]
     label = next((roles.index(role) for role in ("names", "id") if role in roles), None)
@@ -101,10 +101,10 @@ def sort_columns(
         "the rows; if it is no job, delete it."
         for column in _suspects([columns[i] for i in costs])
     ]
-    return Roles(costs, label, tuple(input_warnings))
+    return CostRoles(costs, label, tuple(input_warnings))
 
 
-def _suspects(jobs: list[Column]) -> list[Column]:
+def _suspects(jobs: list[CostColumn]) -> list[CostColumn]:
     """Jobs with a heading such as "age", and a first one that alone counts the rows."""
     found = [job for job in jobs if _ATTRIBUTE.fullmatch(_words(job.name))]
     found += [job for job in jobs if _IDENTIFIER.fullmatch(_words(job.name))]
@@ -117,7 +117,7 @@ def _suspects(jobs: list[Column]) -> list[Column]:
     return found
 
 
-def _counts(column: Column, other_jobs: int) -> bool:
+def _counts(column: CostColumn, other_jobs: int) -> bool:
     """Whether the cells rise by one, like row numbers.
 
     Three costs often do so by chance, so three count only if the other columns form a square.

@@ -13,7 +13,7 @@ from manyways.graph.columns.headings import role_name
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.data import Costs
 from manyways.io.tables.header import edge_table, end_columns
-from manyways.io.tables.table import Grid, Table
+from manyways.io.tables.table import Grid, TextTable
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts import cells as texts
 from manyways.io.texts.cells import SUMMARY, is_fault, is_number, require_names
@@ -166,7 +166,7 @@ def _pairs(grid: Grid, options: CostOptions) -> CostFile:
     )  # fmt: skip
 
 
-def _ends(table: Table, options: CostOptions) -> tuple[str, str]:
+def _ends(table: TextTable, options: CostOptions) -> tuple[str, str]:
     """The columns for who and what: as given, by their names, or the two that are left."""
     given = [name and table.find(name) for name in (options.source_column, options.target_column)]
     taken = [*given, _chosen(table, options.weight), _chosen(table, options.diversity_weight)]
@@ -193,14 +193,14 @@ def _ends(table: Table, options: CostOptions) -> tuple[str, str]:
     return end_columns(table, ReadOptions(given[0], given[1]))
 
 
-def _chosen(table: Table, text: str | None) -> str | float | None:
+def _chosen(table: TextTable, text: str | None) -> str | float | None:
     """The column or the number that a flag gives. A heading wins if the text is both."""
     if text is None or text in table.columns:
         return text
     return table.find(text) if (number := typed_number(text)) is None else number
 
 
-def _cost_column(table: Table, others: list[str], diversity: str | float | None) -> str | float:
+def _cost_column(table: TextTable, others: list[str], diversity: str | float | None) -> str | float:
     """The column with a usual name, or else the only one with numbers. Without any, 1."""
     free = (name for name in others if name != diversity)
     numeric = (n for n in free if any(is_number(c) or is_fault(c) for c in table.columns[n]))
@@ -213,7 +213,7 @@ def _cost_column(table: Table, others: list[str], diversity: str | float | None)
     return fitting[0] if fitting else 1
 
 
-def _require_distinct_pairs(table: Table, costs: Costs) -> None:
+def _require_distinct_pairs(table: TextTable, costs: Costs) -> None:
     pairs = pl.Series(costs.rows * len(costs.column_labels) + costs.columns)
     if (again := ~pairs.is_first_distinct()).any():
         pair = again.arg_true()[0]

@@ -14,7 +14,7 @@ from manyways.graph.columns.headings import UNNAMED, is_identifier
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.data import Points
 from manyways.io.matrices.point_columns import beside_a_place, looks_like_distances
-from manyways.io.tables.table import Grid, Table, counts_from
+from manyways.io.tables.table import Grid, TextTable, counts_from
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts import cells as texts
 from manyways.io.texts.cells import SUMMARY, cell_labels, is_number
@@ -66,7 +66,7 @@ def _matrix(grid: Grid, options: PointOptions) -> Points:
     names = head[named:] if headed else [str(column + 1) for column in range(size)]
     # As one column, so that all cells decide on the decimal mark together.
     cells = pl.concat([column[headed:] for column in grid.cells[named:]], rechunk=True)
-    every = Table(grid.text, grid.separator, {"distances": cells}, pl.concat([lines] * size))
+    every = TextTable(grid.text, grid.separator, {"distances": cells}, pl.concat([lines] * size))
     values = every.typed(every.columns, options.decimal)["distances"]
     _require_numbers(every, cells, values, names)
     headings = grid.cells[0][headed:] if named else pl.Series(names)
@@ -139,7 +139,7 @@ def _has_header(grid: Grid, options: PointOptions) -> bool:
     return False
 
 
-def _asked(table: Table, text: str) -> list[str]:
+def _asked(table: TextTable, text: str) -> list[str]:
     names = [table.find(name) for name in ([text] if text in table.columns else text.split(","))]
     if len(set(names)) < len(names):
         raise InputError(f"--columns names a column twice: {quoted(text)}; name each once.")
@@ -157,7 +157,7 @@ def _names_points(name: str, cells: pl.Series) -> bool:
 
 
 def _notes_on_numbers(
-    table: Table, used: list[str], values: Array, label: str | None, headed: bool
+    table: TextTable, used: list[str], values: Array, label: str | None, headed: bool
 ) -> list[str]:
     """Notes on numbers that may be no coordinates, or an error where they hardly can be any."""
     size, name = len(values), table.text.name
@@ -176,7 +176,7 @@ def _notes_on_numbers(
     return [f"{finding}, and is used as a coordinate; --columns or --label-column leaves it out."]
 
 
-def _require_numbers(table: Table, cells: pl.Series, values: Array, names: list[str]) -> None:
+def _require_numbers(table: TextTable, cells: pl.Series, values: Array, names: list[str]) -> None:
     """The cells are those of the named columns, one column after the other."""
     if (place := texts.first_non_number(values)) is not None:
         found = quoted(cells[place]) if cells[place] else "no value"

@@ -12,11 +12,10 @@ import polars as pl
 from manyways.errors import InputError, quoted, warn
 from manyways.graph.columns.cells import BadCell
 from manyways.graph.columns.weights import default_column
-from manyways.graph.network import Network
-from manyways.graph.network import Table as Rows
+from manyways.graph.network import Network, Table
 from manyways.graph.sources.ends import other_columns, usual_ends
 from manyways.io.tables.header import edge_table, end_columns
-from manyways.io.tables.table import Table, read_grid
+from manyways.io.tables.table import TextTable, read_grid
 from manyways.io.texts.cells import SUMMARY, is_number, number_labels, require_names
 from manyways.io.texts.text import COMMENT_MARKS, SPACES, ReadOptions, Text
 
@@ -39,14 +38,14 @@ def top_comments(text: Text) -> list[tuple[int, str]]:
     return comments
 
 
-def read_table(text: Text, options: ReadOptions, expect_header: bool) -> Table:
+def read_table(text: Text, options: ReadOptions, expect_header: bool) -> TextTable:
     """The rows of edges in a text, under the names of their columns."""
     grid = read_grid(text)
     comments = top_comments(text) if grid.separator in (SPACES, "\t") else []
     return edge_table(grid, options, comments[-1][1].split() if comments else [], expect_header)
 
 
-def table_network(table: Table, options: ReadOptions, directed: bool = False) -> Network:
+def table_network(table: TextTable, options: ReadOptions, directed: bool = False) -> Network:
     """The graph whose edges are the rows of a table."""
     text = table.text
     if not table.columns and not len(table.lines):
@@ -73,7 +72,7 @@ def table_network(table: Table, options: ReadOptions, directed: bool = False) ->
     others = {name: table.columns[heading] for name, heading in names.items()}
     columns = table.typed(others, options.decimal)
     columns |= {name: cells.to_numpy() for name, cells in others.items() if _holds_codes(cells)}
-    numbered, rows = number_labels(sources, targets), Rows(len(sources), ends)
+    numbered, rows = number_labels(sources, targets), Table(len(sources), ends)
     network = Network(*numbered, directed, columns, table=rows, name=text.name)
     _require_weights(network, table)
     return network
@@ -85,7 +84,7 @@ def _holds_codes(cells: pl.Series) -> bool:
     return is_fragile and cells.str.contains("^[0-9]+$").all()
 
 
-def _require_weights(network: Network, table: Table) -> None:
+def _require_weights(network: Network, table: TextTable) -> None:
     """Refuse a gap in the default weights at once, unless another column could serve."""
     name = default_column(network)
     if name is None or network.columns[name].dtype != object:
@@ -103,7 +102,7 @@ def read_delimited(text: Text, options: ReadOptions) -> tuple[Network, bool]:
     return stated_network(read_table(text, options, expect_header=True), options)
 
 
-def stated_network(table: Table, options: ReadOptions) -> tuple[Network, bool]:
+def stated_network(table: TextTable, options: ReadOptions) -> tuple[Network, bool]:
     """The graph of a table, and whether the table says if it is directed."""
     directed = stated_direction(table.columns, table.text.name)
     return table_network(table, options, bool(directed)), directed is not None
@@ -121,7 +120,7 @@ def stated_direction(columns: dict[str, pl.Series], owner: str) -> bool | None:
     return "directed" in kinds if kinds in ({"directed"}, {"undirected"}) else None
 
 
-def _require_no_matrix(table: Table, options: ReadOptions) -> None:
+def _require_no_matrix(table: TextTable, options: ReadOptions) -> None:
     """Refuse a square of numbers, with or without headings above it and to its left."""
     names, height = list(table.columns), len(table.lines)
     if any(options.ends) or abs(len(names) - height) > 1:
@@ -149,14 +148,14 @@ def _is_matrix(cells: np.ndarray, fills_table: bool) -> bool:
     return hollow or symmetric or len(cells) >= _SURELY_A_MATRIX
 
 
-def _require_no_summary(table: Table) -> None:
+def _require_no_summary(table: TextTable) -> None:
     """Refuse a last row that has a word such as "Total" below a column of numbers."""
     for cells in table.columns.values():
         if len(cells) > 1 and SUMMARY.fullmatch(cells[-1]) and all(map(is_number, cells[:-1][-9:])):
             raise table.error(-1, f"the row with {quoted(cells[-1])} is no edge; delete it.")
 
 
-def _without_units(table: Table, ends: tuple[str, str]) -> Table:
+def _without_units(table: TextTable, ends: tuple[str, str]) -> TextTable:
     """The table without the rows below its header that give units or describe the columns."""
     while len(table.lines) > 1 and _starts_with_units(table, ends):
         columns = {name: cells[1:] for name, cells in table.columns.items()}
@@ -164,7 +163,7 @@ def _without_units(table: Table, ends: tuple[str, str]) -> Table:
     return table
 
 
-def _starts_with_units(table: Table, ends: tuple[str, str]) -> bool:
+def _starts_with_units(table: TextTable, ends: tuple[str, str]) -> bool:
     first = {name: cells[0] for name, cells in table.columns.items()}
     if any(map(is_number, first.values())):
         return False
@@ -178,7 +177,7 @@ def _starts_with_units(table: Table, ends: tuple[str, str]) -> bool:
     return words[0] == words[1] or numeric >= set(ends) or all(map(_NO_UNIT.fullmatch, words))
 
 
-def _require_one_spelling(table: Table, sources: pl.Series, targets: pl.Series) -> None:
+def _require_one_spelling(table: TextTable, sources: pl.Series, targets: pl.Series) -> None:
     """Refuse a number that is written in two ways by accident, which would make two nodes of it."""
     for plain, pointed in ((sources, targets), (targets, sources)):
         if not len(pointed) or not pointed.str.ends_with(".0").all():

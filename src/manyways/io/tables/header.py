@@ -10,12 +10,14 @@ from manyways.graph.columns.cells import MISSING_BY_HAND
 from manyways.graph.columns.headings import bare_name
 from manyways.graph.columns.weights import DEFAULT_COLUMNS
 from manyways.graph.sources.ends import PLAIN_END_NAMES, choose_ends, usual_ends
-from manyways.io.tables.table import COMMENT, Grid, Table, counts_from
+from manyways.io.tables.table import COMMENT, Grid, TextTable, counts_from
 from manyways.io.texts.cells import is_fault, is_number
 from manyways.io.texts.text import ReadOptions
 
 
-def edge_table(grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool) -> Table:
+def edge_table(
+    grid: Grid, options: ReadOptions, comment: list[str], expect_header: bool
+) -> TextTable:
     """The table below the header.
 
     `comment` has the words of a comment that may be the header. With `expect_header`, a first row
@@ -148,7 +150,7 @@ def _recurs(grid: Grid, row: int) -> bool:
     return any(column[row + 1 :].is_in(words).any() for column in grid.cells[:2])
 
 
-def end_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
+def end_columns(table: TextTable, options: ReadOptions) -> tuple[str, str]:
     """The names of the columns with the sources and the targets."""
 
     def share_nodes(first: str, second: str) -> bool:

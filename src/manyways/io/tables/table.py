@@ -30,7 +30,7 @@ MAX_CELLS = 50_000_000
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Named columns of text, in which an empty cell is "", and the line of each row."""
 
     text: Text
@@ -78,7 +78,7 @@ class Grid:
         """The error for a problem in a row."""
         return self.text.error(self.lines[row], problem)
 
-    def table(self, start: int, names: list[str] | None = None) -> Table:
+    def table(self, start: int, names: list[str] | None = None) -> TextTable:
         """The rows from `start` on. Columns without a name are `column1`, `column2` and so on.
 
         Empty columns without a name, and an unnamed first column of row numbers, are left out.
@@ -99,7 +99,7 @@ class Grid:
             if self._lacks_corner(names[:width], body, widths):
                 names, width = ["", *names[:width]], width + 1
             columns = self._named([*names, *[""] * width][:width], body, start)
-        table = Table(self.text, self.separator, columns, lines, names is not None)
+        table = TextTable(self.text, self.separator, columns, lines, names is not None)
         self._require_width(table, body, widths, width)
         return table
 
@@ -124,7 +124,7 @@ class Grid:
         return columns
 
     def _require_width(
-        self, table: Table, body: list[pl.Series], widths: pl.Series, width: int
+        self, table: TextTable, body: list[pl.Series], widths: pl.Series, width: int
     ) -> None:
         wrong = widths < width
         if self.separator != SPACES:

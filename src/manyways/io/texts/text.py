@@ -283,8 +283,8 @@ class ReadOptions:
     network: str | None = None
 
     def __post_init__(self) -> None:
-        require_flag(self.header, "header")
-        require_flag(self.rules, "rules")
+        require_optional_flag(self.header, "header")
+        require_optional_flag(self.rules, "rules")
         if self.decimal not in (None, ".", ","):
             raise InputError(f'decimal must be "." or ",", not {quoted(self.decimal)}.')
         for keyword in ("sheet", "layer", "source_column", "target_column"):
@@ -297,7 +297,7 @@ class ReadOptions:
         return self.source_column, self.target_column
 
 
-def require_flag(value: object, keyword: str) -> None:
+def require_optional_flag(value: object, keyword: str) -> None:
     """Refuse anything but True, False and None."""
     if value not in (None, True, False):
         raise InputError(f"{keyword} must be True, False or None, not {quoted(value)}.")

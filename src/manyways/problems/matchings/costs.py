@@ -16,7 +16,7 @@ from manyways.graph.columns.weights import as_column, element_weights
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.graph.sources.convert import is_sparse, sparse_entries
-from manyways.io.matrices.cost_roles import Column, Roles, is_remark, sort_columns
+from manyways.io.matrices.cost_roles import CostColumn, CostRoles, is_remark, sort_columns
 from manyways.io.matrices.data import Costs
 from manyways.limits import require_size
 from manyways.problems.edges import Edges
@@ -76,15 +76,17 @@ def _without_labels(
 
 def _roles(
     names: Any, numeric: list[bool], values: Callable[[int], list[Any]], named: bool, owner: str
-) -> Roles:
+) -> CostRoles:
     """Which of a frame's columns hold costs, and which one holds the labels of the rows."""
 
     def entries(column: int) -> list[str]:
         return [str(value).strip() for value in values(column)]
 
-    columns = [Column(str(name), numeric[i], partial(entries, i)) for i, name in enumerate(names)]
+    columns = [
+        CostColumn(str(name), numeric[i], partial(entries, i)) for i, name in enumerate(names)
+    ]
     roles = sort_columns(columns, _is_number, named, owner)
-    return roles if roles.costs else Roles(list(range(len(columns))), None, ())
+    return roles if roles.costs else CostRoles(list(range(len(columns))), None, ())
 
 
 def _is_number(entry: str) -> bool:

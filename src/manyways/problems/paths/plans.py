@@ -120,7 +120,7 @@ DISJOINT_PATHS: Plan = (
     improve,
     improve_closest_pair,
     disjoint.bound_by_groups,
-    disjoint.shorten,
+    disjoint.lower_weight,
     finish_by_program,
 )
 # One convex flow. It is optimal unless it repeats a path, or the objective is "min".

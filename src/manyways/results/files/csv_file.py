@@ -36,7 +36,7 @@ def write_csv(result: Outcome, stream: TextIO, columns: Columns | None = None) -
     header = header_of(result)
     csv.writer(stream).writerow(map(cell, (*header, *renamed(columns or {}, header))))
     table = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    table.writerows((*row[:2], *map(cell, row[2:])) for row in rows_of(result, columns))
+    table.writerows((*row[:2], *map(cell, row[2:])) for row in table_rows(result, columns))
 
 
 def cell(value: Any) -> int | float | str:
@@ -60,7 +60,7 @@ def header_of(result: Outcome) -> tuple[str, ...]:
     return ("solution", "solution_weight", *exported(result[0], metadata_of(result)).header)
 
 
-def rows_of(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[Any, ...]]:
+def table_rows(result: Outcome, columns: Columns | None = None) -> Iterator[tuple[Any, ...]]:
     """The rows, with None for an empty cell. An empty solution gets one, so that none is lost."""
     for number, solution in enumerate(result, 1):
         _, header, rows = exported(solution, metadata_of(result))
@@ -126,7 +126,7 @@ def values_of(solution: Solution, columns: Columns) -> dict[str, list[Any]]:
 def to_pandas(result: Outcome) -> Any:
     """The rows of the CSV with their values as they are, and then the graph's edge columns."""
     pandas = require_extra("pandas", "tables", "to_pandas()")
-    columns = zip(header_of(result), zip(*rows_of(result), strict=True), strict=True)
+    columns = zip(header_of(result), zip(*table_rows(result), strict=True), strict=True)
     table = {name: _series(pandas, name, values) for name, values in columns}
     if (network := metadata_of(result).network) is not None:
         parts = [network_edges(solution) for solution in result]

@@ -12,7 +12,7 @@ from manyways.results.outcome import Outcome, leading_distances, metadata_of
 from manyways.results.pictures.graphs import graph_scene
 from manyways.results.pictures.layout import PIVOTS, pivot_mds, principal_plane
 from manyways.results.pictures.scale import frame_around, map_aspect
-from manyways.results.pictures.scene import Axis, Mark, Scene, Series, joined, segments
+from manyways.results.pictures.scene import Axis, Mark, Scene, Series, segments, with_gaps
 from manyways.results.sentences import legend_text
 from manyways.words import short
 
@@ -112,7 +112,7 @@ def _cost_scene(result: Outcome, metadata: PairMetadata, count: int) -> Scene:
     across, down = ([short(name) for name in network.labels.at(side)] for side in (columns, rows))
     return Scene(
         _frame(*heat.shape), layers, None, segments(closed - 0.5, closed + 0.5),
-        shared=joined([cell + _BOX for cell in cells(used[uses > 1])]), band=False,
+        shared=with_gaps([cell + _BOX for cell in cells(used[uses > 1])]), band=False,
         axes=(Axis("column", across), Axis("row", down)), heat=heat, heat_label="weight",
         notes=notes + ["A pair that is struck out is not allowed."] * bool(len(closed)),
     )  # fmt: skip

@@ -7,7 +7,7 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints
 from manyways.graph.geometry import edge_lines, runs_against
 from manyways.graph.network import Network
-from manyways.results.pictures.scene import NO_POINTS, joined, segments
+from manyways.results.pictures.scene import NO_POINTS, segments, with_gaps
 
 MOST_POINTS = 150_000
 MOST_EDGES = MOST_POINTS // 3
@@ -29,7 +29,7 @@ class Pen(NamedTuple):
         """Each edge as a line of its own; of too many, an even sample."""
         network, edges = self.network, edges[self.placed(edges)]
         edges = edges[:: len(edges) // (MOST_EDGES + 1) + 1]
-        if self.curved and len(curves := joined(edge_lines(network, edges))) <= MOST_POINTS:
+        if self.curved and len(curves := with_gaps(edge_lines(network, edges))) <= MOST_POINTS:
             return curves
         return segments(self.places[network.tails[edges]], self.places[network.heads[edges]])
 

@@ -34,7 +34,7 @@ def require_drawable(path: Path, network: Network) -> None:
         )
 
 
-def write_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> None:
+def draw_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> None:
     """Draw each link as wide as its load, with both directions in one line."""
     notes, real = [caption], network.coordinates is not None
     places = network.coordinates

@@ -7,7 +7,7 @@ import numpy as np
 
 from manyways.arrays import Floats
 from manyways.results.pictures.scale import known
-from manyways.results.pictures.scene import Scene, joined
+from manyways.results.pictures.scene import Scene, with_gaps
 
 # In the order of preference.
 SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -30,7 +30,7 @@ class Spot(NamedTuple):
 
 def ink_of(scene: Scene) -> Floats:
     """The lines that a name should keep off."""
-    return joined([scene.shared, *(layer.lines for layer in scene.layers)])
+    return with_gaps([scene.shared, *(layer.lines for layer in scene.layers)])
 
 
 def arrange(

@@ -71,7 +71,7 @@ class Scene:
     scale: MapScale | None = None
 
 
-def joined(lines: Sequence[Floats]) -> Floats:
+def with_gaps(lines: Sequence[Floats]) -> Floats:
     """Separate lines as one array, with a row of NaN after each."""
     return np.concatenate([NO_POINTS, *(part for line in lines for part in (line, GAP))])
 

@@ -25,7 +25,7 @@ def choose_exactly(
     Every set has the `given` candidates. They are fewer than k, and no rules apply with them.
     """
     run.step("branch and bound")
-    search = _Search(run, candidates, work)
+    search = _BranchAndBound(run, candidates, work)
     largest = min(run.k, len(candidates)) if run.options.distinct else run.k
     for size in range(largest, max(1, len(run.members) - 1), -1):
         if size >= len(run.members) and not search.sets_of(size, given):
@@ -33,7 +33,7 @@ def choose_exactly(
     return True
 
 
-class _Search:
+class _BranchAndBound:
     """Branches in Python on the first solution, and further while the matrix would be too large."""
 
     def __init__(self, run: Run, candidates: Members, work: float) -> None:

@@ -10,7 +10,7 @@ import polars as pl
 
 from manyways.arrays import objects
 from manyways.errors import InputError, quoted
-from manyways.graph.layers.lines import Layer, by_position, from_wkb, require_features
+from manyways.graph.layers.lines import Layer, from_wkb, numbered_feature, require_features
 from manyways.graph.network import Network
 from manyways.graph.systems import DEGREES, gis
 from manyways.io.graphs.layers.read import attribute, layer_graph, require_no_layer
@@ -53,7 +53,7 @@ def _layer(text: Text) -> Layer:
     require_features(len(features), text.name)
     for row, feature in enumerate(features):
         if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
-            raise InputError(f"In {text.name}, {by_position(row)} is no Feature; delete it.")
+            raise InputError(f"In {text.name}, {numbered_feature(row)} is no Feature; delete it.")
     rows = [feature.get("properties") or {} for feature in features]
     names = dict.fromkeys(name for row in rows for name in row)
     if len(names) > MAX_COLUMNS or text.is_outgrown_by(len(names) * len(rows)):

@@ -105,14 +105,14 @@ class Container:
         return found.astype(found.dtype.newbyteorder("="), copy=False)
 
 
-class _Fault(Exception):
+class _Damage(Exception):
     """Says what is wrong with a file."""
 
 
 def require(holds: object, fault: str) -> None:
     """Refuse the file unless this holds."""
     if not holds:
-        raise _Fault(fault)
+        raise _Damage(fault)
 
 
 @contextmanager
@@ -124,8 +124,8 @@ def refusing_faults(name: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}; copy it elsewhere.") from None
-    except (_Fault, ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
-        fault = error if isinstance(error, _Fault) else "its content is malformed"
+    except (_Damage, ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
+        fault = error if isinstance(error, _Damage) else "its content is malformed"
         raise InputError(
             f"{name} is damaged or is not a saved graph: {fault}; copy it again, or save it again "
             "from its source."

@@ -10,7 +10,7 @@ from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.problems.milp.model.arrays import FEASIBILITY, Model, prepared
 
 
-class Column(NamedTuple):
+class ModelColumn(NamedTuple):
     name: str
     lower: float | None
     upper: float | None
@@ -58,7 +58,7 @@ class Rows:
 
 def assembled(
     title: str,
-    columns: Sequence[Column],
+    columns: Sequence[ModelColumn],
     objective: LinearSum,
     maximize: bool,
     rows: tuple[csr_array, Sequence[float], Sequence[float]],

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from manyways.arrays import Flags, Floats
 from manyways.errors import InputError
 from manyways.problems.milp.model.arrays import Model
-from manyways.problems.milp.model.builder import Column, LinearSum, assembled, unread
+from manyways.problems.milp.model.builder import LinearSum, ModelColumn, assembled, unread
 from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the linopy model"
@@ -22,7 +22,7 @@ _TITLE = "the linopy model"
 def read(model: Any) -> Model:
     for name in getattr(model, "indicator_constraints", ()):
         raise unread("indicator constraint", name, _TITLE, "state it with a big M")
-    columns: list[Column] = []
+    columns: list[ModelColumn] = []
     for name, variable in model.variables.items():
         kind = variable.attrs
         if kind.get("sos_type"):
@@ -32,7 +32,7 @@ def read(model: Any) -> Model:
         if kind.get("binary"):
             lower, upper = np.maximum(lower, 0), np.minimum(upper, 1)
         columns += (
-            Column(*entry, integer, bool(kind.get("semi_continuous")))
+            ModelColumn(*entry, integer, bool(kind.get("semi_continuous")))
             for entry in zip(_names(name, variable), lower, upper, strict=True)
         )
     maximize = model.objective.sense == "max"

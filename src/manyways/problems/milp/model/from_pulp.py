@@ -7,7 +7,7 @@ import pulp
 
 from manyways.errors import InputError, quoted
 from manyways.problems.milp.model.arrays import Model
-from manyways.problems.milp.model.builder import Column, LinearSum, Rows, assembled, unread
+from manyways.problems.milp.model.builder import LinearSum, ModelColumn, Rows, assembled, unread
 from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the PuLP model"
@@ -36,13 +36,13 @@ def read(problem: Any) -> Model:
     )  # fmt: skip
 
 
-def _column(variable: Any) -> Column:
+def _column(variable: Any) -> ModelColumn:
     if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
         raise InputError(
             f"The variable {quoted(variable.name)} of {_TITLE} has the category "
             f'{quoted(variable.cat)}; create it as "Continuous", "Integer" or "Binary".'
         )
-    return Column(variable.name, variable.lowBound, variable.upBound, variable.isInteger())
+    return ModelColumn(variable.name, variable.lowBound, variable.upBound, variable.isInteger())
 
 
 def load(problem: Any, values: Mapping[str, float]) -> None:

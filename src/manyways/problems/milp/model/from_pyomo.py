@@ -10,14 +10,14 @@ from pyomo.repn import generate_standard_repn
 
 from manyways.errors import InputError, issue_warnings, listed, quoted
 from manyways.problems.milp.model.arrays import FEASIBILITY, Model
-from manyways.problems.milp.model.builder import Column, LinearSum, Rows, assembled, unread
+from manyways.problems.milp.model.builder import LinearSum, ModelColumn, Rows, assembled, unread
 from manyways.problems.milp.model.libraries import require_known
 
 _TITLE = "the Pyomo model"
 _TRANSFORM = "transform the model into linear rows first, or deactivate it"
 
 
-class _Variables:
+class _PyomoColumns:
     """The variables of the active blocks, in their order, and then any other that a sum uses."""
 
     def __init__(self, model: Any) -> None:
@@ -49,7 +49,7 @@ def read(model: Any) -> Model:
     if not model.active:
         raise InputError("The Pyomo model is deactivated; call its activate().")
     _refuse_other_components(model)
-    variables, rows = _Variables(model), Rows(_TITLE)
+    variables, rows = _PyomoColumns(model), Rows(_TITLE)
     goals = list(model.component_data_objects(Objective, active=True))
     if len(goals) > 1:
         raise InputError(
@@ -104,11 +104,11 @@ def _refuse_other_components(model: Any) -> None:
                     raise unread(kind, part, _TITLE, _TRANSFORM)
 
 
-def _column(variable: Any, used: bool) -> Column:
+def _column(variable: Any, used: bool) -> ModelColumn:
     """Pyomo shows its solvers no unused variable. Left free, one would fake a difference."""
     name, integer, value = variable.name, variable.is_integer(), variable.value
     if variable.fixed and value is not None:
-        return Column(name, value, value, integer and float(value).is_integer())
+        return ModelColumn(name, value, value, integer and float(value).is_integer())
     try:
         lower, upper = variable.bounds
     except (ValueError, TypeError) as error:
@@ -119,13 +119,13 @@ def _column(variable: Any, used: bool) -> Column:
             value = math.ceil(lower) if integer else lower
         if upper is not None and value > upper:
             value = math.floor(upper) if integer else upper
-        return Column(name, value, value, integer)
+        return ModelColumn(name, value, value, integer)
     if not integer and not variable.is_continuous():
         raise InputError(
             f"The domain of the variable {quoted(name)} of {_TITLE} has gaps; give it an interval "
             "of reals or of integers."
         )
-    return Column(name, lower, upper, integer)
+    return ModelColumn(name, lower, upper, integer)
 
 
 def load(model: Any, values: Mapping[str, float]) -> None:

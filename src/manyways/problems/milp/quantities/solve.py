@@ -65,7 +65,7 @@ def _finish(run: Run[QuantitySpace]) -> None:
             run.space.minimise_cost(member)
 
 
-class _Distances(NamedTuple):
+class _L1Distances(NamedTuple):
     """The L1 distances of points whose coordinates are already scaled."""
 
     points: Floats
@@ -97,7 +97,7 @@ def _result(run: Run[QuantitySpace], lower_bound: float) -> Result:
         require_exact(diversity, "The diversity weights of the solutions")
     best = _solution(space, 0)
     wording = incumbent_wording(model, model.cost_at(space.original(0)), lower_bound)
-    distances = _Distances((points - space.points[0]) * space.l1.rate, bool(space.granularity))
+    distances = _L1Distances((points - space.points[0]) * space.l1.rate, bool(space.granularity))
     solutions = list(map(partial(_solution, space), run.members))
     measures = Measures(distances, diversity)
     return result_of(verdict_of(run), solutions, measures, best.weight, metadata, wording)

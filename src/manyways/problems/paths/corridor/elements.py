@@ -10,7 +10,7 @@ from manyways.arrays import Floats, Ints
 from manyways.engine.core.lazy import lazy
 from manyways.kernels.jit import kernel
 from manyways.problems.paths.corridor.chains import Chains, Corridor
-from manyways.problems.paths.corridor.trips.trip import Layout
+from manyways.problems.paths.corridor.trips.trip import TripCorridor
 
 
 class ArcElements:
@@ -96,7 +96,7 @@ class LayeredElements(ArcElements):
     where legs are simple paths, its opposite on the same leg.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: TripCorridor) -> None:
         corridor, chains, _, road, leg = layout
         super().__init__(corridor, chains)
         size = len(road)

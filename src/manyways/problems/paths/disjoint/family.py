@@ -90,7 +90,7 @@ def bound_by_groups(run: Run[Pool]) -> None:
         _bound_by_flow(run, count)
 
 
-def shorten(run: Run[Pool]) -> None:
+def lower_weight(run: Run[Pool]) -> None:
     """Lower the total weight, which swaps ignore: ask for the shortest path that shares least."""
     for place in range(min(len(run.members), 20) if len(run.members) > 1 else 0):
         others = run.members[:place] + run.members[place + 1 :]

@@ -48,7 +48,7 @@ class _SplitGraph(NamedTuple):
     tree: DijkstraTree | None = None
 
 
-class _Job(NamedTuple):
+class _FlowJob(NamedTuple):
     ends: Ints  # a row of sources, and one of targets
     penalty: float
     seed: int
@@ -115,7 +115,7 @@ class NodeSplitFlow:
         np.multiply(self._split.counts, penalty, out=local.flow.slope)
         local.flow.capacity[:] = k
         split = self._split._replace(visited=ints(size), start=ints(1), tree=local.tree)
-        job = _Job(ends, penalty, seed % 2**31, ints(2))
+        job = _FlowJob(ends, penalty, seed % 2**31, ints(2))
         routes = Ragged(ints(count * k + 1), ints(16 * count * k))
         sharing, marks = np.full(count, np.inf), np.zeros((2, count), np.bool_)
         result = FlowResult(routes, np.zeros((count, k)), sharing, np.zeros(count), *marks)
@@ -135,7 +135,12 @@ class NodeSplitFlow:
 
 @kernel
 def _send_pairs(
-    graph: Corridor, split: _SplitGraph, flow: Flow, scratch: Scratch, job: _Job, result: FlowResult
+    graph: Corridor,
+    split: _SplitGraph,
+    flow: Flow,
+    scratch: Scratch,
+    job: _FlowJob,
+    result: FlowResult,
 ) -> int:
     """Do a slice of the job. Returns how many items the routes need, if they have too few."""
     state, k, work = job.state, result.weight.shape[1], 0
@@ -202,7 +207,7 @@ def _cancel_opposite_units(split: _SplitGraph, amount: Ints) -> tuple[float, int
 
 
 @helper
-def _draw(graph: Corridor, visited: Ints, amount: Ints, job: _Job, result: FlowResult) -> None:
+def _draw(graph: Corridor, visited: Ints, amount: Ints, job: _FlowJob, result: FlowResult) -> None:
     """Split the flow into k paths at random, and again while two of them are the same."""
     pair, k, (first, items), draw = job.state[0], result.weight.shape[1], result.routes, job.seed
     ends = job.ends[0, pair], job.ends[1, pair]

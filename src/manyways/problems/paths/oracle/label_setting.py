@@ -31,7 +31,7 @@ class LabelBounds(NamedTuple):
     detours: DetourCheck
 
 
-class _Labels(NamedTuple):
+class _LabelStore(NamedTuple):
     node: Ints
     arc: Ints
     parent: Ints
@@ -55,7 +55,9 @@ def label_setting(
     floats[2, 0] = bounds.detours.along_first[start]
     settled, counts = np.full(len(corridor.to_target), np.inf), np.array([1, 1, 0])
     rows = *integers, *floats
-    labels = _Labels._make((*rows, new_heap(capacity), settled, counts, np.array(problem.to_beat)))
+    labels = _LabelStore._make(
+        (*rows, new_heap(capacity), settled, counts, np.array(problem.to_beat))
+    )
     labels.heap.key[0], labels.heap.item[0] = 0.0, 0
     while (outcome := _settle(corridor, bounds, labels)) == _PAUSED:
         problem.clock.check()
@@ -65,7 +67,7 @@ def label_setting(
 
 
 @kernel
-def _settle(corridor: Corridor, bounds: LabelBounds, labels: _Labels) -> int:
+def _settle(corridor: Corridor, bounds: LabelBounds, labels: _LabelStore) -> int:
     slots, count = corridor.leaving, labels.tally
     for _ in range(_SLICE):
         if count[0] == 0:
@@ -84,7 +86,12 @@ def _settle(corridor: Corridor, bounds: LabelBounds, labels: _Labels) -> int:
 
 @helper
 def _promising(
-    corridor: Corridor, bounds: LabelBounds, labels: _Labels, node: int, loss: float, length: float
+    corridor: Corridor,
+    bounds: LabelBounds,
+    labels: _LabelStore,
+    node: int,
+    loss: float,
+    length: float,
 ) -> bool:
     shortest = length + corridor.to_target[node]
     if loss >= labels.settled[node] or shortest > bounds.room:
@@ -94,7 +101,9 @@ def _promising(
 
 
 @helper
-def _grow(corridor: Corridor, bounds: LabelBounds, labels: _Labels, parent: int, arc: int) -> None:
+def _grow(
+    corridor: Corridor, bounds: LabelBounds, labels: _LabelStore, parent: int, arc: int
+) -> None:
     node, step = corridor.heads[arc], corridor.length[arc]
     loss, length = labels.loss[parent] + bounds.loss[arc], labels.length[parent] + step
     if loss == np.inf or not _promising(corridor, bounds, labels, node, loss, length):

@@ -11,7 +11,7 @@ import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.graph.network import Network
-from manyways.graph.roads.states import Moves, arc_ends, moves_of
+from manyways.graph.roads.states import TurnAutomaton, arc_ends, moves_of
 from manyways.kernels.adjacency import Adjacency, adjacency
 from manyways.kernels.jit import fixed_kernel, helper, wide
 from manyways.problems.paths.corridor.trips.headings import headings_of
@@ -66,7 +66,7 @@ class _DrivenRoads(NamedTuple):
     turn_cost: Floats
 
 
-class _Trip(NamedTuple):
+class _Stops(NamedTuple):
     stops: Ints
     leaves_locally: Flags  # by stop: no other road leaves it
     arrives_locally: Flags
@@ -80,7 +80,7 @@ class _States(NamedTuple):
     """
 
     number: Ints  # by leg, phase, and chain or copy: the state's number plus 1
-    found: Ints  # rows of the chain, the leg, the phase, and the state of `Moves`
+    found: Ints  # rows of the chain, the leg, the phase, and the state of `TurnAutomaton`
     turns: Ints  # rows of the tails and the heads
     cost: Floats
     counts: Ints  # of states and of turns
@@ -104,7 +104,7 @@ def by_turns(
         network.zone_flags()[nodes], places.dead_end[nodes], turn_costs,
     )  # fmt: skip
     stops = nodes[roads.stops]
-    trip = _Trip(roads.stops, ~places.left_publicly[stops], ~places.reached_publicly[stops])
+    trip = _Stops(roads.stops, ~places.left_publicly[stops], ~places.reached_publicly[stops])
     degree = np.diff(driven.leaving.first).astype(np.int64) + 1
     layers, slots = 2 * (len(stops) - 1), count + len(moves.copied)
     most = layers * int(degree[chains.heads].sum() + (len(moves.copied) + 1) * degree.max())
@@ -128,7 +128,7 @@ def by_turns(
 
 
 @fixed_kernel
-def _explore(roads: _DrivenRoads, trip: _Trip, moves: Moves, states: _States) -> None:
+def _explore(roads: _DrivenRoads, trip: _Stops, moves: TurnAutomaton, states: _States) -> None:
     """Breadth first from the source, which counts as the state -1."""
     state = -1
     while state < states.counts[0]:
@@ -166,9 +166,9 @@ def _explore(roads: _DrivenRoads, trip: _Trip, moves: Moves, states: _States) ->
 
 @helper
 def _move(
-    roads: _DrivenRoads, moves: Moves, chain: int, memory: int, onto: int
+    roads: _DrivenRoads, moves: TurnAutomaton, chain: int, memory: int, onto: int
 ) -> tuple[float, int]:
-    """The cost of going on from one chain to another, and the state of `Moves` at its end."""
+    """The cost of going on from one chain to another, and the state of `TurnAutomaton` at its end."""
     cost, after = 0.0, roads.last[onto]
     if chain < 0:
         return cost, after

@@ -36,7 +36,7 @@ _THROUGH_WAY = (
 )
 
 
-class Layout(NamedTuple):
+class TripCorridor(NamedTuple):
     """A corridor of layers."""
 
     corridor: Corridor
@@ -73,7 +73,7 @@ class Trip:
             raise NoSolutionError(no_path(network, weights, *stops[leg : leg + 2]))
         self.notes: tuple[str, ...] = ()
 
-    def layout(self, limits_of: Callable[[float], Limits]) -> Layout:
+    def layout(self, limits_of: Callable[[float], Limits]) -> TripCorridor:
         """`limits_of` gives the limits that follow from the length of the shortest legal trip."""
         layered = self._first_found(limits_of)
         local = self._local
@@ -157,7 +157,7 @@ class Trip:
             for opened in (used[~np.isin(piece[chains.tails[used]], piece[roads.stops])], used):
                 yield flags(len(local), gathered(chains.edges, opened).items >> 1)
 
-    def _pruned(self, layered: _LayeredGraph, limits: Limits) -> Layout:
+    def _pruned(self, layered: _LayeredGraph, limits: Limits) -> TripCorridor:
         """Only the arcs on trips within the limit."""
         roads, layers, graph, before, _ = layered
         costs = ArcCosts(graph.length, graph.length, 0.0)
@@ -176,7 +176,7 @@ class Trip:
         chains = Chains(edges, corridor.tails, corridor.heads, corridor.length, diversity_weight)
         road = np.append(np.minimum(*roads.end_arcs) >> 1, -1)[chain]
         leg = None if self._by_arcs else layers.place[tails] // len(roads.nodes)
-        return Layout(corridor, chains, limits, road, leg)
+        return TripCorridor(corridor, chains, limits, road, leg)
 
 
 def _corridor(tails: Ints, heads: Ints, road: Floats, cost: Floats, place: Ints) -> Corridor:

@@ -17,7 +17,7 @@ from manyways.graph.columns.headings import AXES, plain_name
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.io.tables import parquet, workbook
-from manyways.io.tables.table import Grid, Table, read_grid
+from manyways.io.tables.table import Grid, TextTable, read_grid
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts.cells import is_number
 from manyways.io.texts.rows import word_rows
@@ -34,7 +34,7 @@ _ENDS = ("source|from|u|start|origin|1", "target|to|v|end|destination|dest|2")
 class _NodeTable(NamedTuple):
     """A table, and which of its columns hold the coordinates."""
 
-    table: Table
+    table: TextTable
     x: str
     y: str
     unit: str  # "degrees", "microdegrees", "plane" or "unknown"
@@ -112,7 +112,7 @@ def _dimacs(text: Text) -> _NodeTable:
         )
     rows = pl.concat(parts)
     columns = {name: rows[name] for name in ("node", "x", "y")}
-    return _NodeTable(Table(text, SPACES, columns, rows["line"]), "x", "y", "microdegrees")
+    return _NodeTable(TextTable(text, SPACES, columns, rows["line"]), "x", "y", "microdegrees")
 
 
 def with_coordinates(
@@ -216,7 +216,7 @@ def _points(found: _NodeTable, decimal: str | None) -> Floats:
     return points
 
 
-def _numbers(table: Table, name: str, values: np.ndarray) -> Floats:
+def _numbers(table: TextTable, name: str, values: np.ndarray) -> Floats:
     cells = table.columns[name]
     if values.dtype == object:
         values = np.array([np.nan if isinstance(v, BadCell | str) else v for v in values], float)
