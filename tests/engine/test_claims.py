@@ -70,8 +70,7 @@ def test_a_restart_leaves_the_false_evidence_behind():
             raise Restart
 
     run = drive(
-        first,
-        [take_both, lambda run: run.tighten(5)],
+        Attempt(first, [take_both, lambda run: run.tighten(5)]),
         final=[refute_the_first],
         restart=lambda _: Attempt(Run(TwoPoints()), [take_both, lambda run: run.tighten(10)]),
     )
@@ -80,7 +79,7 @@ def test_a_restart_leaves_the_false_evidence_behind():
 
 
 def test_evidence_after_the_search_is_refused():
-    run = drive(Run(TwoPoints()), [take_both])
+    run = drive(Attempt(Run(TwoPoints()), [take_both]))
     run.tighten(5)
     with pytest.raises(AssertionError, match="revised a claim"):
         _ = run.evidence

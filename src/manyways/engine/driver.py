@@ -31,32 +31,24 @@ class Restart(Exception):
 
 
 class Attempt(NamedTuple):
-    """A run and its steps: the first arguments of `drive`."""
+    """A run and its steps."""
 
     run: Run[Any]
-    plan: Plan
-    closing: Plan = ()
-    rescue: Plan = ()
+    plan: Plan  # the search; it ends early once the set is proven, or when the clock stops it
+    closing: Plan = ()  # steps that take no time, for a set that is not proven, also after a stop
+    rescue: Plan = ()  # after a stop, these steps have the first try at filling the set
 
 
 def drive(
-    run: Run[Any],
-    plan: Plan,
-    closing: Plan = (),
-    rescue: Plan = (),
-    final: Plan = (),
-    restart: Callable[[Run[Any]], Attempt] | None = None,
+    attempt: Attempt, final: Plan = (), restart: Callable[[Run[Any]], Attempt] | None = None
 ) -> Run[Any]:
     """Take the steps, and return the run of the last attempt. It accepts no evidence afterwards.
 
-    Args:
-        plan: The search. It ends early once the set is proven, or when the clock stops it.
-        closing: Steps that take no time, for a set that is still not proven, also after a stop.
-        rescue: After a stop, these steps have the first try at filling the set.
-        final: Steps that end every attempt, proven or not. They check what the proofs assumed.
-        restart: Gives the next attempt, from the run in which a step raised `Restart`.
+    The `final` steps end every attempt, proven or not, and check what the proofs assumed. If a step
+    raises `Restart`, then `restart` gives the next attempt, from the run of the last.
     """
     while True:
+        run, plan, closing, rescue = attempt
         try:
             if not _follow_until_stopped(run, plan, rescue):
                 _follow(run, closing)
@@ -64,7 +56,7 @@ def drive(
                 step(run)
         except Restart:
             assert restart is not None
-            run, plan, closing, rescue = restart(run)
+            attempt = restart(run)
         else:
             run.close()
             return run
@@ -72,7 +64,7 @@ def drive(
 
 def search(family: Family, plan: Plan, pool: Pool | None = None) -> Run[Pool]:
     """The best set of the family that the plan finds, and what is proven about it."""
-    return drive(*attempt_on(Pool(family) if pool is None else pool, plan))
+    return drive(attempt_on(Pool(family) if pool is None else pool, plan))
 
 
 def attempt_on(pool: Pool, plan: Plan) -> Attempt:

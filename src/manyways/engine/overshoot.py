@@ -11,7 +11,7 @@ from manyways.engine.core.family import Depth, Family, Found, Query, Setting
 from manyways.engine.core.options import Options
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
-from manyways.engine.driver import attempt_on, drive
+from manyways.engine.driver import Attempt, attempt_on, drive
 from manyways.engine.plans import standard_plan
 from manyways.engine.steps.insertion import insert
 from manyways.engine.tools.budgeted import BudgetedSearch
@@ -59,10 +59,8 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
     # This comes before the strict search, which may drop the diversity weights of elements that
     # all solutions within the limit have. Solutions beyond the limit may lack them.
     wider = _Overshooting(family, tolerated)
-    strict = drive(
-        *attempt_on(Pool(family), standard_plan(family.options)),
-        final=[lambda run: run.limit_was_widened(None)],
-    )
+    attempt = attempt_on(Pool(family), standard_plan(family.options))
+    strict = drive(attempt, final=[lambda run: run.limit_was_widened(None)])
     if strict.stopped or (strict.full and (strict.proven or family.options.quick)):
         return strict, 0
     run = Run(Pool(wider))
@@ -82,9 +80,9 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
         strict.offer([strict.space.add(solution) for solution in run.space.of(run.members)])
         strict.limit_was_widened(run)
 
-    drive(run, (insert_then_fill,), final=[lambda run: run.overshoots(strict)])
+    drive(Attempt(run, [insert_then_fill]), final=[lambda run: run.overshoots(strict)])
     over = sum(family.cost_of(one) > family.limits.any for one in run.space.of(run.members))
-    return (run, over) if over else (drive(strict, (), final=[take_over_set]), 0)
+    return (run, over) if over else (drive(Attempt(strict, ()), final=[take_over_set]), 0)
 
 
 def overshoot_notes(over: int) -> list[str]:

@@ -17,8 +17,10 @@ FINISH = (bound_by_subgradient, improve_closest_pair, finish_exactly, ensure_hal
 QUICK = (fill,)
 # Under `quick`, where one packing of all k solutions costs less than k oracle calls.
 QUICK_PACKING = (pack_without_slack, fill)
+# Packings give a bound and a start, local search improves it, and a few solutions are all listed.
+PACK_AND_IMPROVE = (allow_for_heavy_weights, fill_before_deadline, pack, improve, choose_from_all)
 # Where listing the solutions takes an oracle call for each.
-LIST_LAST = (allow_for_heavy_weights, fill_before_deadline, pack, improve, choose_from_all, *FINISH)
+LIST_LAST = (*PACK_AND_IMPROVE, *FINISH)
 # Where listing is quick, and a packing often ends the search.
 PACK_THEN_LIST = (
     allow_for_heavy_weights,

@@ -98,17 +98,9 @@ def two_sided(network: Network) -> Network:
     right, heads = np.unique(network.heads, return_inverse=True)
     nodes, names, points = np.concatenate([left, right]), network.labels.names, network.coordinates
     labels = Labels(network.labels.at(nodes), None if names is None else names[nodes])
-    return replace(
-        network,
-        labels=labels,
-        tails=tails,
-        heads=heads + len(left),
-        directed=False,
-        zones=0,
-        rules=NO_RULES,
-        table=None,
-        coordinates=None if points is None else points[nodes],
-    )
+    plain = replace(network, directed=False, zones=0, rules=NO_RULES, table=None)
+    places = None if points is None else points[nodes]
+    return replace(plain, labels=labels, tails=tails, heads=heads + len(left), coordinates=places)
 
 
 def components(nodes: int, tails: Ints, heads: Ints, strong: bool = False) -> Ints:

@@ -225,17 +225,9 @@ class Run(Generic[Solutions]):
     def _evidence(self) -> Evidence:
         space, full, overshot = self.space, self.full, self._strict_bound is not None
         bound = self._short_bound if space.overlap and not full else self._bound
-        return Evidence(
-            self.value,
-            self._strict_bound if overshot else bound,
-            space.granularity > 0,
-            full,
-            self._settled,
-            not space.cost_breaks_ties or self._meets_cost_bound(),
-            self._exhausted,
-            self._assumed,
-            overshot,
-        )
+        reached = self.value, self._strict_bound if overshot else bound, space.granularity > 0, full
+        cheapest = not space.cost_breaks_ties or self._meets_cost_bound()
+        return Evidence(*reached, self._settled, cheapest, self._exhausted, self._assumed, overshot)
 
 
 # A step does some work and hands its evidence to the run. A plan lists the steps of a family.

@@ -13,6 +13,7 @@ from manyways.arrays import Flags, Floats
 from manyways.engine.core.clock import Clock, Stopped
 
 Status = highspy.HighsModelStatus
+Bounds = tuple[Floats | float, Floats]  # lower and upper; a number stands for all
 
 
 def quiet_solver() -> Any:
@@ -36,23 +37,15 @@ def own_threads() -> Iterator[None]:
         highspy.Highs.resetGlobalScheduler(True)
 
 
-def maximiser(
-    gain: Floats,
-    matrix: Any,
-    rows: tuple[Floats, Floats],
-    upper: Floats,
-    integer: Flags,
-    lower: Floats | None = None,
-) -> Any:
-    """A solver for the greatest gain @ x with matrix @ x between `rows`. `lower` defaults to 0."""
+def maximiser(gain: Floats, matrix: Any, rows: Bounds, bounds: Bounds, integer: Flags) -> Any:
+    """A solver for the greatest gain @ x, with matrix @ x within `rows` and x within `bounds`."""
     columns = matrix.tocsc()
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = columns.shape
     model.sense_ = highspy.ObjSense.kMaximize
     model.col_cost_ = gain
-    model.col_lower_ = np.zeros(len(gain)) if lower is None else lower
-    model.col_upper_ = upper
-    model.row_lower_, model.row_upper_ = rows
+    model.col_lower_, model.col_upper_ = np.full(len(gain), bounds[0]), bounds[1]
+    model.row_lower_, model.row_upper_ = np.full(len(rows[1]), rows[0]), rows[1]
     model.a_matrix_.start_, model.a_matrix_.index_ = columns.indptr, columns.indices
     model.a_matrix_.value_ = columns.data.astype(np.float64)
     if integer.any():

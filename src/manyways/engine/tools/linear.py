@@ -11,16 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manyways.arrays import Floats, Ints, flags
-from manyways.engine.core.family import (
-    LARGE_K,
-    NONE_EXISTS,
-    Family,
-    Found,
-    Packer,
-    Packing,
-    Query,
-    Subproblem,
-)
+from manyways.engine.core.family import LARGE_K, Family, Found, Packer, Packing, Query, Subproblem
 from manyways.engine.core.ranking import list_by_oracle
 from manyways.engine.tools.budgeted import BudgetedSearch
 
@@ -80,7 +71,7 @@ class LinearFamily(Family):
             return BudgetedSearch(self, query).run()
         solution = self.maximise_among_optimal(query.gain, query.subproblem)
         if solution is None or self.cost_of(solution) > query.limit:
-            return NONE_EXISTS
+            return Found(None, -np.inf)
         return Found(solution, float(query.gain[solution].sum()))
 
     def probe(self, query: Query, near: Ints) -> Ints | None:

@@ -52,6 +52,11 @@ class Pieces(NamedTuple):
     done: Ints  # of each solution: the last sweep in which it had its turn
 
 
+def ports_of(piece: Ints) -> Ints:
+    """The `Split.ports` under which elements with the same number are traded together."""
+    return 2 * piece[:, None].repeat(2, 1)
+
+
 def separate(family: Family, solutions: list[Ints], ports: Ints) -> list[Ints]:
     """The solutions after trades that move close pairs apart. Their elements come in any order."""
     k = len(solutions)

@@ -84,14 +84,10 @@ def _from_networkx(graph: Any) -> Network:
     multi = graph.is_multigraph()
     # iter() spares NetworkX the pass over all edges that finding their number takes.
     edges = list(iter(graph.edges(keys=True, data=True) if multi else graph.edges(data=True)))
-    network = Network(
-        Labels(position),
-        np.array([position[edge[0]] for edge in edges], dtype=np.int64),
-        np.array([position[edge[1]] for edge in edges], dtype=np.int64),
-        graph.is_directed(),
-        attribute_columns([edge[-1] for edge in edges]),
-        keys=objects(edge[2] for edge in edges) if multi else None,
-    )
+    tails, heads = (np.array([position[edge[at]] for edge in edges], np.int64) for at in (0, 1))
+    columns = attribute_columns([edge[-1] for edge in edges])
+    keys = objects(edge[2] for edge in edges) if multi else None
+    network = Network(Labels(position), tails, heads, graph.is_directed(), columns, keys)
     nodes = NodeAttributes.of_rows([values for _, values in graph.nodes(data=True)])
     return with_points(network, nodes, graph.graph)
 

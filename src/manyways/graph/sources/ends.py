@@ -7,6 +7,7 @@ from manyways.errors import InputError, listed, quoted
 from manyways.graph.columns.headings import bare_name, find_column, letters
 from manyways.graph.columns.weights import DEFAULT_COLUMNS
 
+_ShareNodes = Callable[[str, str], bool]  # whether two columns, by name, have a value in common
 PLAIN_END_NAMES = ("source target", "from to", "origin destination")
 # In order of preference, and as `bare_name` gives them.
 END_NAMES = (
@@ -47,12 +48,9 @@ def usual_ends(names: list[str], pairs: tuple[str, ...] = END_NAMES) -> tuple[st
 
 
 def choose_ends(
-    names: list[str],
-    asked: tuple[str | None, str | None],
-    owner: str,
-    share_nodes: Callable[[str, str], bool],
+    names: list[str], asked: tuple[str | None, str | None], owner: str, share_nodes: _ShareNodes
 ) -> tuple[str, str]:
-    """The columns of the sources and the targets. `share_nodes` compares two columns' values."""
+    """The columns of the sources and the targets."""
     source, target = (None if name is None else find_column(names, name, owner) for name in asked)
     if source is None or target is None:
         usual = usual_ends(names) or _first_two(names, share_nodes)
@@ -69,7 +67,7 @@ def choose_ends(
     return source, target
 
 
-def _first_two(names: list[str], share_nodes: Callable[[str, str], bool]) -> tuple[str, str] | None:
+def _first_two(names: list[str], share_nodes: _ShareNodes) -> tuple[str, str] | None:
     """The first two columns, unless their names or values speak against it."""
     first, second, *others = names
     if others and {bare_name(first), bare_name(second)} & _NO_END:

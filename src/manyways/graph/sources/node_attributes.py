@@ -118,10 +118,5 @@ def with_points(network: Network, nodes: NodeAttributes, about: object) -> Netwo
     """The network with its nodes' coordinates. `about` holds the graph's attributes, if any."""
     crs = about.get("crs") if isinstance(about, Mapping) else None
     coordinates, geographic = nodes.points(crs)
-    return replace(
-        network,
-        coordinates=coordinates,
-        geographic=geographic,
-        crs=plane_system(crs, geographic),
-        units=osmnx_units(network.columns),
-    )
+    crs, units = plane_system(crs, geographic), osmnx_units(network.columns)
+    return replace(network, coordinates=coordinates, geographic=geographic, crs=crs, units=units)

@@ -10,7 +10,7 @@ from manyways.engine.core.family import Effort, Setting, Subproblem
 from manyways.engine.core.measure import pairs
 from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
-from manyways.engine.tools.separation import separate
+from manyways.engine.tools.separation import ports_of, separate
 from manyways.graph.reshape import components
 from manyways.problems.arborescences.edmonds import Digraph, Face, cheapest_arborescence
 from manyways.problems.arborescences.intersection import best_counts
@@ -111,5 +111,4 @@ class Arborescences(LinearFamily):
         found = split_counts(graph, counts, k, self.random, self.clock.check)
         # A cycle stays in one strong component, so two solutions can trade all arcs into one.
         component = components(graph.nodes, graph.tails[used], graph.heads[used], strong=True)
-        piece = component[graph.heads]
-        return separate(self, found, 2 * piece[:, None].repeat(2, 1))
+        return separate(self, found, ports_of(component[graph.heads]))

@@ -21,7 +21,7 @@ from manyways.engine.plans import standard_plan
 from manyways.engine.report import Wording, conclude
 from manyways.engine.tools.linear import Counts, Gains, LinearFamily
 from manyways.engine.tools.moves import in_batches
-from manyways.engine.tools.separation import separate
+from manyways.engine.tools.separation import ports_of, separate
 from manyways.graph.columns.weights import Weights
 from manyways.kernels.jit import kernel
 from manyways.limits import TOLERANCE, require_output
@@ -107,7 +107,7 @@ class Bases(LinearFamily):
         level = self.level if gains.best_only else ints(self.size)
         uses = new_use_queue(gains, level, self.options.seed)
         bases, piece = self.structure.pack(uses, self.clock.check)
-        return Counts(uses.counts, lambda: separate(self, bases, 2 * piece[:, None].repeat(2, 1)))
+        return Counts(uses.counts, lambda: separate(self, bases, ports_of(piece)))
 
 
 class BasesInput(NamedTuple):

@@ -13,11 +13,11 @@ from manyways.engine.bounds.heavy_elements import allow_for_heavy_weights
 from manyways.engine.core.family import Depth, Effort, Family, Found, Packing, Query, Setting
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Plan, Run
-from manyways.engine.plans import FINISH, LIST_LAST, PACK_THEN_LIST, QUICK
-from manyways.engine.steps.choosing.listed import choose_first, choose_from_all
+from manyways.engine.plans import FINISH, LIST_LAST, PACK_AND_IMPROVE, PACK_THEN_LIST, QUICK
+from manyways.engine.steps.choosing.listed import choose_first
 from manyways.engine.steps.improving import fill_before_deadline, improve
 from manyways.engine.steps.packing import pack
-from manyways.engine.tools.separation import separate
+from manyways.engine.tools.separation import ports_of, separate
 from manyways.problems.cuts.closure import MinimumCuts
 from manyways.problems.cuts.global_cuts import SmallCuts, best_choice
 from manyways.problems.cuts.listing import MOST_MINIMUM, ListedCuts
@@ -43,15 +43,7 @@ def choose_plan(family: "Cuts | SmallCuts") -> Plan:
     if isinstance(family, SmallCuts):  # Global minimum cuts of one or two edges.
         return PACK_THEN_LIST
     if not family.only_minimum:  # Cuts with slack, or with edges of capacity 0.
-        return (
-            allow_for_heavy_weights,
-            fill_before_deadline,
-            pack,
-            improve,
-            choose_from_all,
-            bound_by_metric,
-            *FINISH,
-        )
+        return *PACK_AND_IMPROVE, bound_by_metric, *FINISH
     if family.quotient.ends:  # Minimum cuts between two nodes.
         return LIST_LAST
     # Other global minimum cuts are all listed anyway, so choosing among them comes first.
@@ -181,4 +173,4 @@ class Cuts(Family):
         part = quotient.components(inner[quotient.tails] & inner[quotient.heads])
         piece = part[np.where(inner[quotient.tails], quotient.tails, quotient.heads)]
         cuts = [quotient.leaving(level > height) for height in range(k)]
-        return separate(self, cuts, 2 * piece[:, None].repeat(2, 1))
+        return separate(self, cuts, ports_of(piece))

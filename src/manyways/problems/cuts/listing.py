@@ -219,11 +219,8 @@ def _place(net: FlowNet, stack: _Stack, node: int, side: int, value: float, limi
 def _descend(net: FlowNet, stack: _Stack, value: float, connected: bool) -> bool:
     """Open a frame for the next node to place; False if there is none."""
     top = stack.state[_TOP]
-    node, place, size = (
-        stack.frames[top, _NODE],
-        stack.frames[top, _NEXT],
-        stack.frames[top, _AGENDA],
-    )
+    frames = stack.frames
+    node, place, size = frames[top, _NODE], frames[top, _NEXT], frames[top, _AGENDA]
     if connected and net.side[node] == SOURCE:
         for slot in range(net.slots.first[node], net.slots.first[node + 1]):
             stack.agenda[size] = net.slots.head[slot]

@@ -46,11 +46,10 @@ def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
     uses = _at(saturated, np.arange(saturated).repeat(k)).T
     no_fall = _at(nodes, cuts.unsaturated[0]) - _at(nodes, cuts.unsaturated[1])
     matrix = vstack([hstack([fall, -uses]), hstack([no_fall, coo_array((arcs, len(gain)))])])
-    lower = np.concatenate([np.zeros(saturated), np.full(arcs, -np.inf)])
-    solver = highs.maximiser(
-        np.append(np.zeros(nodes), gain), matrix, (lower, np.zeros(len(lower))),
-        np.append(np.full(nodes, float(k)), np.ones(len(gain))), flags(nodes + len(gain)),
-    )  # fmt: skip
+    rows = np.append(np.zeros(saturated), np.full(arcs, -np.inf)), np.zeros(saturated + arcs)
+    bounds = 0.0, np.append(np.full(nodes, float(k)), np.ones(len(gain)))
+    gain = np.append(np.zeros(nodes), gain)
+    solver = highs.maximiser(gain, matrix, rows, bounds, integer=flags(len(gain)))
     for node, level in zip(cuts.ends, (k, 0), strict=True):
         solver.changeColBounds(node, level, level)
     if highs.solve(solver, family.clock) != highs.Status.kOptimal:
@@ -76,10 +75,8 @@ def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     totals = coo_array([np.append(cost, np.zeros(nodes)), not_empty])
     matrix = vstack([totals, *(hstack([sign * bundle, part]) for sign, part, _ in rules)])
     upper = np.append([np.inf, -1.0], np.repeat([most for *_, most in rules], size))
-    solver = highs.maximiser(
-        np.zeros(size + nodes), matrix, (np.full(len(upper), -np.inf), upper),
-        np.ones(size + nodes), ~flags(size + nodes),
-    )  # fmt: skip
+    gain, binary = np.zeros(size + nodes), (0.0, np.ones(size + nodes))
+    solver = highs.maximiser(gain, matrix, (-np.inf, upper), binary, integer=~flags(len(gain)))
     for node, side in zip(quotient.ends, (1, 0), strict=True) if quotient.ends else [(0, 0)]:
         solver.changeColBounds(size + node, side, side)
 
@@ -107,11 +104,9 @@ def metric_bounds(family: Family, quotient: Quotient) -> Iterator[tuple[float, f
     # The rules are `rows @ counts <= most`. The first is the limit on weight.
     divisor = family.limits.any or 1.0
     rows, most = csr_array([family.cost * usable / divisor]), np.array([budget / divisor])
-    solver = highs.maximiser(
-        np.outer(slopes, family.diversity_weight / unit).ravel(), hstack([rows] * len(widths)),
-        (np.array([-np.inf]), most), np.outer(widths, usable).ravel().astype(np.float64),
-        flags(size * len(widths)),
-    )  # fmt: skip
+    gain = np.outer(slopes, family.diversity_weight / unit).ravel()
+    pieces, bounds = hstack([rows] * len(widths)), (0.0, np.outer(widths, usable).ravel() * 1.0)
+    solver = highs.maximiser(gain, pieces, (-np.inf, most), bounds, integer=flags(len(gain)))
     solver.setOptionValue("presolve", "off")  # It takes seconds over the dense first row.
     for _ in range(_ROUNDS):
         if highs.solve(solver, family.clock) != highs.Status.kOptimal:

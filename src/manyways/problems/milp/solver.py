@@ -44,8 +44,8 @@ class Solver:
         self.all_columns = np.arange(len(model.cost), dtype=np.int32)
         rows, integer = (model.row_lower, model.row_upper), model.integer & (not relaxed)
         self.is_mixed = bool(integer.any())
-        no_gain = np.zeros(len(integer))
-        self.highs = highs.maximiser(no_gain, model.matrix, rows, model.upper, integer, model.lower)
+        bounds = model.lower, model.upper
+        self.highs = highs.maximiser(np.zeros(len(integer)), model.matrix, rows, bounds, integer)
         self.set_options(**_OPTIONS | options)
 
     def set_options(self, **options: Any) -> None:

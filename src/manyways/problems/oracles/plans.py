@@ -53,7 +53,7 @@ def search_with_restarts(space: ObjectSpace | AvoidingPool) -> Run[Any]:
     else:
         first = Attempt(Run(space), choose_plan(space))
     final = restart_if_refuted, _require_proof, allow_for_declaration
-    return drive(*first, final=final, restart=restart)
+    return drive(first, final=final, restart=restart)
 
 
 def _require_proof(run: Run[Any]) -> None:

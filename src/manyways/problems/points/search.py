@@ -10,7 +10,7 @@ import numpy as np
 from manyways.engine.core.family import LARGE_K
 from manyways.engine.core.run import Plan, Run
 from manyways.engine.core.space import Members
-from manyways.engine.driver import drive
+from manyways.engine.driver import Attempt, drive
 from manyways.engine.steps.choosing.branching import choose_exactly
 from manyways.engine.steps.choosing.local import choose_by_local_search
 from manyways.engine.steps.closest.search import further_from_each
@@ -65,8 +65,7 @@ def search(space: PointSpace) -> Run[PointSpace]:
     elif len(space.chosen) == run.k:
         run.step("the chosen points")
         run.tried_every_set()
-    drive(run, choose_plan(space), closing=(_fill_at_random,))
-    return run
+    return drive(Attempt(run, choose_plan(space), closing=(_fill_at_random,)))
 
 
 def _add_the_last(run: Run[PointSpace]) -> None:

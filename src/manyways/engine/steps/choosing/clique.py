@@ -52,11 +52,8 @@ def advance(tree: Tree, problem: Problem, cutoff: float, work: Ints) -> int:
     while level >= 0:
         place, left = tree.cursor[level], size - level
         value = tree.value[level]
-        if place >= tree.width[level] or (
-            value <= cutoff
-            if closest
-            else value + left * tree.optimistic_gain[level, place] <= cutoff
-        ):
+        ahead = 0.0 if closest or place >= tree.width[level] else tree.optimistic_gain[level, place]
+        if place >= tree.width[level] or value + left * ahead <= cutoff:
             level -= 1
             continue
         tree.level[0] = level

@@ -41,7 +41,7 @@ def best_multiset(
         np.concatenate([np.zeros(count), gain]),
         coo_array((entries, (rows, columns)), (last + 2, count + len(gain))),
         (np.append(np.zeros(last), [k, 1]), np.append(np.zeros(last), [k, k])),
-        np.concatenate([np.full(count, float(most_each)), np.ones(len(gain))]),
+        (0.0, np.concatenate([np.full(count, float(most_each)), np.ones(len(gain))])),
         np.arange(count + len(gain)) < count,
     )
     if highs.solve(solver, family.clock) != highs.Status.kOptimal:

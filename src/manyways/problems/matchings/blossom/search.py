@@ -14,19 +14,8 @@ import numpy as np
 from manyways.arrays import NOTHING, Array, Floats, Ints, ints
 from manyways.kernels.jit import helper, kernel, routine, wide
 from manyways.problems.matchings.blossom import nesting
-from manyways.problems.matchings.blossom.events import (
-    Events,
-    Int128,
-    clear,
-    get,
-    half,
-    int128s,
-    minus,
-    plus,
-    put,
-    schedule,
-    take_first,
-)
+from manyways.problems.matchings.blossom.events import Events, clear, schedule, take_first
+from manyways.problems.matchings.blossom.int128 import Int128, get, half, int128s, minus, plus, put
 from manyways.problems.matchings.blossom.nesting import Blossoms, top
 from manyways.problems.matchings.graph import Incidence, MatchingGraph
 

@@ -47,7 +47,7 @@ def solve_binary(family: ModelFamily) -> Result:
         family.adopt_incumbent()
         return attempt_on(Pool(family), choose_plan(family))
 
-    run = drive(*attempt(), final=[family.check_incumbent], restart=attempt)
+    run = drive(attempt(), final=[family.check_incumbent], restart=attempt)
     objective = family.options.objective
     metadata = Metadata("milp", "solution", Shape.VARIABLES, objective, notes=model.input_warnings)
 

@@ -47,7 +47,7 @@ def solve_quantities(
         _restart_if_bettered(run)
         allow_for_unproven(run, model.cost_at(run.space.original(0)), lower_bound)
 
-    run = drive(*attempt(), final=[_finish, check_incumbent], restart=attempt)
+    run = drive(attempt(), final=[_finish, check_incumbent], restart=attempt)
     return _result(run, lower_bound)
 
 

@@ -101,7 +101,7 @@ class _Program:
         place = np.arange(len(self._upper))
         integer = (place < self._arcs) | (place == self._value)
         matrix, sides = _assembled(rows, len(upper))
-        self._solver = maximiser(np.zeros(len(place)), matrix, sides, self._upper, integer)
+        self._solver = maximiser(np.zeros(len(place)), matrix, sides, (0.0, self._upper), integer)
         self._solver.setOptionValue("mip_feasibility_tolerance", 1e-9)
         if not run.options.exact:
             self._solver.setOptionValue("mip_max_nodes", _NODES)

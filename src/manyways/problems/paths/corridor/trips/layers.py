@@ -168,7 +168,7 @@ def _explore(roads: _DrivenRoads, trip: _Stops, moves: TurnAutomaton, states: _S
 def _move(
     roads: _DrivenRoads, moves: TurnAutomaton, chain: int, memory: int, onto: int
 ) -> tuple[float, int]:
-    """The cost of going on from one chain to another, and the state of `TurnAutomaton` at its end."""
+    """The cost of going on from one chain to another, and the automaton's state at its end."""
     cost, after = 0.0, roads.last[onto]
     if chain < 0:
         return cost, after
