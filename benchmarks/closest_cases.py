@@ -15,7 +15,8 @@ from scipy.optimize import LinearConstraint
 import manyways as mw
 
 FEWEST, MOST = 1000, 5000
-Weigh = Callable[[int], tuple[Any, Any]]  # the costs and diversity weights of so many elements
+# Draws the costs and the diversity weights of so many elements.
+DrawWeights = Callable[[int], tuple[Any, Any]]
 
 
 class Problem(NamedTuple):
@@ -34,8 +35,10 @@ class Case(NamedTuple):
     optimum: Callable[[], int]
 
 
-def _on_graph(edges: list[Any], weigh: Weigh, directed: bool = False) -> tuple[Any, Any, Any]:
-    cost, diversity = weigh(len(edges))
+def _on_graph(
+    edges: list[Any], draw_weights: DrawWeights, directed: bool = False
+) -> tuple[Any, Any, Any]:
+    cost, diversity = draw_weights(len(edges))
     graph = mw.Graph.from_edges(*zip(*edges, strict=True), directed=directed, cost=cost)
     return graph, cost, diversity
 
@@ -56,9 +59,9 @@ def _grid() -> tuple[list[Any], list[Any]]:
     return edges, [[number[e] for e in path] for path in nx.all_simple_edge_paths(grid, 0, 24)]
 
 
-def _paths(function: Any, random: Any, weigh: Weigh) -> Problem:
+def _paths(function: Any, random: Any, draw_weights: DrawWeights) -> Problem:
     edges, found = _grid()
-    graph, cost, diversity = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, draw_weights)
     return Problem(partial(function, graph, 0, 24, weight="cost"), found, cost, diversity)
 
 
@@ -71,35 +74,35 @@ def _is_forest(edges: list[Any], nodes: int) -> bool:
     return True
 
 
-def _trees(random: Any, weigh: Weigh) -> Problem:
+def _trees(random: Any, draw_weights: DrawWeights) -> Problem:
     edges = _edges(random, 8, 17)
-    graph, cost, diversity = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, draw_weights)
     found = [one for one in combinations(range(17), 7) if _is_forest([edges[e] for e in one], 8)]
     return Problem(partial(mw.spanning_trees, graph, weight="cost"), found, cost, diversity)
 
 
-def _bases(random: Any, weigh: Weigh) -> Problem:
+def _bases(random: Any, draw_weights: DrawWeights) -> Problem:
     size, rank = int(random.integers(13, 17)), int(random.integers(5, 8))
-    cost, diversity = weigh(size)
+    cost, diversity = draw_weights(size)
     call = partial(mw.bases, mw.Matroid.uniform(size, rank), weight=cost)
     return Problem(call, list(combinations(range(size), rank)), cost, diversity)
 
 
-def _arborescences(random: Any, weigh: Weigh) -> Problem:
+def _arborescences(random: Any, draw_weights: DrawWeights) -> Problem:
     arcs = [
         (int(tail), head)
         for head in range(1, 8)
         for tail in random.permutation([node for node in range(8) if node != head])[:4]
     ]
-    graph, cost, diversity = _on_graph([*arcs], weigh, directed=True)
+    graph, cost, diversity = _on_graph([*arcs], draw_weights, directed=True)
     choices = product(*(range(first, first + 4) for first in range(0, 28, 4)))
     found = [one for one in choices if _is_forest([arcs[arc] for arc in one], 8)]
     return Problem(partial(mw.arborescences, graph, 0, weight="cost"), found, cost, diversity)
 
 
-def _matchings(random: Any, weigh: Weigh) -> Problem:
+def _matchings(random: Any, draw_weights: DrawWeights) -> Problem:
     edges = _edges(random, 12, 54)
-    graph, cost, diversity = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, draw_weights)
 
     def perfect(free: frozenset[int]) -> list[list[int]]:
         first = min(free, default=None)
@@ -112,8 +115,8 @@ def _matchings(random: Any, weigh: Weigh) -> Problem:
     return Problem(call, perfect(frozenset(range(12))), cost, diversity)
 
 
-def _assignments(random: Any, weigh: Weigh) -> Problem:
-    cost, diversity = weigh(49)
+def _assignments(random: Any, draw_weights: DrawWeights) -> Problem:
+    cost, diversity = draw_weights(49)
 
     def call(diversity_weight: Any, **options: Any) -> mw.Result:
         table = diversity_weight.reshape(7, 7)
@@ -126,9 +129,9 @@ def _subsets(size: int) -> Any:
     return np.arange(2**size)[:, None] >> np.arange(size) & 1
 
 
-def _cuts(random: Any, weigh: Weigh) -> Problem:
+def _cuts(random: Any, draw_weights: DrawWeights) -> Problem:
     edges = _edges(random, 15, 28)
-    graph, cost, diversity = _on_graph(edges, weigh)
+    graph, cost, diversity = _on_graph(edges, draw_weights)
     sides, (tails, heads) = _subsets(14)[1::2], np.array(edges).T
     sides = np.pad(sides, ((0, 0), (0, 1)))
     found = [*map(np.flatnonzero, sides[:, tails] != sides[:, heads])]
@@ -143,8 +146,8 @@ def _covers(random: Any, size: int) -> tuple[Any, Any, Any]:
     return rows, needs, choices[(choices @ rows.T >= needs).all(axis=1)]
 
 
-def _milp(random: Any, weigh: Weigh) -> Problem:
-    cost, diversity = weigh(15)
+def _milp(random: Any, draw_weights: DrawWeights) -> Problem:
+    cost, diversity = draw_weights(15)
     rows, needs, choices = _covers(random, 15)
     rules = LinearConstraint(rows, needs)
     call = partial(mw.milp, cost, integrality=1, bounds=(0, 1), constraints=rules)
@@ -175,8 +178,8 @@ class _Table(mw.Oracle):
         return np.flatnonzero(self.table[gains.argmax()]).tolist() if fits.any() else None
 
 
-def _oracles(random: Any, weigh: Weigh) -> Problem:
-    cost, diversity = weigh(14)
+def _oracles(random: Any, draw_weights: DrawWeights) -> Problem:
+    cost, diversity = draw_weights(14)
     choices = _covers(random, 14)[2]
 
     def call(diversity_weight: Any, **options: Any) -> mw.Result:
@@ -186,7 +189,7 @@ def _oracles(random: Any, weigh: Weigh) -> Problem:
     return Problem(call, [*map(np.flatnonzero, choices)], cost, diversity)
 
 
-FAMILIES: dict[str, Callable[[Any, Weigh], Problem]] = {
+FAMILIES: dict[str, Callable[[Any, DrawWeights], Problem]] = {
     "paths": partial(_paths, mw.paths),
     "routes": partial(_paths, partial(mw.routes, max_detour=np.inf)),  # as in the enumeration
     "trees": _trees,
@@ -204,12 +207,12 @@ def case(family: str, seed: int) -> Case:
     """k is 3 to 5. The diversity weights are 1 to 9, or for odd seeds 1, 10 and 100."""
     random, k = np.random.default_rng(seed), 3 + seed % 3
 
-    def weigh(size: int) -> tuple[Any, Any]:
+    def draw_weights(size: int) -> tuple[Any, Any]:
         unequal = random.choice([1, 10, 100], size, p=[0.5, 0.35, 0.15])
         return random.integers(1, 20, size), unequal if seed % 2 else random.integers(1, 10, size)
 
     while True:
-        call, solutions, cost, diversity = FAMILIES[family](random, weigh)
+        call, solutions, cost, diversity = FAMILIES[family](random, draw_weights)
         table = np.zeros((len(solutions), len(cost)), np.float32)
         for row, solution in zip(table, solutions, strict=True):
             row[list(solution)] = 1

@@ -30,19 +30,19 @@ def flow_of_networkx(
     network: Any, pairs: Sequence[tuple[Any, Any]], k: int, by: str, uses: int = 1
 ) -> list[tuple[int, int]]:
     """Each pair's sharing and total weight. An edge or node takes at most `uses` paths."""
-    price = k * sum(weight for *_, weight in network.edges(data="weight")) + 1
+    penalty = k * sum(weight for *_, weight in network.edges(data="weight")) + 1
     split = nx.MultiDiGraph() if uses > 1 else nx.DiGraph()
     out = "out" if by == "nodes" else "in"
     for use in range(uses):
         for u, v, weight in network.to_directed().edges(data="weight"):
-            split.add_edge((u, out), (v, "in"), capacity=1, weight=weight + use * price)
+            split.add_edge((u, out), (v, "in"), capacity=1, weight=weight + use * penalty)
         for node in network if by == "nodes" else ():
-            split.add_edge((node, "in"), (node, "out"), capacity=1, weight=use * price)
+            split.add_edge((node, "in"), (node, "out"), capacity=1, weight=use * penalty)
     found = []
     for source, target in pairs:
         first, last = split.nodes[source, out], split.nodes[target, "in"]
         first["demand"], last["demand"] = -k, k
-        found.append(divmod(nx.network_simplex(split)[0], price))
+        found.append(divmod(nx.network_simplex(split)[0], penalty))
         first["demand"] = last["demand"] = 0
     return found
 

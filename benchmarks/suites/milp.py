@@ -67,7 +67,7 @@ def hard_models(report: Report) -> None:
 
 
 def covering() -> dict[str, Any]:
-    """500 things to cover by 2,500 sets, each with 2% of them and a cost from 1 to 100."""
+    """500 elements to cover by 2,500 sets, each with 2% of them and a cost from 1 to 100."""
     random = np.random.default_rng(0)
     matrix = csr_array((random.random((500, 2500)) < 0.02).astype(float))
     cost = random.integers(1, 101, 2500)

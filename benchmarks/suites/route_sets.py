@@ -24,7 +24,8 @@ from manyways.arrays import Ints
 
 STRETCH = 1.25
 PENALTY = 1.5
-# The overlap of the default in version 0.1.0 on this suite's pairs, measured once by `overlap`.
+# The overlap of the default in the release of commit 73fe5ef on this suite's pairs, measured once
+# by `overlap`.
 RELEASE_OVERLAP = {"ChicagoSketch": 0.16824, "ChicagoRegional": 0.06934, "New York": 0.02125}
 # The most time that the default may take, in times of AequilibraE's.
 DEFAULT_TIMES = {"ChicagoSketch": 10, "ChicagoRegional": 3, "New York": 1.3}
@@ -55,7 +56,7 @@ def run(report: Report) -> None:
             report.at_most(f"{title}: time over AequilibraE's", ratio, most, "×")
             if not report.quick:  # The reference holds for all pairs only.
                 above = figures.overlap - RELEASE_OVERLAP[name]
-                report.at_most(f"{title}: overlap above 0.1.0's default", above, excess)
+                report.at_most(f"{title}: overlap above release 73fe5ef", above, excess)
         report.at_most(f"{name}, default: mean gap", float(default.gap), 0.01)
     report.table(
         f"Route sets on one thread, k = {K}, stretch {STRETCH}",

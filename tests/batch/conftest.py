@@ -14,5 +14,5 @@ def client():
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
-    with local, distributed.Client(local, set_as_default=False, direct_to_workers=False) as own:
-        yield own
+    with local, distributed.Client(local, set_as_default=False, direct_to_workers=False) as client:
+        yield client

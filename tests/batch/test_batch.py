@@ -2,6 +2,7 @@
 
 import json
 import threading
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,7 @@ import polars as pl
 import pytest
 
 import manyways as mw
-from manyways.batch.answers import Gathered
-from manyways.batch.journal import Journal
+from tests.support.switches.batch import instead_of_finishing, with_a_bug_in_a_batch
 
 SQUARE = mw.Graph.from_edges(
     ["007", "7", "007", "d", "x"], ["7", "c", "d", "c", "y"], length=[5, 5, 6, 6, 1]
@@ -62,9 +62,8 @@ def test_a_failed_pair_is_a_row():
         assert reason in error
 
 
-def test_a_bug_is_no_row(monkeypatch):
-    monkeypatch.setattr(Gathered, "add", lambda *_: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
+def test_a_bug_is_no_row():
+    with with_a_bug_in_a_batch(ZeroDivisionError), pytest.raises(ZeroDivisionError):
         mw.batch(MESH, PAIRS, 2)
     assert not [one for one in threading.enumerate() if one.name.startswith("manyways")]
 
@@ -123,16 +122,15 @@ def test_points_snap_to_nodes(tmp_path):
     assert "no point" in rows["error"][2]
 
 
-def stop_before_the_end(monkeypatch, output):
-    with monkeypatch.context() as patch:
-        patch.setattr(Journal, "finish", lambda *_: None)
+def stop_before_the_end(output):
+    with instead_of_finishing():
         mw.batch(MESH, PAIRS, 2, output=output)
 
 
-def test_a_journal_cut_anywhere_resumes(tmp_path, monkeypatch):
+def test_a_journal_cut_anywhere_resumes(tmp_path):
     output, journal = tmp_path / "o.csv", tmp_path / "o.csv.journal"
     mw.batch(MESH, PAIRS, 2, output=tmp_path / "whole.csv")
-    stop_before_the_end(monkeypatch, output)
+    stop_before_the_end(output)
     with pytest.raises(mw.InputError, match="unfinished run"):
         mw.batch(MESH, PAIRS, 2, output=output)
     data = journal.read_bytes()
@@ -145,9 +143,9 @@ def test_a_journal_cut_anywhere_resumes(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("finished", [False, True])
-def test_resume_refuses_other_inputs(finished, tmp_path, monkeypatch):
+def test_resume_refuses_other_inputs(finished, tmp_path):
     output = tmp_path / "o.csv"
-    stop_before_the_end(monkeypatch, output)
+    stop_before_the_end(output)
     if finished:
         mw.batch(MESH, PAIRS, 2, output=output, resume=True)
     for arguments, options, reason in [
@@ -173,8 +171,8 @@ def test_resume_leaves_a_finished_file_alone(tmp_path):
         mw.batch(MESH, output, 2, output=output)
 
 
-def test_two_runs_do_not_share_an_output(tmp_path, monkeypatch):
+def test_two_runs_do_not_share_an_output(tmp_path):
     output = tmp_path / "o.csv"
-    monkeypatch.setattr(Journal, "finish", lambda *_: mw.batch(MESH, PAIRS, 2, output=output))
-    with pytest.raises(mw.InputError, match="Another run"):
-        mw.batch(MESH, PAIRS, 2, output=output)
+    run = partial(mw.batch, MESH, PAIRS, 2, output=output)
+    with instead_of_finishing(run), pytest.raises(mw.InputError, match="Another run"):
+        run()

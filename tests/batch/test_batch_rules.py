@@ -1,3 +1,5 @@
+"""A batch obeys the rules of the road as single calls do."""
+
 from dataclasses import replace
 from itertools import product
 

@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 import manyways as mw
-from manyways.batch import solver
 from manyways.graph.labels import Labels
+from tests.support.switches.batch import recording_single_calls
 
 NAMES = {
     "dense": lambda node: node + 1,
@@ -19,12 +19,12 @@ NAMES = {
 }
 
 
-def town(name, whole):
+def town(name, integral):
     """A grid with some one-way streets, and a pair of nodes apart from it."""
     rng = random.Random(1)
     links = [(n, n + step) for n in range(25) for step in (1, 5) if n + step < 25]
     arcs = [*links, *(link[::-1] for link in links if rng.random() < 0.8), (25, 26)]
-    lengths = [rng.randint(3, 5) if whole else rng.uniform(3, 5) for _ in arcs]
+    lengths = [rng.randint(3, 5) if integral else rng.uniform(3, 5) for _ in arcs]
     tails, heads = ([name(node) for node in ends] for ends in zip(*arcs, strict=True))
     return mw.Graph.from_edges(tails, heads, length=lengths, directed=True)
 
@@ -44,11 +44,11 @@ def single_rows(graph, pairs, **keywords):
 COLUMNS = ["query", "solution", "weight", "edge_ids", "nodes", "value", "bound", "gap", "optimal"]
 
 
-@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize("integral", [True, False])
 @pytest.mark.parametrize("name", NAMES.values(), ids=NAMES)
 @pytest.mark.parametrize("keywords", [{}, {"max_share": 0.5}, {"budget": 30}], ids=str)
-def test_quick_rows_are_those_of_single_calls(name, whole, keywords, tmp_path):
-    graph, keywords = town(name, whole), keywords | {"quick": True}
+def test_quick_rows_are_those_of_single_calls(name, integral, keywords, tmp_path):
+    graph, keywords = town(name, integral), keywords | {"quick": True}
     pairs = [(name(a), name(b)) for a in (0, 12, 26, 99) for b in range(0, 27, 2)]
     expected = list(single_rows(graph, pairs, **keywords))
     rows = mw.batch(graph, pairs, 3, **keywords)
@@ -62,7 +62,9 @@ def test_quick_rows_are_those_of_single_calls(name, whole, keywords, tmp_path):
     records = list(map(json.loads, lines))
     assert records == rows.to_dicts()
     assert list(map(json.dumps, records)) == lines
-    assert repr([tuple(record[own] for own in COLUMNS) for record in records]) == repr(expected)
+    assert repr([tuple(record[column] for column in COLUMNS) for record in records]) == repr(
+        expected
+    )
     with (tmp_path / "rows.csv").open(newline="", encoding="utf-8") as file:
         for cells, record in zip(csv.DictReader(file), records, strict=True):
             for column, value in record.items():
@@ -70,15 +72,11 @@ def test_quick_rows_are_those_of_single_calls(name, whole, keywords, tmp_path):
                 assert cells[column] == ("" if value is None else text)
 
 
-def test_a_quick_batch_makes_no_call_for_a_pair_with_routes(monkeypatch):
-    calls, solve = [], solver.Solver.solve
-    monkeypatch.setattr(
-        solver.Solver,
-        "solve",
-        lambda *given, **more: calls.append(given[1:]) or solve(*given, **more),
-    )
-    mw.batch(town(NAMES["dense"], True), [(1, 25), (1, 26), (2, 20)], 3, quick=True)
-    assert calls == [(1, 1), (1, 26)]  # The first checks the options.
+def test_a_quick_batch_makes_no_call_for_a_pair_with_routes():
+    with recording_single_calls() as solve:
+        mw.batch(town(NAMES["dense"], True), [(1, 25), (1, 26), (2, 20)], 3, quick=True)
+    pairs = [call.args[1:] for call in solve.call_args_list]
+    assert pairs == [(1, 1), (1, 26)]  # The first checks the options.
 
 
 def test_no_spreadsheet_runs_a_label_in_a_list(tmp_path):

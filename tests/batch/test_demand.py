@@ -62,7 +62,7 @@ def test_texts(text):
 
 def test_a_workbook_a_compressed_file_and_a_frame():
     book = pytest.importorskip("openpyxl").Workbook()
-    for row in [[None, 1, 2, 3], *([zone, *own] for zone, own in enumerate(CELLS, 1))]:
+    for row in [[None, 1, 2, 3], *([zone, *trips] for zone, trips in enumerate(CELLS, 1))]:
         book.active.append(row)
     book.save("od.xlsx")
     Path("od.tntp.gz").write_bytes(gzip.compress(TNTP.encode()))
@@ -90,7 +90,7 @@ def test_what_may_be_pairs_stays_pairs(text, pairs):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("text", ["1,2,9\n2,3,9\n3,1,9\n", ",0,1\n0,1,2\n1,2,3\n2,3,1\n"])
-def test_plain_pairs_raise_no_doubt(text):
+def test_plain_pairs_raise_no_warning(text):
     assert rows_of(text).select("source", "target").rows() == [(1, 2), (2, 3), (3, 1)]
 
 
@@ -123,7 +123,7 @@ def test_a_bad_cell_is_named(text, message):
         (TNTP.partition("Origin 3")[0], "total of 1,221.5 trips.*1,214.5", 3),
     ],
 )
-def test_doubts(text, message, count):
+def test_input_warnings(text, message, count):
     with pytest.warns(UserWarning, match=message):
         assert len(rows_of(text)) == count
 
@@ -180,7 +180,7 @@ def test_carried_columns_stay_text_in_each_format():
 
 def test_names_and_snapping_distances():
     places = enumerate(["Mill", "Ford", "Inn"], 1)
-    nodes = "".join(f'node [ id {n} label "{own}" x {100 * n - 100} y 0 ] ' for n, own in places)
+    nodes = "".join(f'node [ id {n} label "{name}" x {100 * n - 100} y 0 ] ' for n, name in places)
     Path("roads.gml").write_text(
         f"graph [ {nodes} edge [ source 1 target 2 ] edge [ source 2 target 3 ] ]"
     )

@@ -1,23 +1,22 @@
-"""Version 0.1.0 wrote the journals in version1/, and was stopped after five of eight queries.
+"""The release of commit 73fe5ef wrote the journals in version1/.
 
-Never write them again: a test that fails here means that a user's batch would not resume.
+It was stopped after five of eight queries. Never write these files again: a test that fails here
+means that a user's batch would not resume.
 """
 
-import inspect
 import math
 import shutil
 import subprocess
 import sys
 from dataclasses import fields
-from importlib import import_module
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import manyways as mw
-from manyways.batch import solver
 from manyways.graph.network import Network
+from tests.support.switches.batch import as_a_later_version, recording_chunks
 
 PATHS = {"problem": "paths", "stretch": math.inf, "weight": "minutes", "seed": 7}
 READERS = {".csv": pl.read_csv, ".jsonl": pl.read_ndjson, ".parquet": pl.read_parquet}
@@ -30,16 +29,10 @@ def _folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def solved(monkeypatch):
-    """The numbers of the queries that are answered from now on."""
-    numbers, answer = [], solver.Solver.answer
-
-    def spy(self, chunk, *others):
-        numbers.extend(chunk.numbers)
-        return answer(self, chunk, *others)
-
-    monkeypatch.setattr(solver.Solver, "answer", spy)
-    return numbers
+def solved():
+    """A function that gives the numbers of the queries answered in this test so far, sorted."""
+    with recording_chunks() as answer:
+        yield lambda: sorted(n for call in answer.call_args_list for n in call.args[1].numbers)
 
 
 def routes(output="routes.csv", k=2, directed=None, **keywords):
@@ -64,10 +57,10 @@ def prepared(output, **keywords):
 )
 def test_only_the_open_queries_are_answered(run, name, solved):
     run(name, resume=True)
-    assert sorted(solved) == [5, 6, 7]
+    assert solved() == [5, 6, 7]
     run(f"whole-{name}")
     read = READERS[Path(name).suffix]
-    resumed, whole = (read(own).select("query", "weight") for own in (name, f"whole-{name}"))
+    resumed, whole = (read(file).select("query", "weight") for file in (name, f"whole-{name}"))
     assert (
         resumed.group_by("query")
         .min()
@@ -88,31 +81,20 @@ def test_the_command_keeps_the_finished_rows():
 def test_a_finished_run_is_left_alone(solved):
     before = Path("finished.csv").read_bytes()
     routes("finished.csv", resume=True)
-    assert (solved, Path("finished.csv").read_bytes()) == ([], before)
+    assert (solved(), Path("finished.csv").read_bytes()) == ([], before)
 
 
 @pytest.fixture
-def _later_version(monkeypatch):
-    """Another number, and `routes` has gained keywords."""
-    plain = mw.routes
-    added = {"hurry": False, "stops": (), "toll": 0.0, "longest": math.inf, "groups": None}
-
-    def later(*arguments, **keywords):
-        return plain(*arguments, **{name: keywords[name] for name in keywords.keys() - added})
-
-    signature, kind = inspect.signature(plain), inspect.Parameter.KEYWORD_ONLY
-    new = [inspect.Parameter(name, kind, default=value) for name, value in added.items()]
-    later.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *new])
-    monkeypatch.setattr(mw, "routes", later)
-    monkeypatch.setitem(solver._PROBLEMS, "routes", later)
-    monkeypatch.setattr(import_module("manyways.batch.run"), "version", lambda _: "7.0")
+def _later_version():
+    with as_a_later_version(hurry=False, stops=(), toll=0.0, longest=math.inf, groups=None):
+        yield
 
 
 @pytest.mark.usefixtures("_later_version")
 @pytest.mark.parametrize("keywords", [{}, {"hurry": False, "stops": [], "toll": 0, "groups": ()}])
 def test_new_keywords_at_their_defaults_resume(keywords, solved):
     routes(resume=True, **keywords)
-    assert sorted(solved) == [5, 6, 7]
+    assert solved() == [5, 6, 7]
 
 
 @pytest.mark.usefixtures("_later_version")
@@ -134,18 +116,18 @@ def test_another_run_is_refused_and_loses_nothing(keywords, reason, solved):
         routes(resume=True, **keywords)
     assert Path("routes.csv.journal").read_bytes() == before
     routes(resume=True, directed=False)
-    assert sorted(solved) == [5, 6, 7]
+    assert solved() == [5, 6, 7]
 
 
 def with_oneway(cells):
-    """The release ignored such a column, so its journal is also that of this table."""
+    """Release 73fe5ef ignored such a column, so its journal is also that of this table."""
     pl.read_csv("roads.csv").with_columns(oneway=pl.Series(cells)).write_csv("roads.csv")
 
 
 def test_a_table_that_states_the_same_graph_resumes(solved):
     with_oneway(["no"] * 8)
     routes(resume=True)
-    assert sorted(solved) == [5, 6, 7]
+    assert solved() == [5, 6, 7]
 
 
 def test_a_table_that_is_now_read_as_another_graph(solved):
@@ -153,7 +135,7 @@ def test_a_table_that_is_now_read_as_another_graph(solved):
     with pytest.raises(mw.InputError, match=r"another graph.*directed=False"):
         routes(resume=True)
     routes(resume=True, directed=False)
-    assert sorted(solved) == [5, 6, 7]
+    assert solved() == [5, 6, 7]
 
 
 def test_every_field_of_a_network_is_accounted_for():

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import manyways as mw
+from tests.support.switches.batch import connecting_for
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="It sends SIGKILL.")
 
@@ -74,12 +75,9 @@ def test_a_killed_worker_changes_no_row(inputs, tmp_path):
     assert output.read_bytes() == expected
 
 
-def test_a_scheduler_that_does_not_answer(monkeypatch):
+def test_a_scheduler_that_does_not_answer():
     pytest.importorskip("distributed")
-    from manyways.batch import cluster
-
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as unanswered:
+    with connecting_for(0.3), socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"
         with pytest.raises(mw.InputError, match="No Dask scheduler answers"):

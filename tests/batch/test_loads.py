@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 import manyways as mw
-from manyways.batch import journal, solver
+from tests.support.switches.batch import forbidding_answers, interrupted_after
 
 RNG = random.Random(5)
 LINKS = [(n, n + 5) for n in range(20)] + [(n + 1, n) for n in range(24) if n % 5 < 4] + [(25, 26)]
@@ -61,27 +61,18 @@ def test_loads_are_the_sums_over_the_rows(file, keywords):
     assert pl.read_ndjson("l.jsonl").equals(loads)
 
 
-def test_a_resumed_run_gives_the_same_bytes(monkeypatch):
+def test_a_resumed_run_gives_the_same_bytes():
     load(output="whole.csv", loads="expected.csv", threads=2)
-    append = journal.Journal.append
-
-    def stopping(self, part):
-        if self.done > 10:
-            raise KeyboardInterrupt
-        append(self, part)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(journal.Journal, "append", stopping)
-        with pytest.raises(KeyboardInterrupt):
-            load(output="rows.csv", loads="loads.csv", threads=1)
+    with interrupted_after(10), pytest.raises(KeyboardInterrupt):
+        load(output="rows.csv", loads="loads.csv", threads=1)
     assert not Path("loads.csv").exists()
     for other in ({"shares": True}, {}, {"loads": "loads.csv", "theta": 2}):
         with pytest.raises(mw.InputError, match="another layout"):
             load(output="rows.csv", resume=True, **other)
     load(output="rows.csv", loads="loads.csv", resume=True)
     assert Path("rows.csv").read_bytes() == Path("whole.csv").read_bytes()
-    monkeypatch.delattr(solver.Solver, "answer")
-    load(output="rows.csv", loads="again.csv", resume=True)
+    with forbidding_answers():
+        load(output="rows.csv", loads="again.csv", resume=True)
     for name in ("loads.csv", "again.csv"):
         assert Path(name).read_bytes() == Path("expected.csv").read_bytes()
 
@@ -113,7 +104,7 @@ def test_layers_run_along_the_routes(file, suffix):
     rows = load(file, loads="loads.parquet")
     load(file, output=f"rows.{suffix}", loads=f"loads.{suffix}")
     routes, loads = (geopandas.read_file(f"{name}.{suffix}") for name in ("rows", "loads"))
-    walks = [own if own and own[1:] else None for own in rows["nodes"].to_list()]
+    walks = [walk if walk and walk[1:] else None for walk in rows["nodes"].to_list()]
     assert [*map(nodes, routes.geometry)] == walks
     np.testing.assert_allclose(routes["share"], rows["share"].to_numpy())
     expected = pl.read_parquet("loads.parquet")
@@ -126,7 +117,7 @@ def test_widths_in_the_picture_follow_the_loads(nodes):
     demand = pl.DataFrame({"from": [0, 5, 25], "to": [5, 0, 26], "trips": [30, 10, 10]})
     mw.batch(mw.read_graph("roads.csv", nodes=nodes), demand, 1, loads="loads.svg")
     lines = Path("loads.svg").read_text().partition("LineCollection")[2].partition("</g>")[0]
-    assert [own.split(";")[0] for own in lines.split("stroke-width: ")[1:]] == ["2.5", "10"]
+    assert [css.split(";")[0] for css in lines.split("stroke-width: ")[1:]] == ["2.5", "10"]
 
 
 def test_the_command():
@@ -151,9 +142,8 @@ def test_the_command():
         ({"theta": 2}, "add shares=True"),
     ],
 )
-def test_refusals_come_before_any_work(keywords, message, monkeypatch):
-    monkeypatch.delattr(solver.Solver, "answer")
-    with pytest.raises(mw.InputError, match=message):
+def test_refusals_come_before_any_work(keywords, message):
+    with forbidding_answers(), pytest.raises(mw.InputError, match=message):
         mw.batch(mw.read_graph("roads.csv"), DEMAND, 2, **keywords)
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import manyways as mw
 from benchmarks.closest_cases import FAMILIES, case
-from tests.support.engine import unlisted
+from tests.support.switches.engine import unlisted
 
 
 def test_the_heaviest_element_cannot_part_all_three():
@@ -42,16 +42,18 @@ def test_a_quick_listing_proves_the_optimum():
     distinct=st.booleans(),
 )
 def test_the_bound_is_true(weights, scale, rank, k, distinct):
-    spread = scale * np.array(weights)
-    bases = [*map(set, combinations(range(len(spread)), rank))]
-    apart = [[spread[list(one ^ other)].sum() for one in bases] for other in bases]
+    diversity_weight = scale * np.array(weights)
+    bases = [*map(set, combinations(range(len(diversity_weight)), rank))]
+    apart = [[diversity_weight[list(one ^ other)].sum() for one in bases] for other in bases]
     choose = combinations if distinct else combinations_with_replacement
     k = min(k, len(bases))
     best = max(
         min(apart[one][other] for one, other in combinations(chosen, 2))
         for chosen in choose(range(len(bases)), k)
     )
-    matroid = mw.Matroid.uniform(len(spread), rank)
+    matroid = mw.Matroid.uniform(len(diversity_weight), rank)
     with unlisted():
-        result = mw.bases(matroid, k, diversity_weight=spread, objective="min", distinct=distinct)
+        result = mw.bases(
+            matroid, k, diversity_weight=diversity_weight, objective="min", distinct=distinct
+        )
     assert result.value - 1e-9 <= best <= result.bound + 1e-9

@@ -1,13 +1,11 @@
 """A search whose time runs out in its first step still returns a full set of valid solutions."""
 
-from unittest.mock import patch
-
 import networkx as nx
 import pytest
 
 import manyways as mw
-from manyways.engine import driver
 from manyways.engine.core.clock import Clock, Stopped
+from tests.support.switches.engine import stopping_after_cheap_moves
 
 K = 12
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))
@@ -41,13 +39,7 @@ def parts_the_ends(edges):
     ],
 )
 def test_cheap_moves_fill_the_set(function, graph, keywords, is_valid):
-    find_spares = driver._find_spares
-
-    def then_stop(spares, run):
-        find_spares(spares, run)
-        raise Stopped
-
-    with patch.object(driver, "_find_spares", then_stop), patch.object(driver, "_fill_up"):
+    with stopping_after_cheap_moves():
         result = function(graph, k=K, stretch=3, time_limit=1000, **keywords)
     sets = [frozenset(one.edge_ids) for one in result]
     assert len(set(sets)) == K

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import manyways as mw
-from tests.support.engine import unlisted
+from tests.support.switches.engine import unlisted
 
 SEEDS = range(40)
 BIG = 10**9

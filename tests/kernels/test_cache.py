@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from numba import njit
 
 import manyways as mw
 from manyways.kernels import cache, jit
+from tests.support.switches.kernels import with_numbas_cache, without_a_writable_cache
 
 SOURCES = {
     "deep": """
@@ -111,10 +111,9 @@ def test_old_machine_code_is_deleted(run, tmp_path):
     assert sorted(path.suffix for path in tmp_path.rglob("*.nb?")) == [".nbc", ".nbi"]
 
 
-def test_numbas_own_cache_is_not_read(run, tmp_path, monkeypatch):
-    """Version 0.1.0 left such files."""
-    with monkeypatch.context() as patch:
-        patch.setattr(jit, "kernel", njit(cache=True))
+def test_numbas_own_cache_is_not_read(run, tmp_path):
+    """The release of commit 73fe5ef left such files."""
+    with with_numbas_cache():
         assert [run(), run()] == [(12, False), (12, True)]
     edit(tmp_path / "deep.py", "STEP = 1", "STEP = 2")
     assert run() == (14, False)
@@ -126,12 +125,9 @@ def test_what_cannot_be_followed_is_not_cached(run, tmp_path):
     assert [run(), run()] == [(12, False), (12, False)]
 
 
-def test_no_writable_folder(run, monkeypatch):
-    def refuse(_):
-        raise RuntimeError("no locator available")
-
-    monkeypatch.setattr(cache, "FunctionCache", refuse)
-    assert [run(), run()] == [(12, False), (12, False)]
+def test_no_writable_folder(run):
+    with without_a_writable_cache():
+        assert [run(), run()] == [(12, False), (12, False)]
 
 
 def kernels_of_the_package():

@@ -8,6 +8,7 @@ import pytest
 
 import manyways as mw
 from manyways.kernels import jit
+from tests.support.switches.kernels import checking_kernel_types
 
 TAILS, HEADS = np.array([[0, 0, 0, 1, 2, 3, 1, 2], [1, 2, 3, 4, 4, 4, 2, 3]])
 
@@ -24,9 +25,7 @@ def forms(values):
 @pytest.mark.parametrize("solve", [mw.paths, mw.routes])
 @pytest.mark.parametrize("limit", [{}, {"budget": 9}, {"stretch": 2}, {"stretch": math.inf}])
 @pytest.mark.parametrize("directed", [True, False])
-def test_input_in_any_form_reaches_kernels_with_one_set_of_types(
-    monkeypatch, solve, limit, directed
-):
+def test_input_in_any_form_reaches_kernels_with_one_set_of_types(solve, limit, directed):
     lengths = np.array([1, 2, 3, 3, 2, 1, 1, 1])
 
     def answer(tails, heads, weight):
@@ -35,7 +34,7 @@ def test_input_in_any_form_reaches_kernels_with_one_set_of_types(
         return [path.edges for path in solve(graph, np.int16(0), 4, np.int8(4), **keywords)]
 
     unchecked = answer(TAILS, HEADS, lengths)
-    monkeypatch.setattr(jit, "checking_types", True)
-    for arrays in zip(forms(TAILS), forms(HEADS), forms(lengths), strict=True):
-        assert answer(*arrays) == unchecked
+    with checking_kernel_types():
+        for arrays in zip(forms(TAILS), forms(HEADS), forms(lengths), strict=True):
+            assert answer(*arrays) == unchecked
     assert max(len(kernel.signatures) for kernel in jit.fixed_kernels) == 1

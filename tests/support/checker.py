@@ -16,7 +16,7 @@ def check(
     universe,
     k,
     weights,
-    spread,
+    diversity_weight,
     keywords,
     *,
     maximize=False,
@@ -30,7 +30,7 @@ def check(
     Args:
         universe: All solutions of the plain problem, as collections of edge ids.
         weights: The weight of each edge.
-        spread: The diversity weight of each edge.
+        diversity_weight: The diversity weight of each edge.
         keywords: Those of the call. A default stretch other than 1 must be spelt out.
         maximize: Whether heavier solutions are better.
         overlap: Whether value and bound are shared weight, as for routes.
@@ -40,7 +40,7 @@ def check(
         promise_half: Whether a sum of distances must reach half its bound, given no time limit.
         allowed: A rule on whole sets. It gets a list of frozensets, a best one first.
     """
-    problem = Problem(universe, weights, spread, keywords, maximize, overlap)
+    problem = Problem(universe, weights, diversity_weight, keywords, maximize, overlap)
     chosen = _check_solutions(result, problem)
     assert allowed is None or allowed(chosen), "the set breaks its rule"
     _check_measures(result, problem, chosen)
@@ -63,13 +63,13 @@ def check(
     return reached
 
 
-def _whole(values):
+def _integral(values):
     return all(abs(value) == math.inf or value.denominator == 1 for value in values)
 
 
 def _slack(values, *numbers):
     """Integers get no tolerance. Floats get one that also covers cancellation in a sum."""
-    if _whole(values):
+    if _integral(values):
         return 0
     size = sum(abs(value) for value in values if abs(value) != math.inf)
     return RELATIVE * min(map(abs, numbers)) + 1e-14 * size

@@ -46,7 +46,7 @@ def spanning_forests(tiny):
         for tail, head in (tiny.edges[edge] for edge in edges):
             if piece[tail] == piece[head]:
                 return False
-            piece = [piece[tail] if own == piece[head] else own for own in piece]
+            piece = [piece[tail] if old == piece[head] else old for old in piece]
         return True
 
     for size in range(tiny.nodes - 1, -1, -1):

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, combinations, combinations_with_replacement
 
 import numpy as np
@@ -15,13 +16,19 @@ class TooLarge(Exception):
     """There are too many sets to try them all."""
 
 
+@lru_cache(maxsize=4096, typed=True)
 def exact(number):
     """The number that its decimal text stands for, so that 0.1 + 0.2 is 0.3."""
     return number if abs(number) == math.inf else Fraction(str(number))
 
 
 def total(values, elements):
-    return sum((values[element] for element in elements), Fraction(0))
+    """The exact sum. Adding fractions one by one would take most of the time of a check."""
+    terms = [values[element] for element in elements]
+    if not all(isinstance(term, Fraction) for term in terms):  # Infinite values are floats.
+        return sum(terms)
+    scale = math.lcm(*(term.denominator for term in terms))
+    return Fraction(sum(term.numerator * (scale // term.denominator) for term in terms), scale)
 
 
 def require_small(small):
@@ -39,9 +46,11 @@ class Problem:
     an edge of infinite weight are dropped. `keywords` are those that the solver got.
     """
 
-    def __init__(self, universe, weights, spread, keywords, maximize=False, overlap=False):
+    def __init__(
+        self, universe, weights, diversity_weight, keywords, maximize=False, overlap=False
+    ):
         self.weights = [exact(value) for value in weights]
-        self.diversity_weight = [exact(value) for value in spread]
+        self.diversity_weight = [exact(value) for value in diversity_weight]
         self.sign = -1 if maximize else 1
         self.overlap = overlap
         self.closest = keywords.get("objective", "sum") == "min"
@@ -51,8 +60,8 @@ class Problem:
         costs = {one: self.sign * total(self.weights, one) for one in solutions}
         self.costs = {one: cost for one, cost in costs.items() if abs(cost) != math.inf}
         self.least = min(self.costs.values(), default=math.inf)
-        limit = self._limit(keywords) if self.costs else 0
-        self.admissible = [one for one, cost in self.costs.items() if cost <= limit]
+        self.limit = self._limit(keywords) if self.costs else 0
+        self.admissible = [one for one, cost in self.costs.items() if cost <= self.limit]
         self.best = [one for one in self.admissible if self.costs[one] == self.least]
 
     def _limit(self, keywords):
@@ -82,8 +91,8 @@ class Problem:
 
     def optimum(self, size, allowed=None):
         """The best value of an admissible set of this size; None if there is no such set."""
-        sets = self._sets(size)
-        for row in np.argsort(-self._scores(sets), kind="stable"):
+        sets = self.sets(size)
+        for row in np.argsort(-self.scores(sets), kind="stable"):
             chosen = [self.admissible[member] for member in sets[row]]
             if allowed is None or any(map(allowed, self._orders(chosen))):
                 return self.value(chosen)
@@ -96,7 +105,7 @@ class Problem:
             if self.costs[one] == least:
                 yield [one, *chosen[:place], *chosen[place + 1 :]]
 
-    def _sets(self, size):
+    def sets(self, size):
         """One row of positions in `admissible` for each set."""
         count = len(self.admissible)
         number = math.comb(count if self.distinct else count + size - 1, size)
@@ -107,18 +116,18 @@ class Problem:
         is_best = np.array([self.costs[one] == self.least for one in self.admissible])
         return sets[is_best[sets].any(axis=1)] if self.include_best else sets
 
-    def _scores(self, sets):
+    def scores(self, sets):
         """An integer for each set, greater for a better one."""
         if sets.shape[1] == 1:
             return np.zeros(len(sets))
         used = sorted(frozenset().union(*self.admissible))
         scale = math.lcm(*(self.diversity_weight[element].denominator for element in used))
-        whole = [int(self.diversity_weight[element] * scale) for element in used]
-        dtype = np.int64 if sum(whole) * sets.shape[1] ** 2 < 2**62 else object
+        integral = [int(self.diversity_weight[element] * scale) for element in used]
+        dtype = np.int64 if sum(integral) * sets.shape[1] ** 2 < 2**62 else object
         has = np.array([[element in one for element in used] for one in self.admissible], np.int64)
-        shared = (has * np.array(whole, dtype)) @ has.T
-        own = shared.diagonal()
-        pair = -shared if self.overlap else own[:, None] + own - 2 * shared
+        shared = (has * np.array(integral, dtype)) @ has.T
+        alone = shared.diagonal()
+        pair = -shared if self.overlap else alone[:, None] + alone - 2 * shared
         first, second = np.triu_indices(sets.shape[1], 1)
         scores = pair[sets[:, first], sets[:, second]]
         return scores.min(axis=1) if self.closest else scores.sum(axis=1)

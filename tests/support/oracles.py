@@ -1,13 +1,9 @@
 """Oracles over a listed family of sets that give the worst answer their declaration allows."""
 
-from contextlib import ExitStack, contextmanager
 from functools import cache
 from itertools import combinations
-from unittest.mock import patch
 
 import manyways as mw
-from manyways.engine.steps.choosing import listed
-from manyways.problems.oracles import plans
 from tests.support import draw
 from tests.support.optimum import exact, total
 
@@ -18,10 +14,11 @@ class Poorest(mw.Oracle):
     factors, metric, best_is_optimal = (1, 1), True, True
 
     @classmethod
-    def of(cls, kind, universe, weights, spread, **declared):
+    def of(cls, kind, universe, weights, diversity_weight, **declared):
         oracle = cls()
-        oracle.universe, oracle.weights, oracle.diversity_weight = universe, weights, spread
-        oracle.weigh = cache(lambda one: float(total([*map(exact, weights)], one)))
+        oracle.universe, oracle.weights = universe, weights
+        oracle.diversity_weight = diversity_weight
+        oracle.exact_weight = cache(lambda one: float(total([*map(exact, weights)], one)))
         if kind == "objects":
             oracle.distance = oracle.difference
         else:
@@ -31,14 +28,14 @@ class Poorest(mw.Oracle):
         return oracle
 
     def diversify(self, k, **keywords):
-        spread = None if self.elements is None else self.diversity_weight
-        return mw.diversify(self, k, diversity_weight=spread, **keywords)
+        diversity_weight = None if self.elements is None else self.diversity_weight
+        return mw.diversify(self, k, diversity_weight=diversity_weight, **keywords)
 
     def difference(self, one, other):
         return sum(self.diversity_weight[element] for element in sorted(set(one) ^ set(other)))
 
     def weight(self, solution):
-        weight = self.weigh(tuple(solution))
+        weight = self.exact_weight(tuple(solution))
         return int(weight) if weight.is_integer() else weight
 
     def best(self):
@@ -76,27 +73,14 @@ def tiny(rng, kind, palettes=draw.PALETTES + draw.SIGNED, **declared):
     positive = palettes is draw.POSITIVE
     masks = [rng.randrange(positive, 2**size) for _ in range(rng.randint(1 + 7 * positive, 24))]
     universe = [[e for e in range(size) if mask >> e & 1] for mask in dict.fromkeys(masks)]
-    spread = draw.diversity_weights(rng, size)
+    diversity_weight = draw.diversity_weights(rng, size)
     if kind == "objects":  # Different objects must be apart.
-        spread = [weight or 1 for weight in spread]
+        diversity_weight = [weight or 1 for weight in diversity_weight]
     weights = [*draw.values(rng, size, palettes), 1]
     maximize = rng.random() < 0.5
-    return Poorest.of(kind, universe, weights, [*spread, 1], maximize=maximize, **declared)
-
-
-@contextmanager
-def unlisted(active=True):
-    with ExitStack() as stack:
-        for module in (listed, plans) if active else ():
-            stack.enter_context(patch.object(module, "choose_if_listed"))
-        yield
-
-
-@contextmanager
-def bare_insertion():
-    """Nothing mends the oracle's answers, so the factor rests on the theorem alone."""
-    with patch.object(plans, "choose_plan", return_value=(plans.insert_exactly,)):
-        yield
+    return Poorest.of(
+        kind, universe, weights, [*diversity_weight, 1], maximize=maximize, **declared
+    )
 
 
 SUBSETS = [list(one) for size in range(1, 5) for one in combinations(range(4), size)]

@@ -1,89 +1,20 @@
-"""`mw.arborescences` against enumeration, a linear program, NetworkX and the reference values."""
+"""`mw.arborescences` against a linear program, NetworkX and the reference values."""
 
 import math
 import random
 from itertools import combinations, product
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import manyways as mw
-from manyways.engine.core.clock import Stopped
-from manyways.problems.arborescences import family
 from manyways.problems.arborescences.edmonds import Digraph
 from manyways.problems.arborescences.intersection import best_counts
 from manyways.problems.arborescences.split import split_counts
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
 from tests.support.graphs import Tiny
-from tests.support.optimum import Problem
-
-
-def all_arborescences(tiny):
-    def rooted(arcs):
-        reached = {0}
-        for _ in arcs:
-            reached |= {tiny.edges[arc][1] for arc in arcs if tiny.edges[arc][0] in reached}
-        return len(reached) == tiny.nodes
-
-    entering = [
-        [arc for arc, (_, head) in enumerate(tiny.edges) if head == node]
-        for node in range(1, tiny.nodes)
-    ]
-    return [*filter(rooted, product(*entering))]
-
-
-def query(rng, only=None):
-    """A graph, its arborescences from node 0, k, diversity weights, and keywords."""
-    tiny = draw.multigraph(rng, True, 6, 13, draw.PALETTES + draw.SIGNED)
-    universe, size = all_arborescences(tiny), len(tiny.edges)
-    diversity_weight = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
-    best = Problem(universe, tiny.weights, [], {}).least
-    return (
-        tiny,
-        universe,
-        rng.randint(1, 4),
-        diversity_weight,
-        draw.keyword_mix(rng, best, only=only),
-    )
-
-
-def solve_and_check(tiny, universe, k, diversity_weight, keywords):
-    result = mw.arborescences(tiny.graph(), 0, k, diversity_weight=diversity_weight, **keywords)
-    return check(result, universe, k, tiny.weights, diversity_weight, keywords)
-
-
-@given(draw.cases(query), st.booleans())
-def test_agrees_with_enumeration(case, oracle_only):
-    with unlisted(oracle_only):
-        solve_and_check(*case)
-
-
-@given(draw.cases(query), st.integers(0, 40))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with unlisted(), stopping_after(checks):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
-
-
-@given(draw.cases(query), st.booleans())
-def test_the_bounds_without_an_exact_packing_are_true(case, slow):
-    hurried = patch.object(family.Arborescences, "_exact_counts", side_effect=Stopped)
-    with unlisted(), hurried if slow else patch.object(family, "_MOST_PACKED", -1):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000} if slow else case[-1])
-
-
-def test_the_default_effort_is_nearly_always_optimal():
-    def trial(rng):
-        case = query(rng, only=("stretch", "budget", "distinct", "include_best"))
-        return solve_and_check(*case) if case[2] > 1 else None
-
-    assert draw.optimum_rate(trial) >= 0.95
 
 
 def best_by_linear_program(tiny, gains):

@@ -1,125 +1,23 @@
-"""`mw.bases` against enumeration, and the generic union against the one for graphs."""
+"""`mw.bases`: its inputs, broken axioms, and the generic union against the one for graphs."""
 
 import math
 import random
 import re
 from contextlib import suppress
-from fractions import Fraction
-from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
-from scipy.sparse import csr_array
 
 import manyways as mw
+from tests.problems.bases.cases import acyclic, by_function, draw_bases
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
-from tests.support.optimum import Problem
+from tests.support.switches.engine import unlisted
 
 
-def uniform(rng, size):
-    rank = rng.randint(0, size)
-    return mw.Matroid.uniform(size, rank), lambda chosen: len(chosen) <= rank
-
-
-def partition(rng, size):
-    groups, room = rng.choices(range(3), k=size), rng.choices([0, 1, 1, 2], k=3)
-    return mw.Matroid.partition(groups, room), lambda chosen: all(
-        sum(groups[e] == group for e in chosen) <= room[group] for group in range(3)
-    )
-
-
-def acyclic(edges):
-    def test(chosen):
-        sets = nx.utils.UnionFind()
-        ends = (edges[e] for e in chosen)
-        return all(sets[u] != sets[v] and not sets.union(u, v) for u, v in ends)
-
-    return test
-
-
-def graphic(rng, size):
-    edges = [(rng.randrange(5), rng.randrange(5)) for _ in range(size)]
-    graph = mw.Graph.from_edges([u for u, _ in edges], [v for _, v in edges])
-    return mw.Matroid.graphic(graph), acyclic(edges)
-
-
-def transversal(rng, size):
-    slots = [rng.sample(range(4), rng.choice([0, 1, 1, 2, 2, 3])) for _ in range(size)]
-    return mw.Matroid.transversal(slots), lambda chosen: any(
-        len(set(pick)) == len(chosen) for pick in product(*(slots[e] for e in chosen))
-    )
-
-
-def linear(rng, size, form=lambda rng, matrix: matrix):
-    rows = rng.randint(1, 4)
-    matrix = np.array(rng.choices([0, 0, 1, 1, -1, 2], k=rows * size)).reshape(rows, size)
-    given = form(rng, np.vstack([matrix] * rng.choice([1, 3])))
-    return mw.Matroid.linear(
-        given
-    ), lambda chosen: not chosen or np.linalg.matrix_rank(matrix[:, list(chosen)]) == len(chosen)
-
-
-def floats(rng, size):
-    scales = rng.choices([0.1, 1e-30, 7e20], k=size)
-    return linear(rng, size, lambda rng, m: rng.choice([np.array, csr_array])(m * scales))
-
-
-def fractions(rng, size):
-    scales = np.array([Fraction(1, rng.randint(1, 9)) for _ in range(size)])
-    return linear(rng, size, lambda _, matrix: (matrix * scales).tolist())
-
-
-def by_function(rng, size):
-    test = rng.choice([uniform, partition, graphic, transversal, linear])(rng, size)[1]
-    return mw.Matroid(size, test), test
-
-
-KINDS = [uniform, partition, graphic, transversal, linear, floats, fractions, by_function]
-
-
-def query(rng, kinds=KINDS, only=None):
-    size = rng.randint(0, 7)
-    matroid, test = rng.choice(kinds)(rng, size)
-    levels = ([*filter(test, combinations(range(size), n))] for n in range(size, -1, -1))
-    every = next(filter(None, levels))
-    weights = draw.values(rng, size, draw.PALETTES + draw.SIGNED)
-    keywords = draw.keyword_mix(rng, Problem(every, weights, [], {}).least, only=only)
-    return matroid, every, rng.randint(1, 4), weights, draw.diversity_weights(rng, size), keywords
-
-
-def solve_and_check(matroid, every, k, weights, diversity_weight, keywords):
-    result = mw.bases(matroid, k, weight=weights, diversity_weight=diversity_weight, **keywords)
-    return check(result, every, k, weights, diversity_weight, keywords)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@given(data=st.data(), oracle_only=st.booleans())
-def test_agrees_with_enumeration(kind, data, oracle_only):
-    with unlisted(oracle_only):
-        solve_and_check(*data.draw(draw.cases(query, kinds=[kind])))
-
-
-@given(draw.cases(query), st.integers(0, 40))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with unlisted(), stopping_after(checks):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
-
-
-def test_the_default_effort_is_nearly_always_optimal():
-    def trial(rng):
-        case = query(rng, only=("stretch", "budget", "distinct", "include_best"))
-        return solve_and_check(*case) if case[2] > 1 and len(case[1]) > 2 else None
-
-    assert draw.optimum_rate(trial) >= 0.95
-
-
-@given(draw.cases(query, only=("distinct",)))
+@given(draw.cases(draw_bases, only=("distinct",)))
 def test_an_overshoot_stays_within_its_limit(case):
     matroid, every, k, weights, _, keywords = case
     weights = [abs(weight) for weight in weights]

@@ -1,4 +1,4 @@
-"""`mw.spanning_trees` against enumeration, a linear program and the reference values."""
+"""`mw.spanning_trees` with an overshoot, and against a linear program and reference values."""
 
 import math
 import random
@@ -13,50 +13,14 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 import manyways as mw
+from tests.problems.bases.cases import draw_trees
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
-from tests.support.graphs import Tiny, spanning_forests
+from tests.support.graphs import Tiny
 from tests.support.optimum import Problem, exact, total
+from tests.support.switches.engine import unlisted
 
 
-def query(rng, only=None):
-    """A graph, its trees, k, diversity weights, and keywords."""
-    palettes = draw.PALETTES + draw.SIGNED
-    tiny = draw.multigraph(rng, directed=False, most_nodes=6, most_edges=9, palettes=palettes)
-    trees = spanning_forests(tiny)
-    size = len(tiny.edges)
-    diversity_weight = draw.diversity_weights(rng, size) if rng.randrange(2) else [1] * size
-    best = Problem(trees, tiny.weights, [], {}).least
-    return tiny, trees, rng.randint(1, 4), diversity_weight, draw.keyword_mix(rng, best, only=only)
-
-
-def solve_and_check(tiny, trees, k, diversity_weight, keywords):
-    result = mw.spanning_trees(tiny.graph(), k, diversity_weight=diversity_weight, **keywords)
-    return check(result, trees, k, tiny.weights, diversity_weight, keywords)
-
-
-@given(draw.cases(query), st.booleans())
-def test_agrees_with_enumeration(case, oracle_only):
-    with unlisted(oracle_only):
-        solve_and_check(*case)
-
-
-@given(draw.cases(query), st.integers(0, 40))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with unlisted(), stopping_after(checks):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
-
-
-def test_the_default_effort_is_nearly_always_optimal():
-    def trial(rng):
-        case = query(rng, only=("stretch", "budget", "distinct", "include_best"))
-        return solve_and_check(*case) if case[2] > 1 else None
-
-    assert draw.optimum_rate(trial) >= 0.95
-
-
-@given(draw.cases(query, only=("stretch", "budget", "distinct", "include_best")), st.data())
+@given(draw.cases(draw_trees, only=("stretch", "budget", "distinct", "include_best")), st.data())
 def test_an_overshoot_keeps_its_factors(case, data):
     tiny, trees, k, diversity_weight, keywords = case
     overshoot = data.draw(st.sampled_from([0.1, 0.5, 1]))
@@ -65,7 +29,7 @@ def test_an_overshoot_keeps_its_factors(case, data):
             tiny.graph(), k, diversity_weight=diversity_weight, overshoot=overshoot, **keywords
         )
     strict = Problem(trees, tiny.weights, diversity_weight, keywords)
-    limit = strict._limit(keywords)
+    limit = strict.limit
     tolerated = Problem(
         trees, tiny.weights, diversity_weight, {"budget": limit + exact(overshoot) * abs(limit)}
     ).admissible
@@ -80,6 +44,13 @@ def test_an_overshoot_keeps_its_factors(case, data):
     assert not result.optimal or set(chosen) <= set(strict.admissible)
     assert not result.optimal or result.value == pytest.approx(optimum)
     assert result.gap == 0 or result.value < result.bound
+
+
+def test_an_overshoot_only_fills_a_quick_set():
+    ring = mw.Graph.from_edges("abcd", "bcda", weight=[10, 10, 10, 11])
+    result = mw.spanning_trees(ring, 3, overshoot=0.1, quick=True)
+    assert [tree.weight for tree in result] == [30, 31, 31]
+    assert not result.optimal
 
 
 def best_by_linear_program(tiny, k, diversity_weight):

@@ -1,98 +1,16 @@
-"""`mw.min_cuts` against all bipartitions, NetworkX, the hardness proof and the reference values."""
+"""`mw.min_cuts` against NetworkX, the hardness proof and the reference values."""
 
 import math
 import random
-from contextlib import nullcontext
 from itertools import combinations
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import manyways as mw
-from manyways.problems.cuts import listing
 from manyways.problems.cuts.global_cuts import without_sunflowers
-from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
-from tests.support.graphs import Tiny, all_cuts, leaving
-from tests.support.optimum import Problem
-
-
-def query(rng, only=None):
-    """A graph, the two ends or none, k, diversity weights, and keywords."""
-    between = rng.randrange(2)
-    palettes = (*draw.PALETTES, [1], [1], [1, 1, math.inf])
-    tiny = draw.multigraph(rng, None if between else False, 6, 10, palettes)
-    if rng.randrange(3) == 0:  # Rings and chains have many tied cuts.
-        ring = [(node, (node + 1) % tiny.nodes) for node in range(tiny.nodes)]
-        edges = (ring * rng.randint(1, 2) + tiny.edges[: rng.randrange(3)])[rng.randrange(2) :]
-        tiny = tiny._replace(edges=edges, weights=draw.values(rng, len(edges), palettes))
-    if rng.randrange(10) == 0:
-        edges = [*tiny.edges, (tiny.nodes, tiny.nodes + rng.randrange(2))]
-        tiny = Tiny(edges[-1][1] + 1, edges, [*tiny.weights, tiny.weights[0]], tiny.directed)
-    ends = tuple(rng.sample(range(tiny.nodes), 2)) if between else ()
-    count = len(tiny.edges)
-    diversity_weight = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
-    best = Problem(all_cuts(tiny, *ends), tiny.weights, [], {}).least
-    keywords = {} if best == math.inf else draw.keyword_mix(rng, best, only=only)
-    return tiny, ends, rng.randint(1, 4), diversity_weight, keywords
-
-
-def solve_and_check(tiny, ends, k, diversity_weight, keywords):
-    cuts = all_cuts(tiny, *ends)
-    if all(math.inf in [tiny.weights[edge] for edge in cut] for cut in cuts):
-        with pytest.raises(mw.NoSolutionError, match="infinite capacity"):
-            mw.min_cuts(tiny.graph(), k, *ends)
-        return None
-    result = mw.min_cuts(tiny.graph(), k, *ends, diversity_weight=diversity_weight, **keywords)
-    for cut in result:
-        side = set(cut.nodes)
-        assert leaving(tiny, side) == tuple(cut.edge_ids)
-        assert side & {*ends} == {*ends[:1]}
-        assert ends or 0 < 2 * len(side) <= tiny.nodes
-    hard = any(
-        weight == 0 < diversity
-        for weight, diversity in zip(tiny.weights, diversity_weight, strict=True)
-    )
-    return check(
-        result,
-        cuts,
-        k,
-        tiny.weights,
-        diversity_weight,
-        keywords,
-        promise_optimal=False if hard else None,
-    )
-
-
-@given(draw.cases(query))
-def test_agrees_with_enumeration(case):
-    solve_and_check(*case)
-
-
-@given(draw.cases(query), st.booleans())
-def test_agrees_with_enumeration_by_the_oracle_alone(case, too_many):
-    fewer = patch.object(listing, "_MOST", 1) if too_many else nullcontext()
-    with unlisted(), fewer, patch.object(listing, "_SMALL_SIDE", 1):
-        solve_and_check(*case)
-
-
-@given(draw.cases(query), st.integers(0, 30))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with unlisted(), stopping_after(checks):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
-
-
-def test_the_default_effort_is_nearly_always_optimal():
-    def trial(rng):
-        case = query(rng, only=("stretch", "budget", "distinct", "include_best"))
-        return solve_and_check(*case) if case[2] > 1 else None
-
-    assert draw.optimum_rate(trial) >= 0.95
+from tests.support.switches.problems import forbidding_the_listing_of_cuts
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -136,7 +54,7 @@ def test_dropping_sunflowers_keeps_a_best_pair(seed):
 @pytest.mark.parametrize(("nodes", "k", "strands"), [(20_000, 10, 1), (20_000, 10, 2), (30, 90, 1)])
 def test_a_ring_is_solved_without_listing_its_pairs(nodes, k, strands):
     ring = np.tile(np.arange(nodes), strands)
-    with patch.object(listing, "list_cuts", side_effect=AssertionError):
+    with forbidding_the_listing_of_cuts():
         result = mw.min_cuts(mw.Graph.from_edges(ring, (ring + 1) % nodes), k)
     uses = max(1, 2 * k // nodes)
     assert (result.diversity, result.optimal) == (strands * 2 * k * (k - uses), True)

@@ -1,4 +1,4 @@
-"""`mw.assignments` against enumeration and SciPy, in every form that a matrix may take."""
+"""`mw.assignments` against SciPy, in every form that a matrix may take."""
 
 import math
 
@@ -6,55 +6,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 
 import manyways as mw
-from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import unlisted
-from tests.support.graphs import all_matchings
-from tests.support.optimum import Problem
 
 INF = math.inf
-
-
-def query(rng):
-    height, width, maximize = rng.randint(1, 4), rng.randint(1, 4), rng.random() < 0.5
-    costs = draw.values(rng, height * width, draw.PALETTES + draw.SIGNED)
-    costs = [(-INF if maximize else INF) if rng.random() < 0.2 else cost for cost in costs]
-    pairs = [(row, -1 - column) for row in range(height) for column in range(width)]
-    plans = all_matchings(pairs, min(height, width))
-    least = Problem(plans, costs, [], {}, maximize).least
-    best = None if least == INF else -least if maximize else least
-    diversity_weight = draw.diversity_weights(rng, len(costs))
-    keywords = draw.keyword_mix(rng, best, maximize)
-    return (
-        (height, width),
-        costs,
-        plans,
-        best,
-        rng.randint(1, 4),
-        maximize,
-        diversity_weight,
-        keywords,
-    )
-
-
-@given(draw.cases(query), st.booleans())
-def test_agrees_with_enumeration(case, oracle_only):
-    shape, costs, plans, best, k, maximize, diversity_weight, keywords = case
-    matrix, weights = np.reshape(costs, shape), np.reshape(diversity_weight, shape)
-    if best is None:
-        with pytest.raises(mw.NoSolutionError, match="can take"):
-            mw.assignments(matrix, k, maximize)
-        return
-    with unlisted(oracle_only):
-        result = mw.assignments(matrix, k, maximize, diversity_weight=weights, **keywords)
-    check(result, plans, k, costs, diversity_weight, keywords, maximize=maximize)
-    assert all(one.edges == [divmod(e, shape[1]) for e in one.edge_ids.tolist()] for one in result)
 
 
 @pytest.mark.parametrize("shape", [(60, 60), (30, 80), (80, 30)])

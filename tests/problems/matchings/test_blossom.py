@@ -1,7 +1,6 @@
 """The blossom method against rustworkx, on graphs large enough for nested blossoms."""
 
 import random
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ import rustworkx as rx
 
 from manyways.problems.matchings.blossom import search
 from manyways.problems.matchings.graph import MatchingGraph
+from tests.support.switches.problems import pausing_after_each_tree
 
 
 def weighted_graph(rng):
@@ -36,7 +36,7 @@ def test_the_weight_is_that_of_rustworkx(seed):
 
 def test_the_search_pauses_between_trees():
     shape, pauses = MatchingGraph(9, np.arange(9), (np.arange(9) + 1) % 9, None), []
-    with patch.object(search, "_SLICE", 0):
+    with pausing_after_each_tree():
         found = search.heaviest_of_any_size(shape, np.ones(9, object), lambda: pauses.append(1))
     assert len(found) == 4
     assert len(pauses) >= 4

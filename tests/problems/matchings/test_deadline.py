@@ -1,38 +1,19 @@
 """What comes before the oracle: the moves that fill a set, and the double cover's bound."""
 
 import random
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
 from scipy.optimize import linear_sum_assignment
 
 import manyways as mw
-from manyways.engine.core.clock import Stopped
-from manyways.problems.matchings import family
-from tests.problems.matchings.test_matchings import query, solve_and_check
+from tests.problems.matchings.cases import MatchingsCase
 from tests.support import draw
 from tests.support.checker import check
-from tests.support.engine import unlisted
 from tests.support.graphs import Tiny, all_matchings
-
-
-def without_oracle():
-    """The time is up as soon as the oracle is asked."""
-
-    def stop(self, _):
-        self.clock.limit = 0
-        raise Stopped
-
-    return patch.object(family.LinearFamily, "search", stop)
-
-
-@given(draw.cases(query))
-def test_a_search_with_time_to_spare_agrees_with_enumeration(case):
-    with unlisted():
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
+from tests.support.switches.engine import unlisted
+from tests.support.switches.problems import stopping_at_the_matching_oracle
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -42,7 +23,7 @@ def test_the_bounds_hold_on_graphs_with_odd_cycles(seed):
     diversity_weight = draw.diversity_weights(rng, len(tiny.edges))
     keywords = {"stretch": rng.choice([1.2, 1.5, 3]), "include_best": bool(seed % 2)}
     with unlisted():
-        solve_and_check(tiny, None, rng.randint(2, 4), diversity_weight, keywords)
+        MatchingsCase(tiny, None, rng.randint(2, 4), diversity_weight, keywords).solve_and_check()
 
 
 @pytest.mark.parametrize("heavy", [1e13, 1e17, 1e20])
@@ -63,7 +44,7 @@ def test_moves_alone_fill_a_set_of_matchings(size, k):
     graph, rng = nx.random_regular_graph(5, 200, 1), random.Random(1)
     for *_, data in graph.edges(data=True):
         data["weight"] = rng.randint(1, 50)
-    with without_oracle():
+    with stopping_at_the_matching_oracle():
         result = mw.matchings(graph, k, size, stretch=1.1, time_limit=1000, quick=True)
     assert len({frozenset(one.edges) for one in result}) == k
     for one in result:
@@ -76,7 +57,7 @@ def test_moves_alone_fill_a_set_of_matchings(size, k):
 def test_moves_alone_fill_a_set_of_assignments(columns):
     costs = np.random.default_rng(0).integers(1, 101, (60, columns))
     least = costs[linear_sum_assignment(costs)].sum()
-    with without_oracle():
+    with stopping_at_the_matching_oracle():
         result = mw.assignments(costs, 8, stretch=1.2, time_limit=1000, quick=True)
     assert len({frozenset(plan.edges) for plan in result}) == 8
     for plan in result:

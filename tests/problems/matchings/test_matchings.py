@@ -1,77 +1,17 @@
-"""`mw.matchings` against enumeration, NetworkX, a linear program and the reference values."""
+"""`mw.matchings` against NetworkX, a linear program and the reference values."""
 
 import csv
 import math
 import random
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import manyways as mw
-from manyways.problems.matchings import bipartite as flows
+from tests.problems.matchings.cases import bipartite
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
-from tests.support.graphs import Tiny, all_matchings
-from tests.support.optimum import Problem
-
-
-def bipartite(rng, most=4, most_edges=9, palettes=draw.PALETTES + draw.SIGNED):
-    left, right = rng.randint(1, most), rng.randint(1, most)
-    count = rng.randint(2, most_edges)
-    edges = [(rng.randrange(left), left + rng.randrange(right)) for _ in range(count)]
-    edges = [edge[:: rng.choice([1, -1])] for edge in edges] + [(0, 0)] * rng.randrange(2)
-    return Tiny(left + right, edges, draw.values(rng, len(edges), palettes), False)
-
-
-def query(rng, only=None):
-    """A graph, a size, k, diversity weights, and keywords."""
-    general = draw.multigraph(rng, False, 7, 10, draw.PALETTES + draw.SIGNED)
-    tiny = rng.choice([general, bipartite(rng)])
-    size = rng.choice([None, None, *{len(one) for one in all_matchings(tiny.edges)}])
-    count = len(tiny.edges)
-    diversity_weight = draw.diversity_weights(rng, count) if rng.randrange(2) else [1] * count
-    best = -Problem(all_matchings(tiny.edges, size), tiny.weights, [], {}, maximize=True).least
-    return tiny, size, rng.randint(1, 4), diversity_weight, draw.keyword_mix(rng, best, True, only)
-
-
-def solve_and_check(tiny, size, k, diversity_weight, keywords):
-    result = mw.matchings(tiny.graph(), k, size, diversity_weight=diversity_weight, **keywords)
-    two_sided = nx.is_bipartite(nx.Graph((u, v) for u, v in tiny.edges if u != v))
-    return check(
-        result, all_matchings(tiny.edges, size), k, tiny.weights, diversity_weight, keywords,
-        maximize=True, promise_optimal=None if two_sided else False,
-    )  # fmt: skip
-
-
-@given(draw.cases(query))
-def test_agrees_with_enumeration(case):
-    solve_and_check(*case)
-
-
-@given(draw.cases(query))
-def test_agrees_with_enumeration_by_the_oracle_alone(case):
-    with unlisted():
-        solve_and_check(*case)
-
-
-@given(draw.cases(query), st.integers(0, 60))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with unlisted(), stopping_after(checks):
-        solve_and_check(*case[:-1], case[-1] | {"time_limit": 1000})
-
-
-def test_the_default_effort_is_nearly_always_optimal():
-    def trial(rng):
-        case = query(rng, only=("stretch", "budget", "distinct", "include_best"))
-        return solve_and_check(*case) if case[2] > 1 else None
-
-    assert draw.optimum_rate(trial) >= 0.95
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -154,9 +94,3 @@ def test_reaches_the_reference_optima(shared, k, size, optimum):
     result = mw.matchings(graph, k, size)
     assert (result.diversity, result.optimal) == (optimum, True)
     assert {len(one.edges) for one in result} == {size or 514}
-
-
-@given(draw.cases(query))
-def test_sifting_and_bulk_agree_with_enumeration(case):
-    with patch.multiple(flows, _DENSE=0, _FEW_UNITS=0), unlisted():
-        solve_and_check(*case)

@@ -3,35 +3,24 @@
 import json
 import math
 import random
-from contextlib import contextmanager
+from contextlib import nullcontext
 from itertools import combinations, product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import manyways as mw
-from manyways.problems.milp.binary import gain_solver
-from manyways.problems.milp.optimiser import Optimiser
-from manyways.problems.milp.solver import SolveResult
-from tests.problems.milp.test_milp import binary_case, few
+from tests.problems.milp.binary.cases import draw_binary
 from tests.support.draw import cases
-from tests.support.engine import stopping_after, unlisted
 from tests.support.models import highs_model
 from tests.support.optimum import exact
-
-
-@contextmanager
-def first_finding(values):
-    """Inside the block the first solve ends with these values, and a true but weak bound."""
-
-    def incumbent(optimiser, early):
-        model = optimiser._model
-        return np.array(values, float), math.floor(np.minimum(model.cost, 0).sum()) - 1.0
-
-    with patch.object(Optimiser, "incumbent", incumbent):
-        yield
+from tests.support.switches.engine import stopping_after, unlisted
+from tests.support.switches.problems import (
+    as_a_large_model,
+    with_first_incumbent,
+    with_poor_completions,
+)
 
 
 def check_unproven(case, result, **more):
@@ -55,23 +44,25 @@ def check_unproven(case, result, **more):
 
 
 def poor_start(rng):
-    case = binary_case(rng, only=("stretch", "distinct", "include_best", "objective"))
+    case = draw_binary(rng, only=("stretch", "distinct", "include_best", "objective"))
     sign, stretched = -1 if case.maximize else 1, 1 < case.keywords.get("stretch", 1) < math.inf
     weights = [sum(case.cost[i] for i in one) for one in case.universe]
     starts = [
-        one for one, own in zip(case.universe, weights, strict=True) if own > 1e-6 or not stretched
+        one
+        for one, weight in zip(case.universe, weights, strict=True)
+        if weight > 1e-6 or not stretched
     ]
     best = case.universe[int(np.argmin(sign * np.array(weights)))]
     start = np.isin(range(len(case.cost)), rng.choice(starts or [best]))
     return case, start, rng.random() < 0.5, rng.choice([10**9, rng.randrange(40)])
 
 
-@few
+@settings(max_examples=settings().max_examples // 3)
 @given(cases(poor_start))
 def test_a_poor_first_solution_against_enumeration(drawn):
     case, start, hidden, checks = drawn
-    large = patch.object(gain_solver, "LARGE", -1 if start.sum() % 2 else math.inf)
-    with first_finding(start), unlisted(hidden), stopping_after(checks), large:
+    large = as_a_large_model() if start.sum() % 2 else nullcontext()
+    with with_first_incumbent(start), unlisted(hidden), stopping_after(checks), large:
         result = case.solve(mip_gap=0.5, time_limit=1e6)
     check_unproven(case, result)
 
@@ -128,7 +119,7 @@ def test_time_that_ends_in_the_first_solve_gives_a_solution():
 
 def test_the_limit_follows_a_better_solution():
     one_of = {"integrality": 1, "bounds": (0, 1), "constraints": ([[1] * 4], 1, 1)}
-    with first_finding([0, 0, 1, 0]):
+    with with_first_incumbent([0, 0, 1, 0]):
         result = mw.milp([10, 11, 20, 21], 4, stretch=1.1, mip_gap=0.9, **one_of)
     assert [one.weight for one in result] == [10, 11]
     assert (result.best_bound, result.optimal, result.exhausted) == (10, True, True)
@@ -141,18 +132,11 @@ def test_a_bad_gap_is_refused(gap):
 
 
 @pytest.mark.parametrize("exact", [False, True])
-def test_a_capped_weighing_rules_out_no_optimum(exact):
-    """x1 is the optimum and 20 from x2, but a search that was cut short weighs it above x0."""
-
-    def polished(optimiser, rough, box):
-        return np.append(box[0][:3], 3.0)
-
-    def search(optimiser, box, early, start=None):
-        return SolveResult(polished(optimiser, start, box), optimiser._model.cost_at(box[0]))
-
+def test_a_completion_that_is_cut_short_rules_out_no_optimum(exact):
+    """x1 is the optimum and 20 from x2, but a search that is cut short finds it dearer than x0."""
     model = {"c": [1, 0, 5, 1], "integrality": 1, "bounds": (0, [1, 1, 1, 3])}
     model["constraints"] = [[1, 1, 1, 0]], 1, 1
-    with first_finding([1, 0, 0, 0]), patch.multiple(Optimiser, search=search, polished=polished):
+    with with_first_incumbent([1, 0, 0, 0]), with_poor_completions(last=3.0):
         result = mw.milp(model, 2, budget=10, diversity_weight=[1, 10, 10], mip_gap=1, exact=exact)
     assert result.bound >= 20
     assert not result.optimal

@@ -1,20 +1,19 @@
+"""`mw.diversify`: the factor that follows from an oracle's declaration, and when it is dropped."""
+
 import math
 import random
 from contextlib import nullcontext
 from itertools import chain, repeat
-from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
 
 import manyways as mw
-from manyways.engine import driver
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after
 from tests.support.optimum import Problem, exact
-from tests.support.oracles import KINDS, SUBSETS, bare_insertion, subsets, tiny, unlisted
+from tests.support.oracles import KINDS, SUBSETS, subsets, tiny
+from tests.support.switches.engine import without_grace
+from tests.support.switches.problems import by_insertion_alone, without_listing_steps
 
 # approximates, (a, b), and the factor of the theorem.
 CASES = [
@@ -29,46 +28,6 @@ CASES = [
 ]
 
 
-def exact_trial(rng, kind=None, stop=False):
-    oracle = tiny(rng, kind or rng.choice(KINDS))
-    best = oracle.weight(oracle.best())
-    keywords = draw.keyword_mix(rng, best or None, oracle.maximize)
-    if best == 0 and keywords.get("stretch") != math.inf:
-        keywords.pop("stretch", None)
-    if kind:
-        keywords["exact"] = False
-    if stop:
-        keywords["time_limit"] = 1e6
-    k = rng.randint(1, 5)
-    hurry = stopping_after(rng.randrange(25)) if stop else nullcontext()
-    with unlisted(not kind and rng.random() < 0.6), hurry:
-        result = oracle.diversify(k, **keywords)
-    assert not any("declared" in note for note in result.notes)
-    if not stop:
-        assert result.factor == (2 if keywords["objective"] == "sum" else None)
-    for solution in result:
-        solution.edge_ids = np.array(solution.value, dtype=np.int64)
-    return check(
-        result, oracle.universe, k, oracle.weights, oracle.diversity_weight, keywords,
-        maximize=oracle.maximize, promise_optimal=False,
-    )  # fmt: skip
-
-
-@given(draw.cases(lambda rng: rng))
-def test_an_exact_oracle_keeps_the_promises(rng):
-    exact_trial(rng)
-
-
-@given(draw.cases(lambda rng: rng))
-def test_a_stopped_run_claims_nothing_false(rng):
-    exact_trial(rng, stop=True)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_an_exact_oracle_mostly_finds_the_optimum(kind):
-    assert draw.optimum_rate(lambda rng: exact_trial(rng, kind), 100) >= 0.95
-
-
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("approximates", "factors", "factor"), CASES)
 def test_the_factor_holds_for_the_poorest_oracle(kind, approximates, factors, factor):
@@ -80,7 +39,7 @@ def test_the_factor_holds_for_the_poorest_oracle(kind, approximates, factors, fa
         keywords = draw.keyword_mix(rng, only=("distinct", "include_best"))
         keywords["stretch"] = rng.choice([1.5, 2, 3, 4])
         keywords["objective"] = "min" if seed % 5 == 4 else "sum"
-        with (bare_insertion, unlisted, nullcontext)[seed % 3]():
+        with (by_insertion_alone, without_listing_steps, nullcontext)[seed % 3]():
             result = oracle.diversify(k, **keywords)
         problem = Problem(
             oracle.universe, oracle.weights, oracle.diversity_weight, keywords, oracle.maximize
@@ -113,7 +72,7 @@ def test_exact_lists_the_solutions_of_an_approximate_oracle(kind):
     for seed in range(15):
         oracle = tiny(random.Random(seed), kind, draw.POSITIVE, factors=(3, 1))
         keywords = {"stretch": math.inf, "exact": True}
-        with unlisted():
+        with without_listing_steps():
             result = oracle.diversify(3, **keywords)
         problem = Problem(
             oracle.universe, oracle.weights, oracle.diversity_weight, keywords, oracle.maximize
@@ -181,7 +140,7 @@ def test_objects_come_back_as_they_are():
 def test_a_claim_that_fails_is_dropped(change, note):
     oracle = Line()
     vars(oracle).update(change)
-    with unlisted():
+    with without_listing_steps():
         result = mw.diversify(oracle, 3)
     assert (len(result), result.factor, result.bound, result.optimal) == (3, None, math.inf, False)
     assert note in " ".join(result.notes)
@@ -194,14 +153,14 @@ def test_an_oracle_that_is_caught_missing_a_solution_loses_its_factor(kind):
     oracle.furthest = lambda request: next(picks)(
         filter(request.allows, SUBSETS), key=request.score, default=None
     )
-    with unlisted():
+    with without_listing_steps():
         result = oracle.diversify(5, stretch=math.inf)
     assert (result.factor, result.bound, result.optimal) == (None, math.inf, False)
     assert "factors do not hold" in result.notes[0]
 
 
 def test_a_run_stopped_before_its_set_is_full_has_no_factor():
-    with patch.object(driver, "_GRACE_SECONDS", 0):
+    with without_grace():
         result = mw.diversify(Line(), 5, time_limit=0)
     assert (len(result), result.factor, result.bound) == (1, None, math.inf)
 
@@ -214,7 +173,7 @@ def test_the_factor_holds_past_the_size_where_insertion_batches():
         return next(point for point in oracle.points if id(point) not in taken)
 
     oracle.factors, oracle.furthest = (1000, 1), furthest
-    with bare_insertion():
+    with by_insertion_alone():
         result = mw.diversify(oracle, 205)
     assert (len(result), result.factor) == (205, 2000)
     assert result.bound <= 2000 * result.value

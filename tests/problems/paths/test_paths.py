@@ -14,74 +14,23 @@ from hypothesis import given
 
 import manyways as mw
 from benchmarks.graphs import grid, paper_graph
-from manyways.engine.core.clock import Clock
+from tests.problems.paths.cases import draw_shortest_paths
 from tests.support import draw
-from tests.support.checker import check
 from tests.support.graphs import Tiny, simple_paths
 from tests.support.optimum import Problem
+from tests.support.switches.engine import recording_looks_at_the_clock
 
 
-def query(rng, palettes=draw.PALETTES):
-    """A graph, k, diversity weights or None, and keywords. Paths run from 0 to the last node."""
-    recipe = rng.choice([draw.layered_multigraph, draw.layered_multigraph, draw.multigraph])
-    tiny = recipe(rng, palettes=palettes)
-    spread = draw.diversity_weights(rng, len(tiny.edges)) if rng.randrange(2) else None
-    return tiny, rng.randint(1, 5), spread, draw.keyword_mix(rng, only=("distinct", "seed"))
-
-
-def has_costly_zero_cycle(tiny, spread):
-    """Whether a cycle of length zero carries diversity weight, which lifts the promises."""
-    zero = [edge for edge, weight in enumerate(tiny.weights) if weight == 0]
-    links = nx.DiGraph(tiny.edges[edge] for edge in zero)
-    return any(
-        spread[edge] > 0 and tail != head and (not tiny.directed or nx.has_path(links, head, tail))
-        for edge in zero
-        for tail, head in [tiny.edges[edge]]
-    )
-
-
-def solve_and_check(tiny, k, spread, keywords):
-    target = tiny.nodes - 1
-    result = mw.paths(tiny.graph(), 0, target, k, diversity_weight=spread, **keywords)
-    universe = simple_paths(tiny, 0, target)
-    for path in result:
-        assert tuple(path.edge_ids) in universe
-        assert (path.nodes[0], path.nodes[-1]) == (0, target)
-        assert [edge[:2] for edge in path.edges] == list(pairwise(path.nodes))
-        assert [{*edge[:2]} for edge in path.edges] == [{*tiny.edges[e]} for e in path.edge_ids]
-    spread = spread or tiny.weights
-    hard = has_costly_zero_cycle(tiny, spread)
-    promises = {"promise_optimal": False, "promise_half": False} if hard else {}
-    return check(result, universe, k, tiny.weights, spread, keywords, **promises)
-
-
-@given(draw.cases(query, palettes=draw.POSITIVE))
-def test_agrees_with_enumeration(case):
-    solve_and_check(*case)
-
-
-@given(draw.cases(query, palettes=draw.WITH_ZEROS))
-def test_agrees_with_enumeration_on_zero_weights(case):
-    solve_and_check(*case)
-
-
-@given(draw.cases(query))
+@given(draw.cases(draw_shortest_paths))
 def test_a_large_k_lists_every_shortest_path_once(case):
-    tiny, _, spread, _ = case
+    tiny, _, diversity_weight, _ = case
     shortest = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).admissible
-    result = mw.paths(tiny.graph(), 0, tiny.nodes - 1, len(shortest) + 1, diversity_weight=spread)
+    result = mw.paths(
+        tiny.graph(), 0, tiny.nodes - 1, len(shortest) + 1, diversity_weight=diversity_weight
+    )
     assert sorted(sorted(path.edge_ids) for path in result) == sorted(map(sorted, shortest))
     assert result.exhausted
     assert result.optimal
-
-
-def test_distinct_paths_are_nearly_always_optimal():
-    def trial(rng):
-        tiny, k, spread, _ = query(rng)
-        paths = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).admissible
-        return solve_and_check(tiny, k, spread, {}) if 1 < k < len(paths) else None
-
-    assert draw.optimum_rate(trial) >= 0.95
 
 
 def expected(shared, name):
@@ -221,13 +170,12 @@ def test_shortest_paths_among_many_ties_reach_the_optimum_of_enumeration(seed):
     assert result.bound == optimum
 
 
-def test_a_flow_that_is_sent_in_slices_meets_its_bound(monkeypatch):
+def test_a_flow_that_is_sent_in_slices_meets_its_bound():
     """The kernel pauses for the clock, and goes on where it stopped."""
     side, k = 120, 200
     lattice = nx.grid_2d_graph(side, side)
-    looks = []
-    monkeypatch.setattr(Clock, "check", lambda clock: looks.append(clock))
-    result = mw.paths(lattice, (0, 0), (side - 1, side - 1), k, distinct=False)
+    with recording_looks_at_the_clock() as looks:
+        result = mw.paths(lattice, (0, 0), (side - 1, side - 1), k, distinct=False)
     uses = Counter(edge for path in result for edge in path.edges)
-    assert len(looks) > 1
+    assert looks.call_count > 1
     assert result.bound == sum(count * (k - count) for count in uses.values())

@@ -1,93 +1,22 @@
+"""`mw.disperse`: every metric against SciPy, the forms of its input, and what it refuses."""
+
 import math
 import pickle
 import tracemalloc
-from contextlib import nullcontext
-from itertools import combinations, combinations_with_replacement
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 import manyways as mw
 from manyways.engine.core.clock import Clock
-from manyways.problems.points import metrics, search
+from manyways.problems.points import metrics
 from manyways.problems.points.space import RunningDistances
 from manyways.results.outcome import metadata_of
-from tests.support.engine import stopping_after
-
-OBJECTIVES = ("sum", "min")
-
-
-def optimum(matrix, k, objective, distinct=True):
-    choose = combinations if distinct else combinations_with_replacement
-    sets = np.array(list(choose(range(len(matrix)), k)))
-    pairs = [matrix[sets[:, i], sets[:, j]] for i, j in combinations(range(k), 2)] or [[0]]
-    return getattr(np, objective)(pairs, axis=0).max()
-
-
-def check(result, matrix, k, objective, distinct=True):
-    """Assert all that the result says, and return the optimum."""
-    rows = [point.index for point in result]
-    size = min(k, len(matrix)) if distinct else k
-    assert len(rows) == size
-    assert not distinct or len(set(rows)) == size
-    assert [point.edge_ids.tolist() for point in result] == [[row] for row in rows]
-    within = matrix[np.ix_(rows, rows)]
-    pairs = within[np.triu_indices(size, 1)] if size > 1 else np.zeros(1)
-    assert result.distances == pytest.approx(within)
-    assert (result.diversity, result.min_distance) == pytest.approx((pairs.sum(), pairs.min()))
-    assert result.value == (result.diversity if objective == "sum" else result.min_distance)
-    best = optimum(matrix, size, objective, distinct)
-    assert result.bound >= best * (1 - 1e-9)
-    assert not result.optimal or result.value == pytest.approx(best, rel=1e-9)
-    assert result.exhausted == (distinct and k >= len(matrix))
-    return best
-
-
-def without_choice(active=True):
-    """Inside the block, bounds must do without branch and bound, as on many points."""
-    return patch.object(search, "_choose", lambda *_: None) if active else nullcontext()
-
-
-@st.composite
-def instances(draw):
-    """Points, their metric, their matrix, and whether the factor 2 is due."""
-    size = draw(st.integers(1, 7))
-    number = draw(st.sampled_from([st.integers(0, 3), st.integers(0, 99).map(lambda i: i / 10)]))
-    name = draw(st.sampled_from(["euclidean", "chebyshev", "cityblock", "sqeuclidean", None]))
-    width = 2 if name else size
-    points = np.array([[draw(number) for _ in range(width)] for _ in range(size)])
-    if name:
-        return points, name, squareform(pdist(points, name)), name != "sqeuclidean"
-    matrix = np.triu(points**3, 1) + np.triu(points**3, 1).T
-    return matrix, "precomputed", matrix, False
-
-
-CALLS = (instances(), st.integers(1, 6), st.sampled_from(OBJECTIVES), st.booleans())
-
-
-@given(*CALLS, st.booleans())
-def test_against_enumeration(instance, k, objective, distinct, large):
-    points, metric, matrix, half = instance
-    with without_choice(large):
-        result = mw.disperse(points, k, metric=metric, objective=objective, distinct=distinct)
-    check(result, matrix, k, objective, distinct)
-    assert large or result.optimal
-    assert not half or result.bound <= 2 * result.value * (1 + 1e-9)
-
-
-@given(*CALLS, st.integers(0, 40))
-def test_a_stopped_search_is_full_and_true(instance, k, objective, distinct, checks):
-    points, metric, matrix, _ = instance
-    keywords = {"metric": metric, "objective": objective, "distinct": distinct}
-    with stopping_after(checks):
-        result = mw.disperse(points, k, time_limit=1e6, **keywords)
-    check(result, matrix, k, objective, distinct)
+from tests.problems.points.cases import OBJECTIVES, check_points
+from tests.support.switches.problems import as_many_points, with_brief_swaps
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -97,13 +26,13 @@ def test_every_metric_agrees_with_scipy(name, objective):
     if name in {*metrics._BOOLEAN, "jaccard", "hamming"}:
         points = points < 0.5
     matrix = squareform(pdist(points, name))
-    with without_choice():
+    with as_many_points():
         result = mw.disperse(points, 4, metric=name, objective=objective)
-    check(result, matrix, 4, objective)
+    check_points(result, matrix, 4, objective)
     if objective == "min":
         assert math.isinf(result.bound) == (name == "sqeuclidean")
     result = mw.disperse(points, 4, metric=name, objective=objective)
-    check(result, matrix, 4, objective)
+    check_points(result, matrix, 4, objective)
     assert result.optimal
 
 
@@ -118,7 +47,7 @@ def test_small_random_sets_are_solved(objective):
     for seed in range(8):
         points = np.random.default_rng(seed).random((22, 2 + seed % 3))
         result = mw.disperse(points, 5, objective=objective)
-        check(result, squareform(pdist(points)), 5, objective)
+        check_points(result, squareform(pdist(points)), 5, objective)
         assert result.optimal
 
 
@@ -147,7 +76,7 @@ def test_running_gains_equal_fresh_ones(closest):
 def test_many_points_need_no_matrix(objective):
     points = np.random.default_rng(0).random((20_000, 2))
     tracemalloc.start()
-    with patch.object(search, "_WORK", 10**8):
+    with with_brief_swaps():
         result = mw.disperse(points, 250, metric="chebyshev", objective=objective)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -178,6 +107,11 @@ def test_forms_of_input():
         assert (result.value, result.best_weight, result.optimal) == (5, 0, True)
 
 
+def test_quick_and_exact_exclude_each_other():
+    with pytest.raises(mw.InputError, match="not both"):
+        mw.disperse([0, 1, 2], 2, quick=True, exact=True)
+
+
 def test_too_few_points_and_equal_ones():
     result = pickle.loads(pickle.dumps(mw.disperse([[1, 1], [1, 1], [4, 5]], 5)))
     assert (len(result), result.value, result.exhausted) == (3, 10, True)
@@ -187,7 +121,7 @@ def test_too_few_points_and_equal_ones():
 
 def test_only_a_checked_matrix_gets_the_factor():
     points = np.random.default_rng(0).random((30, 1))
-    with without_choice():
+    with as_many_points():
         line, squared, called = (
             mw.disperse(given, 6, metric=metric, objective="min")
             for given, metric in [

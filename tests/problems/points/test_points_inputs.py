@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import manyways as mw
 from manyways.cli.app import app
-from tests.problems.points.test_points import without_choice
+from tests.support.switches.problems import as_many_points
 
 
 def best(distance, size, k, combine=sum):
@@ -52,7 +52,7 @@ def test_a_rounded_matrix_keeps_its_bound_true(form, objective, combine):
         result = mw.disperse(given, 4, metric="precomputed", objective=objective)
         assert result.optimal
         assert result.value == pytest.approx(optimum, rel=1e-9)
-        with without_choice():
+        with as_many_points():
             rough = mw.disperse(given, 4, metric="precomputed", objective=objective)
         assert rough.bound >= optimum * (1 - 1e-9)
 
@@ -135,7 +135,7 @@ def test_a_fault_of_the_function_is_not_hidden():
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
 @pytest.mark.parametrize(
-    ("names", "doubted"),
+    ("names", "warned"),
     [
         ("x y pupils", True),
         ("Latitude Longitude elevation", True),
@@ -145,7 +145,7 @@ def test_a_fault_of_the_function_is_not_hidden():
         ("sweet sour salty", False),
     ],
 )
-def test_a_column_beside_a_place_is_doubted(frame, names, doubted, tmp_path):
+def test_a_column_beside_a_place_gets_a_warning(frame, names, warned, tmp_path):
     names = names.split()
     columns = {
         "town": list("abc"),
@@ -154,14 +154,14 @@ def test_a_column_beside_a_place_is_doubted(frame, names, doubted, tmp_path):
     with warnings.catch_warnings(record=True, action="always") as met:
         result = mw.disperse(frame(columns), 2)
     assert [str(warning.message) for warning in met] == list(result.notes)
-    assert [f'count "{names[2]}"' in note for note in result.notes] == [True] * doubted
+    assert [f'count "{names[2]}"' in note for note in result.notes] == [True] * warned
     pl.DataFrame(columns).write_csv(tmp_path / "p.csv")
     command, remedy = ["disperse", str(tmp_path / "p.csv"), "-k", "2"], ",".join(names[:2])
-    assert (f"--columns {remedy}" in CliRunner().invoke(app, command).stderr) == doubted
+    assert (f"--columns {remedy}" in CliRunner().invoke(app, command).stderr) == warned
     assert "differ by 5," in CliRunner().invoke(app, [*command, "--columns", remedy]).stdout
     assert "beside" not in CliRunner().invoke(app, [*command, "--columns", ",".join(names)]).stderr
 
 
-def test_a_frame_of_distances_is_doubted_as_coordinates():
+def test_a_frame_of_distances_as_coordinates_gets_a_warning():
     with pytest.warns(UserWarning, match='metric="precomputed"'):
         mw.disperse(pd.DataFrame([[0, 3], [3, 0]], ["a", "b"], ["a", "b"]), 2)

@@ -1,72 +1,17 @@
 """Chosen rows, packed bits, ranges and tabu search, against enumeration and SciPy."""
 
 import math
-from collections import Counter
-from itertools import combinations, combinations_with_replacement
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import manyways as mw
-from manyways.problems.points import metrics, search
+from manyways.problems.points import metrics
 from manyways.problems.points.bits import BIT_METRICS, BitDistances, _Picker
-from tests.problems.points.test_points import OBJECTIVES, instances, without_choice
-from tests.support.engine import stopping_after
-
-
-def value_of(matrix, rows, objective):
-    return getattr(np, objective)([matrix[pair] for pair in combinations(rows, 2)] or [0])
-
-
-def check(result, matrix, k, objective, chosen, distinct=True):
-    rows = [point.index for point in result]
-    size = min(k, len(matrix)) if distinct else k
-    assert len(rows) == size
-    assert not Counter(chosen) - Counter(rows)
-    assert not distinct or len(set(rows)) == size
-    assert result.value == pytest.approx(value_of(matrix, rows, objective))
-    others = [row for row in range(len(matrix)) if not (distinct and row in chosen)]
-    choose = combinations if distinct else combinations_with_replacement
-    rests = choose(others, size - len(chosen))
-    best = max(value_of(matrix, [*chosen, *rest], objective) for rest in rests)
-    assert result.bound >= best * (1 - 1e-9)
-    assert not result.optimal or result.value == pytest.approx(best, rel=1e-9)
-    return best
-
-
-@st.composite
-def bit_instances(draw):
-    name = draw(st.sampled_from(BIT_METRICS))
-    codes = draw(st.lists(st.integers(1, 63), min_size=1, max_size=8))
-    bits = (np.array(codes)[:, None] >> np.arange(6) & 1).astype(bool)
-    return bits, name, squareform(pdist(bits, name)), name in metrics._METRICS
-
-
-@pytest.mark.parametrize("mode", ["default", "large", "quick", "exact", "stopped", "tabu"])
-@given(instances() | bit_instances(), st.sampled_from(OBJECTIVES), st.booleans(), st.data())
-def test_chosen_against_enumeration(mode, instance, objective, distinct, data):
-    points, metric, matrix, half = instance
-    k = data.draw(st.integers(1, 5))
-    chosen = data.draw(st.lists(st.integers(0, len(matrix) - 1), max_size=k, unique=distinct))
-    with (
-        without_choice(mode in ("large", "tabu")),
-        patch.object(search, "_FEW_SETS", 0 if mode == "tabu" else 10**6),
-        patch.object(search, "_POOL_MOST", 0 if mode == "exact" else 1000),
-        stopping_after(data.draw(st.integers(0, 30)) if mode == "stopped" else 10**9),
-    ):
-        result = mw.disperse(
-            points, k, metric=metric, objective=objective, distinct=distinct, chosen=chosen,
-            quick=mode == "quick", exact=mode == "exact",
-        )  # fmt: skip
-    check(result, matrix, k, objective, chosen, distinct)
-    assert result.optimal or mode not in ("default", "exact")
-    if half and mode != "stopped" and (objective == "min" or not chosen):
-        assert result.bound <= 2 * result.value * (1 + 1e-9)
+from tests.problems.points.cases import OBJECTIVES, check_points
+from tests.support.switches.problems import as_many_points, with_one_start, with_tabu_search
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -75,7 +20,7 @@ def test_chosen_among_more_points(objective, chosen):
     for seed in range(4):
         points = np.random.default_rng(seed).random((18, 3))
         result = mw.disperse(points, 5, objective=objective, chosen=chosen)
-        check(result, squareform(pdist(points)), 5, objective, chosen)
+        check_points(result, squareform(pdist(points)), 5, objective, chosen)
         assert result.optimal
 
 
@@ -84,11 +29,11 @@ def test_tabu_search_finds_the_optimum_and_repeats(chosen):
     for seed in range(4):
         matrix = squareform(np.random.default_rng(seed).random(math.comb(26, 2)))
         keywords = {"metric": "precomputed", "chosen": chosen}
-        with without_choice(), patch.object(search, "_RESTARTS", 1):
+        with as_many_points(), with_one_start():
             first, again = (mw.disperse(matrix, 11, **keywords) for _ in range(2))
         assert "tabu search" in first.method
         assert [point.index for point in first] == [point.index for point in again]
-        with patch.object(search, "_FEW_SETS", math.inf):
+        with with_tabu_search(False):
             assert first.value == pytest.approx(
                 mw.disperse(matrix, 11, exact=True, **keywords).value
             )
@@ -97,10 +42,12 @@ def test_tabu_search_finds_the_optimum_and_repeats(chosen):
 @pytest.mark.parametrize("chosen", [[], [2, 2]])
 def test_tabu_search_with_more_repeats_than_points(chosen):
     matrix = squareform(np.random.default_rng(0).random(math.comb(5, 2)))
-    with without_choice(), patch.object(search, "_FEW_SETS", 0):
+    with as_many_points(), with_tabu_search(True):
         result = mw.disperse(matrix, 14, metric="precomputed", distinct=False, chosen=chosen)
     assert "tabu search" in result.method
-    assert result.value == pytest.approx(check(result, matrix, 14, "sum", chosen, distinct=False))
+    assert result.value == pytest.approx(
+        check_points(result, matrix, 14, "sum", chosen, distinct=False)
+    )
 
 
 @pytest.mark.parametrize("name", BIT_METRICS)
@@ -159,9 +106,9 @@ def test_the_lazy_pick_is_the_farthest():
 def test_no_bound_is_above_the_range(name, lowest, greatest, objective, quick):
     points = np.random.default_rng(0).uniform(lowest or 0, 1, (11, 30))
     points = points < 0.3 if lowest is None else points**5
-    with without_choice():
+    with as_many_points():
         result = mw.disperse(points, 4, metric=name, objective=objective, quick=quick)
-    check(result, squareform(pdist(points, name)), 4, objective, [])
+    check_points(result, squareform(pdist(points, name)), 4, objective, [])
     assert result.bound <= greatest * (6 if objective == "sum" else 1)
 
 

@@ -1,9 +1,12 @@
+"""`mw.diversify` names each way in which a user's oracle breaks its contract."""
+
 import math
 
 import pytest
 
 import manyways as mw
-from tests.support.oracles import KINDS, bare_insertion, subsets
+from tests.support.oracles import KINDS, subsets
+from tests.support.switches.problems import by_insertion_alone
 
 
 @pytest.mark.parametrize(
@@ -52,7 +55,7 @@ def test_a_solution_that_is_changed_later_is_noticed():
         buffer[0] = 1
         return buffer
 
-    with pytest.raises(mw.InputError, match="return a copy"), bare_insertion():
+    with pytest.raises(mw.InputError, match="return a copy"), by_insertion_alone():
         mw.diversify(subsets("sets", best=lambda: buffer, furthest=furthest), 2, stretch=3)
 
 

@@ -1,3 +1,5 @@
+"""The files and arrays that `mw.milp` takes as a model, and what it refuses."""
+
 import bz2
 import gzip
 import lzma

@@ -1,11 +1,9 @@
-"""`mw.disjoint_paths` against enumeration and NetworkX."""
+"""`mw.disjoint_paths` against NetworkX, with risk groups, and under the rules of the road."""
 
 import json
 import math
 import random
-from collections import Counter
-from itertools import combinations, combinations_with_replacement
-from unittest.mock import patch
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -18,114 +16,10 @@ from typer.testing import CliRunner
 import manyways as mw
 from benchmarks.suites.disjoint import backbone, flow_of_networkx
 from manyways.cli.app import app
-from manyways.problems.paths.disjoint import program
-from tests.problems.paths.test_trips import town
+from tests.problems.paths.corridor.trip_cases import draw_town
 from tests.support import draw
-from tests.support.engine import stopping_after, unlisted
-from tests.support.graphs import simple_paths
-from tests.support.optimum import Problem, require_small
-
-
-def query(rng):
-    tiny = rng.choice([draw.layered_multigraph, draw.multigraph])(rng, most_nodes=7, most_edges=12)
-    best = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).least
-    keywords = draw.keyword_mix(rng, float(best))
-    if rng.randrange(2):
-        keywords = {name: keywords[name] for name in ("distinct", "seed")}
-    if rng.randrange(5) == 0:
-        keywords["diversity_weight"] = draw.values(rng, len(tiny.edges), [[0, 1, 5]])
-    if not keywords.get("exact") and rng.randrange(6) == 0:
-        keywords["quick"] = True
-    groups = None
-    if rng.randrange(2):
-        groups = [rng.sample("abcd", rng.choice([0, 0, 1, 1, 2])) for _ in tiny.edges]
-        groups[0] = groups[0] or ["a"]
-    return tiny, rng.randint(1, 4), rng.choice(["edges", "nodes"]), groups, keywords
-
-
-def solve_and_check(case, complete=True, **more):
-    tiny, k, by, groups, keywords = case
-    tails, heads = zip(*tiny.edges, strict=True)
-    columns = {} if groups is None else {"duct": [";".join(own) for own in groups]}
-    graph = mw.Graph.from_edges(
-        tails, heads, weight=tiny.weights, directed=tiny.directed, **columns
-    )
-    ends, counts = (0, tiny.nodes - 1), keywords.get("diversity_weight")
-    result = mw.disjoint_paths(graph, *ends, k, by, groups and "duct", **keywords, **more)
-    limit = {} if "budget" in keywords else {"stretch": math.inf}
-    problem = Problem(
-        simple_paths(tiny, *ends), tiny.weights, [], limit | {"include_best": False} | keywords
-    )
-
-    def things(path):
-        nodes = {node for edge in path for node in tiny.edges[edge] if by == "nodes"} - {*ends}
-        own = {group for edge in path for group in (groups[edge] if groups else ())}
-        kinds = ("edge", path), ("node", nodes), ("group", own)
-        return {(kind, name) for kind, names in kinds for name in names}
-
-    known = {path: things(path) for path in problem.costs}
-
-    def rank(paths):
-        shared = [
-            sum(counts[name] if counts and kind == "edge" else 1 for kind, name in both)
-            for both in (known[one] & known[other] for one, other in combinations(paths, 2))
-        ]
-        value = max(shared, default=0) if problem.closest else sum(shared)
-        return value, sum(problem.costs[path] for path in paths)
-
-    chosen = [frozenset(path.edge_ids.tolist()) for path in result]
-    assert set(chosen) <= set(problem.admissible)
-    assert not problem.distinct or len(set(chosen)) == len(chosen)
-    assert not problem.include_best or chosen[0] in problem.best
-    assert [path.weight for path in result] == pytest.approx([problem.costs[p] for p in chosen])
-    assert result.best_weight == pytest.approx(problem.least)
-    due = min(k, len(problem.admissible)) if problem.distinct else k
-    assert len(chosen) == due or (more or keywords.get("quick"))
-    assert not result.exhausted or set(chosen) == set(problem.admissible)
-    require_small(math.comb(len(problem.admissible) + k, k) < 8000)
-    choose = combinations if problem.distinct else combinations_with_replacement
-    sets = choose(problem.admissible, len(chosen))
-    best = min(rank(own) for own in sets if not problem.include_best or {*own} & {*problem.best})
-    assert result.bound <= best[0] <= result.value == rank(chosen)[0]
-    assert not result.optimal or (rank(chosen) == best and len(chosen) == due)
-    assert result.optimal or not complete or keywords.get("quick")
-
-    uses = Counter(thing for path in chosen for thing in known[path])
-    fatal = set.intersection(*known.values()) if k > 1 else set()
-    expected = [
-        (kind, {*tiny.edges[name]} if kind == "edge" else name, count, (kind, name) in fatal)
-        for (kind, name), count in uses.items()
-        if count > 1 or (kind, name) in fatal
-    ]
-    listed = [(k, {*name[:2]} if k == "edge" else name, *rest) for k, name, *rest in result.shared]
-    assert sorted(listed, key=_order) == sorted(expected, key=_order)
-    return result
-
-
-def _order(row):
-    return str([sorted(part) if isinstance(part, set) else part for part in row])
-
-
-@given(draw.cases(query), st.booleans())
-def test_it_agrees_with_enumeration(case, by_oracle):
-    with unlisted(by_oracle):
-        solve_and_check(case)
-
-
-@given(draw.cases(query))
-def test_without_the_program_all_claims_hold_and_the_flow_is_exact(case):
-    _, _, _, groups, keywords = case
-    keywords.pop("exact", None)
-    with patch.object(program, "_COLUMNS", 0):
-        result = solve_and_check(case, complete=False)
-    plain = not groups and keywords.keys() <= {"distinct", "seed", "diversity_weight"}
-    assert result.optimal or not plain or keywords["distinct"]
-
-
-@given(draw.cases(query), st.integers(0, 25))
-def test_a_stopped_search_tells_the_truth(case, checks):
-    with stopping_after(checks):
-        solve_and_check(case, complete=False, time_limit=1000)
+from tests.support.optimum import require_small
+from tests.support.switches.problems import without_disjoint_program
 
 
 @pytest.mark.parametrize("name", ["germany50.gml", "cost266.gml"])
@@ -149,7 +43,7 @@ def test_rows_of_a_batch_equal_single_calls(keywords):
     pairs = [(0, node) for node in range(10)]
     rows = mw.batch(network, pairs, 3, problem="disjoint", **keywords)
     results = [mw.disjoint_paths(network, *pair, 3, **keywords) for pair in pairs]
-    singles = [(path.nodes, own.value, own.optimal) for own in results for path in own]
+    singles = [(path.nodes, one.value, one.optimal) for one in results for path in one]
     assert rows.select("nodes", "value", "optimal").rows() == singles
 
 
@@ -199,7 +93,7 @@ def test_empty_cells_are_no_group(empty):
         ([1.1, 2], "1.10"),
     ],
 )
-def test_doubtful_groups_are_said(cells, words):
+def test_suspicious_groups_get_a_warning(cells, words):
     graph = mw.Graph.from_edges([0, 0], [1, 1], duct=cells)
     with pytest.warns(UserWarning, match=words):
         assert words in mw.disjoint_paths(graph, 0, 1, 2, risks="duct").notes[0]
@@ -220,24 +114,24 @@ def test_both_directions_of_a_row_are_one_link(tmp_path):
     assert result.value == sum(len(one & other) for one, other in combinations(ids, 2)) == 5
 
 
-@given(draw.cases(town), st.integers(2, 3), st.sampled_from(["edges", "nodes"]))
-def test_legal_trips_agree_with_enumeration(own, k, by):
-    own.via, own.turn_cost, ends = [], 0, {0, len(own.places) - 1}
-    trips = own.trips(most=20)
+@given(draw.cases(draw_town), st.integers(2, 3), st.sampled_from(["edges", "nodes"]))
+def test_legal_trips_agree_with_enumeration(town, k, by):
+    town.via, town.turn_cost, ends = [], 0, {0, len(town.places) - 1}
+    trips = town.trips(most=20)
     require_small(bool(trips))
 
-    def things(trip):
+    def resources(trip):
         nodes = {("node", arc[2]) for _, arc, _ in trip if by == "nodes" and arc[2] not in ends}
         return nodes | {arc[0] for _, arc, _ in trip}
 
     least = min(
         (
-            sum(len(things(a) & things(b)) for a, b in combinations(set_, 2)),
-            sum(map(own.weight, set_)),
+            sum(len(resources(a) & resources(b)) for a, b in combinations(set_, 2)),
+            sum(map(town.weight, set_)),
         )
         for set_ in combinations(trips, min(k, len(trips)))
     )
-    result = mw.disjoint_paths(own.graph(), 0, max(ends), k, by)
+    result = mw.disjoint_paths(town.graph(), 0, max(ends), k, by)
     assert (result.value, sum(path.weight for path in result)) == pytest.approx(least)
     assert result.optimal
 
@@ -248,14 +142,14 @@ def test_turns_and_zones_hold():
     assert sorted("".join(path.nodes) for path in turned) == ["sambnt", "smnt"]
     assert turned.optimal
     zoned = mw.disjoint_paths(graph.with_zones(["b"]), "s", "t", 2)
-    assert [thing.unavoidable for thing in zoned.shared] == [True, True]
+    assert [resource.unavoidable for resource in zoned.shared] == [True, True]
 
 
 @pytest.mark.parametrize("far", [1e9, 1e15, 1e100])
 def test_a_far_edge_does_not_drown_the_weights(far):
     weights = [0.1, 0.2, 0.1, 0.3, far]
     graph = mw.Graph.from_edges([0, 1, 1, 1, 2], [1, 2, 2, 2, 3], weight=weights)
-    with patch.object(program, "_COLUMNS", 0):
+    with without_disjoint_program():
         result = mw.disjoint_paths(graph, 0, 2, 2)
     assert [path.weight for path in result] == pytest.approx([0.2, 0.3])
     assert result.optimal

@@ -1,131 +1,45 @@
-"""`mw.routes`, and `mw.paths` with slack, against enumeration and published heuristics."""
+"""`mw.routes`, and `mw.paths` with slack, on special cases and beside published heuristics."""
 
 import csv
 import math
 from itertools import combinations, pairwise
-from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import manyways as mw
 from benchmarks.graphs import grid
-from manyways.problems.paths.oracle.search import PathOracle
+from tests.problems.paths.routes.cases import RoutesCase, draw_routes
 from tests.support import draw
-from tests.support.checker import check
-from tests.support.engine import stopping_after, unlisted
 from tests.support.graphs import Tiny, simple_paths
-from tests.support.optimum import Problem, exact, total
-
-
-def query(rng, rules=False):
-    """A graph, k, diversity weights or None, and keywords. Paths run from 0 to the last node."""
-    tiny = rng.choice([draw.layered_multigraph, draw.multigraph])(rng, most_nodes=7, most_edges=13)
-    spread = draw.diversity_weights(rng, len(tiny.edges)) if rng.randrange(2) else None
-    best = Problem(simple_paths(tiny, 0, tiny.nodes - 1), tiny.weights, [], {}).least
-    keywords = draw.keyword_mix(rng, float(best))
-    if rules:
-        keywords["max_share"] = rng.choice([None, None, 0, 0.3, 0.5, 0.8, 1])
-        keywords["max_detour"] = rng.choice([None, None, 1, 1.5, 3, math.inf, math.inf])
-    return tiny, rng.randint(1, 4), spread, keywords
-
-
-def route_rule(tiny, universe, keywords):
-    """The rule on whole sets that the keywords stand for, or None."""
-    lengths, order = list(map(exact, tiny.weights)), {frozenset(path): path for path in universe}
-    best = min(total(lengths, path) for path in universe)
-    share, ratio = keywords.get("max_share"), keywords.get("max_detour")
-    if ratio is None and "budget" in keywords:
-        ratio = max(2, exact(keywords["budget"]) / best) if best else math.inf
-    ratio = exact(ratio or max(2, keywords["stretch"]))
-
-    def stops(path):
-        node, length = 0, 0
-        yield node, length
-        for edge in order[path]:
-            node, length = sum(tiny.edges[edge]) - node, length + lengths[edge]
-            yield node, length
-
-    def follows(first, other):
-        along_first = dict(stops(first))
-        joins = [
-            (along_first[node], length) for node, length in stops(other) if node in along_first
-        ]
-        return all(b[1] - a[1] <= ratio * abs(b[0] - a[0]) for a, b in pairwise(joins))
-
-    def apart(one, other):
-        shorter = min(total(lengths, one), total(lengths, other))
-        return total(lengths, one & other) <= exact(share) * shorter
-
-    def allowed(chosen):
-        return (share is None or all(apart(*pair) for pair in combinations(chosen, 2))) and (
-            ratio == math.inf or all(follows(chosen[0], other) for other in chosen[1:])
-        )
-
-    return None if share is None and ratio == math.inf else allowed
-
-
-def solve_and_check(solver, tiny, k, spread, keywords):
-    result = solver(tiny.graph(), 0, tiny.nodes - 1, k, diversity_weight=spread, **keywords)
-    universe = simple_paths(tiny, 0, tiny.nodes - 1)
-    assert all(tuple(path.edge_ids) in universe for path in result)
-    settings = {"promise_optimal": False, "promise_half": False}
-    if solver is mw.routes:
-        keywords = keywords if "budget" in keywords else {"stretch": 1.25, **keywords}
-        settings |= {"overlap": True, "allowed": route_rule(tiny, universe, keywords)}
-    return check(result, universe, k, tiny.weights, spread or tiny.weights, keywords, **settings)
-
-
-@given(draw.cases(query), st.booleans())
-def test_short_paths_agree_with_enumeration(case, by_oracle):
-    with unlisted(by_oracle):
-        solve_and_check(mw.paths, *case)
-
-
-@given(draw.cases(query, rules=True), st.booleans(), st.sampled_from([0, 300]))
-def test_routes_agree_with_enumeration(case, by_oracle, small):
-    with unlisted(by_oracle), patch("manyways.problems.paths.routes.family._SMALL", small):
-        solve_and_check(mw.routes, *case)
+from tests.support.optimum import Problem
+from tests.support.switches.engine import unlisted
+from tests.support.switches.problems import recording_path_searches
 
 
 @pytest.mark.parametrize(("k", "detour", "exhausted"), [(2, 2, False), (3, 2, True), (4, 4, True)])
 def test_a_full_set_is_exhausted_only_if_it_has_every_route(k, detour, exhausted):
     tiny = Tiny(3, [(0, 1), (0, 1), (1, 2), (1, 2)], [1, 4, 10, 11], True)
     keywords = {"stretch": 2, "max_detour": detour}
-    assert solve_and_check(mw.routes, tiny, k, None, keywords)
+    assert RoutesCase(mw.routes, tiny, k, None, keywords).solve_and_check()
     result = mw.routes(tiny.graph(), 0, 2, k, **keywords)
     assert (result.optimal, result.exhausted) == (True, exhausted)
 
 
-@given(draw.cases(query, rules=True), st.integers(0, 40), st.booleans())
-def test_a_stopped_search_tells_the_truth(case, checks, as_routes):
-    tiny, k, spread, keywords = case
-    keywords = {name: value for name, value in keywords.items() if as_routes or "max" not in name}
-    with unlisted(), stopping_after(checks):
-        solver = mw.routes if as_routes else mw.paths
-        solve_and_check(solver, tiny, k, spread, keywords | {"time_limit": 1000})
-
-
-@pytest.mark.parametrize("solver", [mw.paths, mw.routes])
-def test_the_default_effort_nearly_always_finds_the_optimum(solver):
-    def trial(rng):
-        tiny, k, spread, keywords = query(rng, rules=solver is mw.routes)
-        return solve_and_check(solver, tiny, k + 1, spread, keywords | {"exact": False})
-
-    assert draw.optimum_rate(trial) >= 0.95
-
-
-@given(draw.cases(query))
+@given(draw.cases(draw_routes, solver=mw.paths))
 def test_without_limits_the_least_shared_routes_are_the_shortest_such(case):
-    tiny, k, spread, _ = case
+    _, tiny, k, diversity_weight, _ = case
     keywords = {"stretch": math.inf, "include_best": False, "distinct": False}
     with unlisted():
-        result = mw.routes(tiny.graph(), 0, tiny.nodes - 1, k, diversity_weight=spread, **keywords)
+        result = mw.routes(
+            tiny.graph(), 0, tiny.nodes - 1, k, diversity_weight=diversity_weight, **keywords
+        )
     universe = simple_paths(tiny, 0, tiny.nodes - 1)
-    problem = Problem(universe, tiny.weights, spread or tiny.weights, keywords, overlap=True)
-    pair_scores = problem._scores(sets := problem._sets(k))
+    problem = Problem(
+        universe, tiny.weights, diversity_weight or tiny.weights, keywords, overlap=True
+    )
+    pair_scores = problem.scores(sets := problem.sets(k))
     lengths = np.array([float(problem.costs[one]) for one in problem.admissible])[sets].sum(axis=1)
     assert result.optimal
     assert result.value == pytest.approx(float(problem.optimum(k)))
@@ -188,7 +102,7 @@ def test_a_grid_with_slack_gives_k_simple_paths(solver, keywords):
 
 
 def test_a_share_that_few_routes_meet_ends_after_few_searches():
-    with patch.object(PathOracle, "search", autospec=True, side_effect=PathOracle.search) as search:
+    with recording_path_searches() as search:
         result = mw.routes(grid(110).graph, 0, 110 * 110 - 1, 8, max_share=0, stretch=1.1)
     assert len(result) == 2  # A corner has two edges.
     assert search.call_count < 100
