@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,10 @@ def shared():
     if not os.environ.get("MANYWAYS_DATA"):
         pytest.skip("MANYWAYS_DATA is not set; docs/benchmarks.md says where to get the data")
     return Path(os.environ["MANYWAYS_DATA"])
+
+
+@pytest.fixture
+def switch():
+    """Call it with a switch of tests/support/switches, which then holds until the test ends."""
+    with ExitStack() as stack:
+        yield stack.enter_context

@@ -1,21 +1,14 @@
-import json
 import os
 import shlex
 import sys
-from types import SimpleNamespace
 
 import pytest
 
 import manyways as mw
 from manyways import extras
+from tests.support.switches import files
 
 CLONE = {"url": "file:///home/my%20work/manyways", "dir_info": {}}
-
-
-def installed_from(monkeypatch, direct_url):
-    text = direct_url and json.dumps(direct_url)
-    found = SimpleNamespace(read_text=lambda _: text)
-    monkeypatch.setattr(extras, "metadata", SimpleNamespace(distribution=lambda _: found))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="The paths and quotes are those of POSIX.")
@@ -35,13 +28,13 @@ def installed_from(monkeypatch, direct_url):
         ({"url": "https://example.org/m.whl"}, ["manyways[osm] @ https://example.org/m.whl"]),
     ],
 )
-def test_the_command_installs_from_the_same_place(monkeypatch, direct_url, arguments):
-    installed_from(monkeypatch, direct_url)
+def test_the_command_installs_from_the_same_place(switch, direct_url, arguments):
+    switch(files.installed_from(direct_url))
     assert shlex.split(extras.install_command("osm")) == ["pip", "install", *arguments]
 
 
-def test_an_unknown_origin_points_to_a_clone(monkeypatch):
-    installed_from(monkeypatch, None)
+def test_an_unknown_origin_points_to_a_clone(switch):
+    switch(files.installed_from(None))
     assert extras.install_command("osm") == 'pip install ".[osm]" in a clone of manyways'
 
 
@@ -55,9 +48,9 @@ def test_an_unknown_origin_points_to_a_clone(monkeypatch):
         ("plotly", "plot", lambda result: result.save("x.html")),
     ],
 )
-def test_a_missing_extra_names_the_command(monkeypatch, tmp_path, module, extra, use):
+def test_a_missing_extra_names_the_command(monkeypatch, switch, tmp_path, module, extra, use):
     result = mw.paths(mw.Graph.from_edges([0], [1]), 0, 1, 1)
-    installed_from(monkeypatch, CLONE)
+    switch(files.installed_from(CLONE))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(mw.InputError, match=rf"needs {module}.*pip install .*manyways\[{extra}\]"):

@@ -17,6 +17,7 @@ from shapely import LineString, MultiLineString, Point
 
 import manyways as mw
 from manyways.graph.graph import network_of
+from tests.support.switches import files
 
 pytestmark = pytest.mark.filterwarnings("ignore:The lines of")
 FORMATS = ("frame", ".gpkg", ".shp", ".zip", ".geojson", ".parquet", ".mwg")
@@ -254,13 +255,13 @@ def test_other_ways_out_of_a_file_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("limit", "kind"),
     [
-        ("graph.layers.lines.MAX_FEATURES", ".gpkg"),
-        ("graph.layers.lines.MAX_VERTICES", ".geojson"),
-        ("io.graphs.layers.gdal.MAX_UNZIPPED", ".zip"),
+        ("features", ".gpkg"),
+        ("vertices", ".geojson"),
+        ("unzipped layer", ".zip"),
     ],
 )
-def test_sizes_are_limited(limit, kind, tmp_path, monkeypatch):
-    monkeypatch.setattr(f"manyways.{limit}", 20)
+def test_sizes_are_limited(limit, kind, tmp_path, switch):
+    switch(files.with_limit(limit, 20))
     with pytest.raises(mw.InputError, match="the limit is 20;"):
         opened(town()[0], kind, tmp_path)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import manyways as mw
 from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
-from manyways.io.texts import text
+from tests.support.switches import files
 
 # For "fmt ncon", how many numbers come before a node's neighbours.
 LEADING = {"": 0, "0": 0, "1": 0, "001": 0, "000 0": 0, "10": 1, "011": 1, "11 0": 1, "010 3": 3}
@@ -43,8 +43,8 @@ def test_every_variant_gives_the_edges_written(tmp_path_factory, edges, variant,
 
 @pytest.mark.parametrize("block", [1, 7, 2**22])
 @pytest.mark.parametrize("end", ["", "\n", "\n\n", "\n\n\n\n% end"])
-def test_empty_lines_are_nodes_and_comments_are_not(tmp_path, monkeypatch, block, end):
-    monkeypatch.setattr(text, "BLOCK_BYTES", block)
+def test_empty_lines_are_nodes_and_comments_are_not(tmp_path, switch, block, end):
+    switch(files.with_limit("text block", block))
     content = "\n5 1 1\n\n% a\n4 2.5\n  \n % b\n2 2.5" + end
     assert read(tmp_path, content, "g.metis") == (5, [(2, 4, 2.5)])
 

@@ -12,7 +12,7 @@ import pytest
 import manyways as mw
 from manyways.graph.columns.weights import edge_weights
 from manyways.graph.graph import network_of
-from manyways.io.texts import text
+from tests.support.switches import files
 
 ROADS = [("Zürich", "Bern", 1125.5), ("Bern", "St. Gallen", 2)]
 NUMBERED = [(1, 2, 1125.5), (2, 3, 2)]
@@ -235,15 +235,15 @@ def test_a_claimed_size_allocates_nothing(read):
     assert peak < 50_000_000
 
 
-def test_decompression_stops_at_the_limit(read, monkeypatch):
-    monkeypatch.setattr(text, "MAX_TEXT_BYTES", 1000)
+def test_decompression_stops_at_the_limit(read, switch):
+    switch(files.with_limit("text bytes", 1000))
     with pytest.raises(mw.InputError, match="more than 1,000 bytes"):
         read(gzip.compress(b"1 2\n" * 1000))
 
 
 @pytest.mark.parametrize("write", [nx.write_edgelist, nx.write_weighted_edgelist])
-def test_what_networkx_writes_across_many_blocks(tmp_path, monkeypatch, write):
-    monkeypatch.setattr(text, "BLOCK_BYTES", 200)
+def test_what_networkx_writes_across_many_blocks(tmp_path, switch, write):
+    switch(files.with_limit("text block", 200))
     graph = nx.gnm_random_graph(40, 150, seed=1)
     for (u, v), weight in zip(graph.edges, np.random.default_rng(1).random(150), strict=True):
         graph[u][v]["weight"] = float(weight)

@@ -16,7 +16,7 @@ import manyways as mw
 from manyways.graph.graph import network_of
 from manyways.io.matrices.costs import CostOptions, read_costs
 from manyways.io.matrices.points import PointOptions, read_points
-from manyways.io.tables import workbook
+from tests.support.switches import files
 
 HEAD = ["from", "to", "length"]
 READERS = (
@@ -131,7 +131,7 @@ def test_the_sheet_must_be_evident_or_named(book, tmp_path):
         mw.read_graph("examples/midtown.csv", sheet="Rail")
 
 
-def test_a_workbook_past_the_limits_is_refused(book, monkeypatch):
+def test_a_workbook_past_the_limits_is_refused(book, switch):
     path = book([HEAD, [1, 2, 3]])
     far = openpyxl.load_workbook(path)
     far.active["XFD1048576"] = 1
@@ -140,7 +140,7 @@ def test_a_workbook_past_the_limits_is_refused(book, monkeypatch):
         mw.read_graph(path)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 10**6)
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 10**6)
+    switch(files.with_limit("workbook bytes", 10**6))
     with pytest.raises(mw.InputError, match="unpacks to more than"):
         mw.read_graph(path)
 

@@ -18,6 +18,7 @@ import manyways as mw
 from manyways.results.files import json_file as result_json
 from manyways.results.files.csv_file import cell
 from tests.support.oracles import Hours
+from tests.support.switches import files
 
 ROOT = Path(__file__).parents[3]
 MARKUP = "<b>$x$&\x1b"
@@ -162,12 +163,9 @@ def test_json_takes_any_object():
     assert json.loads(result_json.dumps(value)) == plain
 
 
-def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
-    def full(*_):
-        raise OSError(28, "Full")
-
+def test_a_failed_save_leaves_the_old_file(tmp_path, switch):
     (tmp_path / "x.json").write_text("old")
-    monkeypatch.setattr(result_json, "_record", full)
+    switch(files.with_a_full_disk())
     for path in (str(tmp_path / "x.json"), tmp_path / "x.txt", tmp_path / "no/x.csv", None, ""):
         with pytest.raises(mw.InputError):
             solved("paths").save(path)

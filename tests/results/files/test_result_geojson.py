@@ -7,9 +7,9 @@ import pytest
 from typer.testing import CliRunner
 
 import manyways as mw
-from manyways.cli import flags
 from manyways.cli.app import app
 from manyways.graph.graph import network_of
+from tests.support.switches import files
 
 PLACES = [[24, 60], [25, 60], [26, 61]]
 
@@ -63,12 +63,12 @@ def test_points(features):
             features(mw.disperse(wrong, 2))
 
 
-def run(monkeypatch, graph, output):
-    monkeypatch.setattr(flags.Reading, "read", lambda _: graph)
-    return CliRunner().invoke(app, ["paths", "g.csv", "--from", "0", "--to", "2", "-o", output])
+def run(graph, output):
+    with files.reading_as(graph):
+        return CliRunner().invoke(app, ["paths", "g.csv", "--from", "0", "--to", "2", "-o", output])
 
 
-def test_missing_coordinates_are_reported(features, monkeypatch, tmp_path):
+def test_missing_coordinates_are_reported(features, tmp_path):
     graph = street([*PLACES[:2], [np.nan, np.nan]])
     with pytest.warns(UserWarning, match="without longitude"):
         [path] = features(mw.paths(graph, 0, 2, 1))
@@ -76,11 +76,11 @@ def test_missing_coordinates_are_reported(features, monkeypatch, tmp_path):
     assert path["geometry"]["coordinates"][-1] == [25, 60]
     with pytest.warns(UserWarning, match="without longitude"):
         assert features(mw.paths(graph, 2, 2, 1))[0]["geometry"] is None
-    assert "Note: The map lacks" in run(monkeypatch, graph, str(tmp_path / "y.geojson")).stderr
+    assert "Note: The map lacks" in run(graph, str(tmp_path / "y.geojson")).stderr
 
 
 @pytest.mark.parametrize("graph", [street(geographic=False), mw.Graph.from_edges([0], [2])])
 def test_without_degrees_the_solver_does_not_run(graph, monkeypatch, tmp_path):
     monkeypatch.setattr(mw, "paths", lambda *_, **__: pytest.fail("The solver ran."))
-    done = run(monkeypatch, graph, str(tmp_path / "x.geojson"))
+    done = run(graph, str(tmp_path / "x.geojson"))
     assert (done.exit_code, "--nodes" in done.stderr, [*tmp_path.iterdir()]) == (2, True, [])

@@ -1,6 +1,5 @@
 import sys
 from collections import Counter
-from unittest import mock
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -14,11 +13,12 @@ from manyways.graph.labels import Labels
 from manyways.graph.network import Network
 from manyways.results.files.write import check_output
 from manyways.results.outcome import leading_distances
-from manyways.results.pictures import compose, graphs, lines
+from manyways.results.pictures import compose, lines
 from manyways.results.pictures.compose import scene_of
 from manyways.results.pictures.scale import known
 from manyways.results.sentences import caption
 from tests.support.oracles import Hours
+from tests.support.switches import files
 
 GRID = nx.grid_2d_graph(4, 4)
 POINTS = np.random.default_rng(0).normal(size=(30, 2))
@@ -142,12 +142,12 @@ def test_the_leading_distances_are_a_corner_of_all(family):
     assert np.array_equal(leading_distances(result, 2), result.distances[:2, :2])
 
 
-def test_what_is_left_out_is_stated(monkeypatch):
+def test_what_is_left_out_is_stated(switch):
     scene = scene_of(mw.paths(GRID, (0, 0), (3, 3), 12), 8)
     assert "The first 8 of 12 solutions are drawn." in scene.notes
-    monkeypatch.setattr(graphs, "_MOST_NODES", 8)
+    switch(files.with_limit("nodes drawn", 8))
     assert "The first 1 of 3 solutions are drawn." in scene_of(FAMILIES["paths"](), 8).notes
-    monkeypatch.setattr(graphs, "_MOST_IN_PANELS", 9)
+    switch(files.with_limit("nodes in panels", 9))
     scene = scene_of(mw.spanning_trees(GRID, 2), 8)
     assert "Only a part is drawn: 9 nodes of the graph." in scene.notes
     assert len(scene.marks) == 9
@@ -170,7 +170,7 @@ def test_the_fullest_page_stays_under_15_megabytes(tmp_path):
     scattered = np.random.default_rng(0).uniform(*scene.frame, size=(compose._MOST_POINTS, 2))
     scene.background = scene.shared = scattered[: lines.MOST_POINTS]
     scene.layers[0] = scene.layers[0]._replace(lines=scattered)
-    with mock.patch("manyways.results.pictures.page.scene_of", return_value=scene):
+    with files.showing(scene):
         FAMILIES["paths"]().save(tmp_path / "x.html")
     assert 10e6 < (tmp_path / "x.html").stat().st_size < 15e6
 

@@ -48,7 +48,7 @@ def spanning_trees(
         diversity_weight: By default 1.
         overshoot: Admits trees up to `1 + overshoot` times the limit. The search then takes
             polynomial time, and reaches a quarter of the best sum within the limit. `result.bound`
-            still speaks of the strict limit (docs/guarantees.md#trees-and-bases).
+            still speaks of the strict limit (docs/guarantees.md#overshoot).
 
     It costs one matroid union of k forests; with slack, about twenty, and some searches for a tree.
 

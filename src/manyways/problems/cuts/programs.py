@@ -105,8 +105,8 @@ def metric_bounds(family: Family, quotient: Quotient) -> Iterator[tuple[float, f
     divisor = family.limits.any or 1.0
     rows, most = csr_array([family.cost * usable / divisor]), np.array([budget / divisor])
     gain = np.outer(slopes, family.diversity_weight / unit).ravel()
-    pieces, bounds = hstack([rows] * len(widths)), (0.0, np.outer(widths, usable).ravel() * 1.0)
-    solver = highs.maximiser(gain, pieces, (-np.inf, most), bounds, integer=flags(len(gain)))
+    pieces, upper = hstack([rows] * len(widths)), np.outer(widths, usable).ravel().astype(float)
+    solver = highs.maximiser(gain, pieces, (-np.inf, most), (0.0, upper), flags(len(gain)))
     solver.setOptionValue("presolve", "off")  # It takes seconds over the dense first row.
     for _ in range(_ROUNDS):
         if highs.solve(solver, family.clock) != highs.Status.kOptimal:

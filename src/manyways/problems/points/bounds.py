@@ -1,6 +1,6 @@
 """Upper bounds for dispersion, from the distances of all points to one set of them.
 
-They rest on the triangle inequality or on negative type. docs/guarantees.md#points derives them.
+They rest on the triangle inequality or on negative type. docs/methods.md#points derives them.
 """
 
 import numpy as np

@@ -8,8 +8,7 @@ import pytest
 import manyways as mw
 from manyways.graph.geometry import edge_lines
 from manyways.graph.graph import network_of
-from manyways.io.graphs.attributed import graphml
-from manyways.io.texts import text
+from tests.support.switches import files
 
 NODES = '<node id="a"/><node id="b"/>'
 EDGE = '<edge source="a" target="b"/>'
@@ -125,16 +124,16 @@ def test_a_wrong_file_is_refused(read, content, message):
         read(content)
 
 
-def test_the_limit_on_tags_spares_long_files_and_values(read, monkeypatch):
-    monkeypatch.setattr(graphml, "MAX_TAG_BYTES", 1000)
-    monkeypatch.setattr(graphml, "_BLOCK_BYTES", 100)
+def test_the_limit_on_tags_spares_long_files_and_values(read, switch):
+    switch(files.with_limit("GraphML tag", 1000))
+    switch(files.with_limit("GraphML block", 100))
     assert read(document(NODES + EDGE * 500 + f'<data key="a">{"a" * 9000}</data>')).num_edges
     with pytest.raises(mw.InputError, match="past the limit of 1,000 bytes"):
         read(document(f'<node id="{"a" * 9000}"/>'))
 
 
-def test_xml_that_unpacks_out_of_proportion_is_refused(read, monkeypatch):
-    monkeypatch.setattr(text, "SMALL_XML_BYTES", 1000)
+def test_xml_that_unpacks_out_of_proportion_is_refused(read, switch):
+    switch(files.with_limit("small XML", 1000))
     assert read(gzip.compress(document(NODES + EDGE * 100).encode())).num_edges == 100
     with pytest.raises(mw.InputError, match="more than 200 times its size"):
         read(gzip.compress(document(" " * 10**6).encode()))

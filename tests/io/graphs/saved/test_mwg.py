@@ -19,8 +19,8 @@ from manyways.graph.columns.cells import BadCell
 from manyways.graph.graph import network_of
 from manyways.graph.labels import Labels
 from manyways.graph.network import Network
-from manyways.io.graphs.saved import mwg
 from manyways.results.streets import credit
+from tests.support.switches import files
 
 # Written by format version 1 from `sample()`. Never write it again: every release must open it.
 FROZEN = Path(__file__).with_name("version1.mwg")
@@ -139,11 +139,10 @@ def test_any_flipped_byte_or_cut_is_refused(file, data):
 
 
 @pytest.mark.parametrize("field", ["place", "above", "first", "up", "lengths", "heads", "cycle"])
-def test_wrong_arrays_under_a_right_checksum_are_refused(file, monkeypatch, field):
+def test_wrong_arrays_under_a_right_checksum_are_refused(file, switch, field):
     network = network_of(mw.read_graph(FROZEN))
     index = network.index
-    levels = mwg._levels(index.first, index.above)
-    monkeypatch.setattr(mwg, "_levels", lambda *_: levels)
+    switch(files.saving_the_levels_of(index))
     if field == "cycle":
         index.above[0] = np.flatnonzero(np.diff(index.first))[0]
     else:
