@@ -3,7 +3,7 @@
 from dataclasses import make_dataclass
 
 import manyways as mw
-from manyways.cli.flags import Output
+from manyways.cli.flags import NO_OUTPUT
 from manyways.cli.solving import TABLES, Job
 from manyways.results.metadata import Shape
 
@@ -14,7 +14,7 @@ def test_every_shape_has_a_table():
 
 def test_a_family_without_a_command_of_its_own_is_printed(tmp_path, capsys):
     search = make_dataclass("Search", ["k"])(k=2)
-    Job(Output(), tmp_path / "items.txt").solve(mw.bases, search, mw.Matroid.uniform(3, 2))
+    Job(NO_OUTPUT, tmp_path / "items.txt").solve(mw.bases, search, mw.Matroid.uniform(3, 2))
     lines = capsys.readouterr().out.splitlines()
     assert lines[0] == "items.txt"
     assert lines[2].split() == ["#", "Weight", "Elements", "Only", "in", "this", "solution"]

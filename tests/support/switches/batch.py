@@ -12,17 +12,17 @@ from tests.support.switches import recording
 
 def recording_chunks():
     """Gives a mock that records each chunk of queries that a batch answers."""
-    return recording("manyways.batch.solver.Solver.answer")
+    return recording("manyways.batch.solver.PairSolver.answer")
 
 
 def recording_single_calls():
     """Gives a mock that records each pair that a batch solves by a call of the public function."""
-    return recording("manyways.batch.solver.Solver.solve")
+    return recording("manyways.batch.solver.PairSolver.solve")
 
 
 def forbidding_answers():
     """A batch fails if it answers any query."""
-    return patch("manyways.batch.solver.Solver.answer", side_effect=AssertionError)
+    return patch("manyways.batch.solver.PairSolver.answer", side_effect=AssertionError)
 
 
 def with_a_bug_in_a_batch(error):

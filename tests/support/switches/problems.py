@@ -158,7 +158,7 @@ def with_first_incumbent(values):
     """The first solve of a model ends with these values, and a true but weak bound."""
 
     def incumbent(optimiser, early):
-        least = np.minimum(optimiser._model.cost, 0).sum()
+        least = np.minimum(optimiser.model.cost, 0).sum()
         return np.array(values, float), math.floor(least) - 1.0
 
     return patch("manyways.problems.milp.optimiser.Optimiser.incumbent", incumbent)
@@ -172,7 +172,7 @@ def with_poor_completions(last):
         return np.append(box[0][:-1], last)
 
     def search(optimiser, box, early, start=None):
-        return solve_result(polished(optimiser, start, box), optimiser._model.cost_at(box[0]))
+        return solve_result(polished(optimiser, start, box), optimiser.model.cost_at(box[0]))
 
     optimiser = "manyways.problems.milp.optimiser.Optimiser"
     return patch.multiple(optimiser, search=search, polished=polished)
