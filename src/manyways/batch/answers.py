@@ -1,4 +1,4 @@
-"""The answers to a chunk of queries, as columns."""
+"""Gathers the answers to a chunk of queries into columns, so that no `Result` need be kept."""
 
 from typing import Any, NamedTuple
 
@@ -84,7 +84,7 @@ class Gathered:
 
 
 def routed(router: ManyPairs, sets: PathSets, places: Ints) -> Answers:
-    """Those of the queries at these places that got routes."""
+    """The answers of the queries at these places, for those that got routes."""
     found = sets.count > 0
     bound, gap, optimal = sets.claims()
     columns = 0.0 - sets.evidence.value, 0.0 - bound, gap, optimal  # Scores are minus the overlap.

@@ -1,4 +1,4 @@
-"""`batch`."""
+"""`batch`: solve many origin-destination pairs on one graph. `run.py` does the work."""
 
 import os
 from collections.abc import Hashable, Iterable, Sequence

@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster. Import this only once Dask is known to be installed."""
+"""Answers a batch's chunks on a Dask cluster. Import it only once Dask is known to exist."""
 
 import re
 import time

@@ -127,7 +127,7 @@ class Columns:
         return lists.to_dict()
 
     def _nodes(self, nodes: Ints) -> pl.Series:
-        """As the items of a list, which in CSV is JSON within a cell."""
+        """The nodes' labels as the items of a list, which in CSV is JSON within a cell."""
         values = self._labels.values
         if isinstance(values, range):
             return pl.Series(nodes + values.start)

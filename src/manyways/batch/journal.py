@@ -132,7 +132,7 @@ class Journal:
         return InputError(message)
 
     def read_header(self) -> dict[str, str] | None:
-        """None for a journal that is new, or that was cut within its first line."""
+        """The header, or None for a journal that is new or was cut within its first line."""
         line = self._file.readline(1 << 20)
         if not line.endswith(b"\n") and _MAGIC.startswith(line[: len(_MAGIC)]):
             return None

@@ -19,7 +19,7 @@ _SORTING_COST = 16
 
 
 class Flows(NamedTuple):
-    """In units. Arc -1 stands for the demand that found no route."""
+    """Loads on arcs, as fixed-point integers. Arc -1 stands for demand that found no route."""
 
     arcs: Ints  # distinct
     amounts: Ints

@@ -113,7 +113,7 @@ def _matrix_queries(content: Trips, options: QueryOptions, network: Network) -> 
 
 
 def _all_pairs(network: Network) -> Queries:
-    """Without directions, each pair once."""
+    """A query for each pair of nodes; in a directed graph, for both of its orders."""
     if (size := network.num_nodes) > _MOST_FOR_ALL_PAIRS:
         raise InputError(
             f"{size:,} nodes have too many pairs; the limit is {_MOST_FOR_ALL_PAIRS:,} nodes. "

@@ -168,7 +168,7 @@ class Batch:
         )
 
     def _described(self, layout: Layout) -> str:
-        """For the journal: all that decides the further columns and the loads."""
+        """All that decides the further columns and the loads, for the journal's header."""
         words: list[Any] = [FORMAT, layout.kind, *["names"] * layout.names]
         if layout.logit is not None:
             words += ["shares", layout.logit.theta, layout.logit.beta]

@@ -37,7 +37,7 @@ TABLES: dict[Shape, Callable[[mw.Result, Call], None]] = {
     Shape.WALK: graphs.show_walks,
     Shape.EDGES: graphs.show_sets,
     Shape.CUT: graphs.show_cuts,
-    Shape.PAIRS: matrices.show_plans,
+    Shape.PAIRS: matrices.show_assignments,
     Shape.POINTS: matrices.show_points,
     Shape.VARIABLES: models.show_variables,
     Shape.AMOUNTS: models.show_amounts,

@@ -1,4 +1,8 @@
-"""From a finished search to the `Result` that users get, with the last check of the promises."""
+"""From a finished search to the `Result` that users get.
+
+It checks once more that the solutions keep the limits and are distinct, and measures their
+distances: the diversity weight of the elements that only one of two solutions has.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -160,7 +164,7 @@ def result_of(
     else:
         counted_pairs = pairs(size) if verdict.options.objective == "sum" else 1
         bound, gap, optimal = claims_from(evidence, overlap.full * counted_pairs)
-        value, bound = 0.0 - evidence.value, 0.0 - bound
+        value, bound = 0.0 - evidence.value, 0.0 - bound  # The engine maximises minus the overlap.
     notes = [*metadata.notes, *wording.before]
     if verdict.cut_short_by:
         notes.append(f"{verdict.cut_short_by}; this is the best set so far, and the bound holds.")

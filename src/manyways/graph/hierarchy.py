@@ -81,7 +81,7 @@ def _entries(lists: Lists, nodes: Ints) -> tuple[Ints, Ints]:
 def _is_hopeless(nodes: int, entries: int, counts: Ints) -> bool:
     """Whether to give up. Roads stay sparse to a tiny core, and each halving costs the same."""
     left = int(counts[WAITING])
-    if counts[contraction.RATED] < nodes or left <= _FEW_NODES:
+    if counts[contraction.QUEUED] < nodes or left <= _FEW_NODES:
         return False
     thickens = 10 * left > nodes and counts[LIVE] / left > 1.8 * entries / nodes + 1
     allowed = entries * (700 + 400 * math.log2(nodes / left))

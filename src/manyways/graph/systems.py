@@ -1,4 +1,4 @@
-"""Coordinate reference systems, through pyproj: to and from WGS 84, and metres on its ellipsoid."""
+"""Coordinate reference systems through pyproj, to measure lines and to map them in WGS 84."""
 
 from functools import lru_cache
 from typing import Any

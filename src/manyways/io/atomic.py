@@ -1,4 +1,4 @@
-"""Atomic output: a draft is written beside the file and renamed over it once it is complete."""
+"""Atomic output, so that a failed write loses nothing: a draft is renamed over the file."""
 
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""Compressed sparse rows: a graph's adjacency lists, and lists of integers of unequal length."""
+"""Compressed sparse rows, in which kernels take adjacency lists and lists of unequal length."""
 
 from itertools import accumulate, pairwise
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Builds a contraction hierarchy (Geisberger, Sanders, Schultes and Delling).
+"""Builds a contraction hierarchy (Geisberger and others), which speeds up a prepared graph.
 
 Nodes are contracted (removed) one by one, and shortcuts between their neighbours preserve the
 distances. Only distances are kept, not paths, so a shortcut is left out as soon as a witness, a
@@ -14,9 +14,9 @@ from manyways.kernels.heap import Heap, pop, push
 from manyways.kernels.jit import helper, kernel, wide
 
 FINISHED, PAUSED, NO_SPACE, TOO_DENSE = range(4)
-# Positions in `Queue.counts`: the nodes rated so far and those in the heap; the list entries
+# Positions in `Queue.counts`: the nodes queued so far and those in the heap; the list entries
 # allocated and those of uncontracted nodes; the entries scanned.
-RATED, WAITING, USED, LIVE, WORK = range(5)
+QUEUED, WAITING, USED, LIVE, WORK = range(5)
 # Contracting a node looks at all pairs of its neighbours, so beyond this the graph is too dense.
 MOST_NEIGHBOURS = 400
 
@@ -31,7 +31,7 @@ class Lists(NamedTuple):
 
     start: Ints  # by node
     size: Ints
-    space: Ints
+    capacity: Ints
     other: SmallInts  # by entry
     length: Floats  # by entry: to the neighbour, and from it; infinite if there is no such arc
     hops: SmallInts  # about how many edges the entry stands for
@@ -53,24 +53,24 @@ class Witness(NamedTuple):
 
 @kernel
 def contract(lists: Lists, queue: Queue, witness: Witness) -> int:
-    """Rate every node, then contract the lowest-rated ones, until this slice of work is done."""
+    """Queue every node, then contract those of least priority, until this slice of work is done."""
     counts, heap = queue.counts, queue.heap
     pause_at = counts[WORK] + _SLICE
     while counts[WORK] < pause_at:
-        fresh = counts[RATED] < len(lists.size)
+        fresh = counts[QUEUED] < len(lists.size)
         if not fresh and counts[WAITING] == 0:
             return FINISHED
-        node = counts[RATED] if fresh else heap.item[0]
+        node = counts[QUEUED] if fresh else heap.item[0]
         if lists.size[node] > MOST_NEIGHBOURS:
             return TOO_DENSE
         if counts[USED] + _space_needed(lists, node) > len(lists.other):
             return NO_SPACE
-        counts[RATED] += fresh
+        counts[QUEUED] += fresh
         if not fresh:
             counts[WAITING] = pop(heap, counts[WAITING])
-        rating = queue.level[node] + _rate(lists, witness, node, counts)
-        if fresh or (counts[WAITING] > 0 and rating > heap.key[0]):
-            counts[WAITING] = push(heap, counts[WAITING], rating, node)
+        priority = queue.level[node] + _priority(lists, witness, node, counts)
+        if fresh or (counts[WAITING] > 0 and priority > heap.key[0]):
+            counts[WAITING] = push(heap, counts[WAITING], priority, node)
         else:
             _contract_node(lists, queue, witness.needed, node)
     return PAUSED
@@ -85,8 +85,8 @@ def _space_needed(lists: Lists, node: int) -> int:
 
 
 @helper
-def _rate(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
-    """Fill in the shortcuts that contracting the node needs, and weigh them against its arcs."""
+def _priority(lists: Lists, witness: Witness, node: int, counts: Ints) -> float:
+    """Fill in the node's shortcuts. The priority is their arcs and hops for each one removed."""
     start, size, needed = lists.start[node], lists.size[node], witness.needed
     for one in range(size):
         first = one + 1 if lists.symmetric else 0
@@ -171,11 +171,11 @@ def _entry(lists: Lists, node: int, neighbour: int) -> int:
 def _append(lists: Lists, node: int, more: int, counts: Ints) -> int:
     """A new entry without arcs. A full list moves to the end, with space for `more` at least."""
     size = lists.size[node]
-    if size == lists.space[node]:
+    if size == lists.capacity[node]:
         for place in range(size):
             _copy(lists, lists.start[node] + place, counts[USED] + place)
-        lists.start[node], lists.space[node] = counts[USED], size + size // 2 + more
-        counts[USED] += lists.space[node]
+        lists.start[node], lists.capacity[node] = counts[USED], size + size // 2 + more
+        counts[USED] += lists.capacity[node]
     entry = lists.start[node] + size
     lists.size[node] += 1
     counts[LIVE] += 1

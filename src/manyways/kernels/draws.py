@@ -1,4 +1,4 @@
-"""A linear congruential generator for kernels, whose state the caller keeps."""
+"""A linear congruential generator, with which kernels break ties the same way for each seed."""
 
 from manyways.kernels.jit import helper
 

@@ -1,4 +1,4 @@
-"""Convex minimum cost flow by successive shortest paths, with node potentials.
+"""Convex minimum cost flow by successive shortest paths: k paths or matchings at once.
 
 Each further unit on an arc costs at least as much as the one before. `send` runs Dijkstra's search
 for each unit. `send_in_bulk` is the primal-dual variant: after each search it sends Dinic's

@@ -1,4 +1,4 @@
-"""Orders of the nodes: breadth-first forests, depth-first preorder, maximum adjacency order."""
+"""Node orders for trees and cuts: breadth-first forests, preorder, maximum adjacency order."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""A 4-ary min-heap of (key, item) pairs. It has no decrease-key: push the item again."""
+"""A 4-ary min-heap of (key, item), for Dijkstra's search. To lower a key, push the item again."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Dinic's maximum flow between a set of sources and a set of sinks, both of which may grow.
+"""Dinic's maximum flow, for minimum cuts between sets of sources and sinks that may both grow.
 
 Searches start at a few given nodes and stop at the first level that reaches the other side, so they
 stay local. The arc that limits a path is left with exactly zero, so floats need no tolerance.
@@ -40,7 +40,7 @@ class FlowNet(NamedTuple):
 def flow_net(
     nodes: int, tails: Ints, heads: Ints, forth: Floats, back: Floats, log: int = 0
 ) -> FlowNet:
-    """Without flow, on links that are no loops. `log` changes can be undone."""
+    """A network of links that are no loops, without flow. `log` changes can be undone."""
     slots = adjacency(nodes, tails, heads, both_ways=True)
     arc = 2 * slots.link.astype(np.int64) + (slots.head == tails[slots.link])
     side, depth, slot, reached, path = np.zeros((5, nodes), np.int64)

@@ -1,4 +1,4 @@
-"""Union-find with path halving: an array of parents, in which a root is its own parent."""
+"""Union-find with path halving, for Kruskal's algorithm, contraction and connected components."""
 
 import numpy as np
 
@@ -23,8 +23,8 @@ def unite(parent: Ints, one: int, other: int) -> bool:
     return one != other
 
 
-def lowest_connected(nodes: int, tails: Ints, heads: Ints) -> Ints:
-    """For each node, the lowest node that these links connect it to."""
+def component_labels(nodes: int, tails: Ints, heads: Ints) -> Ints:
+    """Connected components: each node's label is the lowest node that the links join it to."""
     parent = np.arange(nodes)
     _unite_all(parent, tails, heads)
     return parent

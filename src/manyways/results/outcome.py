@@ -98,7 +98,7 @@ def metadata_of(result: Outcome) -> Metadata:
 
 
 def overlap_of(result: Outcome) -> Overlap | None:
-    """None unless the value is shared diversity weight."""
+    """What turns the result's overlaps into percent; None if its value is no overlap."""
     return result._overlap
 
 

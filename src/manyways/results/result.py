@@ -1,4 +1,4 @@
-"""What every solver returns."""
+"""`Result`, which every solver returns: the solutions, what is proven, and ways to save them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

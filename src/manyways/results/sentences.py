@@ -130,7 +130,7 @@ def _overlap(result: Outcome) -> str:
 
 
 def _apart(value: float, bound: float) -> tuple[str, str]:
-    """Both in percent, with the decimals that it takes to show a gap."""
+    """The value and the bound in percent, with the decimals that it takes to show a gap."""
     for decimals in range(_MOST_DECIMALS):
         texts = percent(value, decimals=decimals), percent(bound, DOWN, decimals)
         if value == bound or texts[0] != texts[1]:

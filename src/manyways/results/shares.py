@@ -95,7 +95,7 @@ def _fill_path_sizes(
 
 
 def result_path_sizes(result: Outcome) -> Floats:
-    """What `Result.path_sizes` gives."""
+    """Each route's path size: the part of its weight that it does not share."""
     metadata = metadata_of(result)
     network = metadata.network
     if metadata.lengths is None or network is None:

@@ -36,7 +36,7 @@ def by_hierarchy_alone():
 
 def without_disjoint_program():
     """The integer program for disjoint paths is too large to solve without `exact`."""
-    return patch("manyways.problems.paths.disjoint.program._COLUMNS", 0)
+    return patch("manyways.problems.paths.disjoint.family._COLUMNS", 0)
 
 
 def recording_path_searches():

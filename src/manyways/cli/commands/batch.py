@@ -1,4 +1,4 @@
-"""`manyways batch`."""
+"""`manyways batch`: the command that solves each pair of a table, and writes rows and loads."""
 
 import re
 from dataclasses import astuple, dataclass, replace

@@ -1,4 +1,4 @@
-"""`manyways milp`."""
+"""`manyways milp`: the command that finds diverse solutions of a model in an MPS or LP file."""
 
 from pathlib import Path
 

@@ -21,7 +21,7 @@ _UNASSIGNED = -1
 _MOST_COLUMNS = 4
 
 
-def show_plans(result: Result, call: Call) -> None:
+def show_assignments(result: Result, call: Call) -> None:
     """Print a line for each row of the costs, and a column for as many assignments as fit."""
     metadata = metadata_of(result)
     assert isinstance(metadata, PairMetadata)

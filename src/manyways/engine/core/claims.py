@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
 
 
 class Claims(NamedTuple):
-    """As in `Result`, but the bound is still a score."""
+    """The fields of `Result` with these names, except that the bound is still a score."""
 
     bound: Any
     gap: Any

@@ -1,4 +1,4 @@
-"""Deadlines, interruptions and progress."""
+"""The clock that searches poll, so that a time limit or Ctrl-C stops them and progress shows."""
 
 import logging
 import math
@@ -66,7 +66,7 @@ class Clock:
 
     @property
     def cause_of_stop(self) -> str:
-        """For a message about a search that `Stopped`."""
+        """What stopped the search, as the beginning of a note."""
         return "The search was interrupted" if self.watcher.interrupted else "Time ran out"
 
     def check(self) -> None:

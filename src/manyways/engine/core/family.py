@@ -1,7 +1,8 @@
-"""What a family of solutions gives the engine.
+"""The interface through which the engine uses a problem, such as paths or spanning trees.
 
-A solution is an array of distinct elements, numbered from 0. Costs are minimised; a family that
-maximises negates them.
+A *family* is the set of a problem's feasible solutions. Its *oracle* finds the solution that
+maximises a linear objective, the *gain*, within a limit on cost. A solution is an array of distinct
+elements, numbered from 0. Costs are minimised; a family that maximises negates them.
 """
 
 import math

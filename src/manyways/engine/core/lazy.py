@@ -1,4 +1,4 @@
-"""Attributes that are computed when first read."""
+"""A cached property without a lock, so that the threads of a batch do not wait for each other."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any

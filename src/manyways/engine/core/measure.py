@@ -1,4 +1,4 @@
-"""What a pair of solutions scores. The engine always maximises, so overlap scores negatively."""
+"""The objective: pairwise Hamming distance, or overlap, negated as the engine always maximises."""
 
 from typing import Any, NamedTuple
 

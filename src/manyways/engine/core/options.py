@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from manyways.engine.core.ties import integral_budget, meant
+from manyways.engine.core.ties import integral_budget, intended_fraction
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.limits import MAX_K, TOLERANCE, require_exact
 
@@ -64,7 +64,7 @@ class Options:
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
-        """From the arguments of a solver, by name: give it `locals()`."""
+        """The options among a solver's arguments, by name: give it `locals()`."""
         return cls(**{name: arguments[name] for name in _NAMES if name in arguments})
 
     @property
@@ -113,7 +113,7 @@ class Options:
             limit = math.inf
         else:
             self.require_positive(weight, math.nextafter(best - optimal, -math.inf))
-            top, bottom = meant(self.stretch).as_integer_ratio()[::sign]
+            top, bottom = intended_fraction(self.stretch).as_integer_ratio()[::sign]
             above, below = float(best).as_integer_ratio()
             # The product of the two fractions is exact, so only the last division rounds.
             top, bottom = (above * top, below * bottom) if weight > 0 else (above, below)

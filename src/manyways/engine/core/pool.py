@@ -1,4 +1,4 @@
-"""The solution pool of a family: every solution met so far, kept once and numbered."""
+"""The solution pool: each solution met is kept once and numbered, so that steps can reuse it."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence

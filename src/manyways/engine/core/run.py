@@ -135,7 +135,7 @@ class Run(Generic[Solutions]):
         self._allowance = allowance
 
     def take_all(self, members: Members) -> None:
-        """These are all the solutions that exist."""
+        """Offer these solutions as the set, and record that no others exist."""
         self.offer(members)
         self._exhausted = self._settled = True
 
@@ -214,7 +214,7 @@ class Run(Generic[Solutions]):
 
     @property
     def evidence(self) -> Evidence:
-        """That of a finished run, from which its result's claims follow."""
+        """What the finished run has proven, from which its result's claims follow."""
         if self._evidence() != self._closed_with:
             raise AssertionError("manyways revised a claim after its search; please report this.")
         return self._closed_with

@@ -36,10 +36,11 @@ def tie_scale(cost: Floats, best: Ints, integral: bool, solve: Callable[[Floats]
     return max(scale, float(size[solve(cost - SUM_ERROR * size)].sum()))
 
 
-def hidden_scale(total: float) -> float:
+def estimated_scale(total: float) -> float:
     """The scale of a sum whose terms are unknown: its own size, or 1 if the terms seem to cancel.
 
     The remainder of a cancellation has few binary digits, where a truly tiny weight has all 53.
+    It is then a multiple of 2**-70, which a float of 53 digits below `TOLERANCE` hardly ever is.
     """
     return 1.0 if abs(total) <= TOLERANCE and math.ldexp(total, 70).is_integer() else abs(total)
 
@@ -50,7 +51,7 @@ def integral_budget(budget: float) -> int:
 
 
 @lru_cache(maxsize=64)
-def meant(factor: float) -> Fraction:
+def intended_fraction(factor: float) -> Fraction:
     """The simple fraction that a float stands for, such as 23/20, or else the most it can mean."""
     exact, place = Fraction(factor), Fraction(math.ulp(factor))
     simple = exact.limit_denominator(_LARGEST_DENOMINATOR)
@@ -68,14 +69,14 @@ def factor_of(factor: float, integral: bool) -> Factor:
     """The finite factor as it applies to integers, or to floats."""
     if not integral:
         return Factor(factor * (1 + TOLERANCE))
-    fraction = meant(factor)
+    fraction = intended_fraction(factor)
     if fraction.denominator > _LARGEST_DENOMINATOR:
         return Factor(math.nextafter(factor, math.inf))
     return Factor(float(fraction.numerator), float(fraction.denominator))
 
 
 def times(factor: Factor, weight: Any) -> Any:
-    """The most that the factor admits beside a weight, or beside each in an array."""
+    """The greatest weight within the factor times this weight, rounded down for integers."""
     numerator, denominator = factor
     if denominator == 0:
         return numerator * weight

@@ -1,4 +1,4 @@
-"""The steps that fill a set by insertion and improve it by swaps."""
+"""The general heuristic of most plans: fill a set by furthest insertion, then swap solutions."""
 
 from manyways.engine.bounds.subgradient import subgradient_bound
 from manyways.engine.core.family import LARGE_K, Depth

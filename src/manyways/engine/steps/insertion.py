@@ -1,4 +1,4 @@
-"""Furthest insertion: add the solution that scores most against those chosen, again and again."""
+"""Furthest insertion fills a set: it adds the solution furthest from those chosen, repeatedly."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Packing: optimise how often k solutions use each element, and split those counts."""
+"""Packing: optimise how often k solutions use each element, for a bound; split that into a set."""
 
 from manyways.engine.bounds.lagrangian import lagrangian_relaxations
 from manyways.engine.core.family import Packer, Packing

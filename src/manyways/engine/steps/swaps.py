@@ -1,4 +1,4 @@
-"""Local search: drop one solution and insert the furthest from the rest, until none helps."""
+"""Local search improves a set: drop one solution and insert the furthest, until none helps."""
 
 from collections.abc import Callable
 

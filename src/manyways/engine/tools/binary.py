@@ -1,4 +1,4 @@
-"""The oracle of a family that an integer program describes. One HiGHS model serves all queries."""
+"""An integer program as a family's oracle, for cuts and users' models. One HiGHS model serves."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Linear and integer programs, solved by HiGHS under the run's clock."""
+"""The calls of HiGHS for linear and integer programs, made so that a deadline can stop them."""
 
 import signal
 import threading
@@ -8,8 +8,9 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
-from manyways.arrays import Flags, Floats
+from manyways.arrays import Flags, Floats, Ints
 from manyways.engine.core.clock import Clock, Stopped
 
 Status = highspy.HighsModelStatus
@@ -35,6 +36,11 @@ def own_threads() -> Iterator[None]:
         yield
     finally:
         highspy.Highs.resetGlobalScheduler(True)
+
+
+def picking(places: Ints, size: int) -> Any:
+    """The matrix with a row for each place, and a 1 there, which picks those from a vector."""
+    return csr_array((np.ones(len(places)), (np.arange(len(places)), places)), (len(places), size))
 
 
 def maximiser(gain: Floats, matrix: Any, rows: Bounds, bounds: Bounds, integer: Flags) -> Any:

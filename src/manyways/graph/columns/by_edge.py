@@ -1,4 +1,4 @@
-"""Weights that people give edge by edge: a function, a dictionary, a Series or a sequence."""
+"""Reads weights that users give edge by edge: a function, a dictionary, a Series or a sequence."""
 
 import math
 from collections.abc import Callable, Mapping, Sized

@@ -1,4 +1,4 @@
-"""The cells of a column of mixed content: their numbers, their words and the marks for no value."""
+"""Classifies a column's cells as numbers, words or missing values, alike for every reader."""
 
 import json
 from collections.abc import Callable
@@ -75,7 +75,7 @@ def cell_words(column: Array) -> tuple[list[str], Array]:
 
 
 def plain_cell(cell: Any) -> Any:
-    """As a Python value, and None if it is empty."""
+    """The cell as a Python value, or None if it is empty."""
     if isinstance(cell, BadCell):
         return None
     cell = cell.item() if isinstance(cell, np.number | np.bool_ | np.str_) else cell

@@ -1,4 +1,4 @@
-"""The headings of columns: the forms in which readers compare them, and the usual ones of axes."""
+"""Normalises the headings of columns, so that readers match them; and the usual names of axes."""
 
 import re
 from collections.abc import Collection, Mapping

@@ -45,7 +45,7 @@ class NodeAttributes:
 
     @classmethod
     def of_rows(cls, rows: Sequence[Mapping[Any, Any]]) -> "NodeAttributes":
-        """From one dictionary a node."""
+        """The attributes, from one dictionary for each node."""
         return cls(set().union(*rows), lambda key: [row.get(key) for row in rows])
 
     def names(self) -> Array | None:

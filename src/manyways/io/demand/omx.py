@@ -1,4 +1,4 @@
-"""OMX (Open Matrix): an HDF5 file with matrices in the group `data`, and zones in `lookup`."""
+"""Reads demand from OMX (Open Matrix): HDF5 with matrices in `data`, and zones in `lookup`."""
 
 from pathlib import Path
 from typing import Any

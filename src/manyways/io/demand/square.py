@@ -1,4 +1,4 @@
-"""An origin-destination matrix in the cells of a table, and how it is told from a list of pairs."""
+"""Reads demand from an origin-destination matrix in a table, and tells it from a list of pairs."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""TNTP trip files: lines `<KEY> value`, then `Origin 1` and its entries `2 : 150.5;`."""
+"""Reads demand from TNTP trip files: `<KEY> value`, then `Origin 1` and entries `2 : 150.5;`."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""DIMACS and PACE graphs: a line `p KIND NODES EDGES`, then one edge a line."""
+"""Reads DIMACS and PACE graphs: a line `p KIND NODES EDGES`, then one edge a line."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""SNAP files and plain edge lists: `u v` or `u v weight` a line, and comments after `#` or `%`."""
+"""Reads SNAP files and edge lists: `u v` or `u v weight` a line, comments after `#` or `%`."""
 
 import ast
 import re

@@ -1,4 +1,4 @@
-"""Matrix Market files of coordinates: each entry of a square matrix is an edge.
+"""Reads Matrix Market files of coordinates: each entry of a square matrix is an edge.
 
 SciPy's reader is of no use here: it allocates for as many entries as the header claims, and adds
 the mirror image of a symmetric matrix.
@@ -73,7 +73,7 @@ def _sizes(text: Text) -> tuple[int, int, int]:
 
 
 def _refuse_mirrored(text: Text, lines: Ints, tails: Ints, heads: Ints, nodes: int) -> None:
-    """Both halves of a symmetric matrix would give every edge twice."""
+    """Refuse both halves of a symmetric matrix, which would give every edge twice."""
     above, below = np.flatnonzero(tails < heads), tails > heads
     if len(above) and below.any():
         twice = np.isin(heads[above] * nodes + tails[above], tails[below] * nodes + heads[below])

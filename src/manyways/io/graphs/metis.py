@@ -1,4 +1,4 @@
-"""METIS graphs: a line `NODES EDGES [FMT [NCON]]`, then the neighbours of one node a line."""
+"""Reads METIS graphs: a line `NODES EDGES [FMT [NCON]]`, then each node's neighbours on a line."""
 
 import re
 from collections.abc import Iterator

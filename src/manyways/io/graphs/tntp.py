@@ -1,4 +1,4 @@
-"""TNTP networks: lines `<KEY> value`, a comment with the columns' names, then one arc a line."""
+"""Reads TNTP networks: lines `<KEY> value`, a comment that names the columns, one arc a line."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The costs of an assignment, from a matrix or from a list of who, what and cost."""
+"""Reads the costs for `manyways assignments`, from a matrix or a list of who, what and cost."""
 
 import os
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Points from a table: one a row, with its coordinates or its distances to all points."""
+"""Reads the points for `manyways disperse`: a row has coordinates, or distances to all points."""
 
 import os
 import re

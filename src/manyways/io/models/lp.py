@@ -1,4 +1,4 @@
-"""LP files, in the dialects of CPLEX and Gurobi: a recursive-descent parser and its tokenizer."""
+"""Reads a model for `milp` from an LP file of CPLEX or Gurobi, by recursive descent."""
 
 import re
 from bisect import bisect_right

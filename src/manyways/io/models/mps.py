@@ -1,4 +1,4 @@
-"""MPS files, free and fixed, with the linear extensions of CPLEX and Gurobi."""
+"""Reads a model for `milp` from free or fixed MPS, with CPLEX's and Gurobi's linear extensions."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Parquet files, through Polars."""
+"""Reads Parquet through Polars, for tables and for GeoParquet layers."""
 
 import json
 from dataclasses import replace

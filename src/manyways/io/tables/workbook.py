@@ -1,4 +1,4 @@
-"""Workbooks of Excel and LibreOffice, through fastexcel.
+"""Reads the cells of Excel and LibreOffice workbooks, through fastexcel.
 
 fastexcel gives errors, formulas without a value and merged cells as empty cells, and it ends the
 process if a far cell makes a sheet too large to lay out. So the XML is inspected for these first.

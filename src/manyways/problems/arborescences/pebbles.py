@@ -1,4 +1,4 @@
-"""The pebble game (Lee and Streinu): pebbles lie on nodes, and move along edges with capacities.
+"""The pebble game (Lee and Streinu), which tests whether counts of arcs fit k arborescences.
 
 This is a flow by augmenting paths that is never reset. Each search stops at the nearest pebble, so
 a sequence of nearby demands stays local.

@@ -14,7 +14,7 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.kernels.forest import Forest, rooted_forest
 from manyways.kernels.jit import helper, kernel, wide
-from manyways.kernels.unionfind import find, lowest_connected, unite
+from manyways.kernels.unionfind import component_labels, find, unite
 from manyways.problems.bases.structure import Structure, UseQueue, grant, next_use
 
 # Edges that one kernel call labels, roughly, before Python gets a look at the clock.
@@ -33,7 +33,7 @@ class Graphic(Structure):
 
     def components(self, edges: Ints) -> Ints:
         """For each node, the lowest node that these edges connect it to."""
-        return lowest_connected(self.nodes, self.tails[edges], self.heads[edges])
+        return component_labels(self.nodes, self.tails[edges], self.heads[edges])
 
     def pack(self, uses: UseQueue, pause: Callable[[], None]) -> tuple[list[Ints], Ints]:
         k, nodes, shape = uses.units, self.nodes, (uses.units, self.nodes)

@@ -1,4 +1,4 @@
-"""The partition matroid: at most a capacity of elements from each group. One group is uniform."""
+"""The partition matroid of `Matroid.partition` and `uniform`: a capacity for each group."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The transversal matroid: sets that can be matched to distinct slots, by augmenting paths."""
+"""The matroid of `Matroid.transversal`: sets that match distinct slots, by augmenting paths."""
 
 from collections.abc import Iterator
 from copy import copy

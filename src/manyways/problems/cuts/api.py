@@ -17,7 +17,7 @@ from manyways.graph.columns.defaults import capacity_warning, direction_warning
 from manyways.graph.columns.weights import WeightSpec, require_diversity
 from manyways.graph.network import Network
 from manyways.kernels.adjacency import Ragged, adjacency, gathered
-from manyways.kernels.unionfind import lowest_connected
+from manyways.kernels.unionfind import component_labels
 from manyways.problems.cuts.closure import MinimumCuts
 from manyways.problems.cuts.family import Cuts, choose_plan
 from manyways.problems.cuts.global_cuts import SmallCuts, small_cuts
@@ -124,7 +124,7 @@ def _ends(network: Network, source: Hashable, target: Hashable) -> tuple[int, in
 def _why_empty(network: Network, source: Hashable, target: Hashable) -> str:
     if source is not None:
         return f"No path leads from {quoted(source)} to {quoted(target)}, so the cut is empty."
-    pieces = len(np.unique(lowest_connected(network.num_nodes, network.tails, network.heads)))
+    pieces = len(np.unique(component_labels(network.num_nodes, network.tails, network.heads)))
     return (
         f"The minimum cut is empty, since {network.name} is disconnected: it has {pieces:,} "
         "pieces. Keep only the largest component."

@@ -11,7 +11,7 @@ import numpy as np
 from manyways.arrays import Flags, Floats, Ints, flags, ints
 from manyways.engine.core.family import NONE_EXISTS, Family, Found, Subproblem
 from manyways.graph.network import rank_in_group
-from manyways.kernels.unionfind import lowest_connected
+from manyways.kernels.unionfind import component_labels
 from manyways.limits import require_exact
 from manyways.problems.cuts.quotient import Quotient, maximum_flow
 
@@ -110,6 +110,6 @@ class MinimumCuts:
         inner[np.concatenate([graph.tails[~along], graph.heads[~along], self.ends])] = 0
         entering, places = ints(nodes), np.arange(len(tails))
         entering[heads] = places
-        chain = lowest_connected(len(tails), places[inner[tails]], entering[tails[inner[tails]]])
+        chain = component_labels(len(tails), places[inner[tails]], entering[tails[inner[tails]]])
         surplus = rank_in_group(chain, -graph.diversity_weight[self.bundles]) > k
         return graph.merged(graph.components(flags(graph.size, self.bundles[surplus])))

@@ -1,4 +1,4 @@
-"""Local search on cuts: a move takes one node, or a small group of nodes, to the other side."""
+"""Local search for new cuts without a solver: move a node, or a few, to the other side."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

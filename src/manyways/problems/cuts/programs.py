@@ -10,6 +10,7 @@ from manyways.engine.core.family import Family
 from manyways.engine.core.measure import pairs
 from manyways.engine.tools import highs
 from manyways.engine.tools.binary import BinaryOracle
+from manyways.engine.tools.highs import picking
 from manyways.kernels.adjacency import ragged
 from manyways.problems.cuts.closure import MinimumCuts
 from manyways.problems.cuts.quotient import Quotient
@@ -22,11 +23,6 @@ _PIECES = 5
 _BROKEN = 1e-2
 # The searches of one round may reach this many nodes in all.
 _SEARCH_WORK = 1_000_000
-
-
-def _at(nodes: int, ends: Ints) -> coo_array:
-    """The matrix that picks these nodes."""
-    return coo_array((np.ones(len(ends)), (np.arange(len(ends)), ends)), (len(ends), nodes))
 
 
 def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
@@ -42,9 +38,9 @@ def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
         return None
     gain = scale * np.outer(weight, family.measure.marginal(k, np.arange(k))).ravel()
     saturated, arcs = len(weight), len(cuts.unsaturated[0])
-    fall = _at(nodes, cuts.tails) - _at(nodes, cuts.heads)
-    uses = _at(saturated, np.arange(saturated).repeat(k)).T
-    no_fall = _at(nodes, cuts.unsaturated[0]) - _at(nodes, cuts.unsaturated[1])
+    fall = picking(cuts.tails, nodes) - picking(cuts.heads, nodes)
+    uses = picking(np.arange(saturated).repeat(k), saturated).T
+    no_fall = picking(cuts.unsaturated[0], nodes) - picking(cuts.unsaturated[1], nodes)
     matrix = vstack([hstack([fall, -uses]), hstack([no_fall, coo_array((arcs, len(gain)))])])
     rows = np.append(np.zeros(saturated), np.full(arcs, -np.inf)), np.zeros(saturated + arcs)
     bounds = 0.0, np.append(np.full(nodes, float(k)), np.ones(len(gain)))
@@ -60,7 +56,7 @@ def nested_sides(family: Family, cuts: MinimumCuts, k: int) -> Ints | None:
 def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     """The columns are the bundles, and then the nodes: 1 for those on the side."""
     nodes, size = quotient.nodes, quotient.size
-    tail, head, bundle = _at(nodes, quotient.tails), _at(nodes, quotient.heads), identity(size)
+    tail, head = picking(quotient.tails, nodes), picking(quotient.heads, nodes)
     # Each row: the sign of the bundle's column, the nodes' part, and what their sum is at most.
     if quotient.directed:
         rules = [(-1, tail - head, 0), (1, -tail, 0), (1, head, 1)]
@@ -73,7 +69,7 @@ def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     cost = scale * np.minimum(family.cost, 2 * limit + 1 / scale)
     not_empty = np.append(np.zeros(size), -np.ones(nodes))
     totals = coo_array([np.append(cost, np.zeros(nodes)), not_empty])
-    matrix = vstack([totals, *(hstack([sign * bundle, part]) for sign, part, _ in rules)])
+    matrix = vstack([totals, *(hstack([sign * identity(size), part]) for sign, part, _ in rules)])
     upper = np.append([np.inf, -1.0], np.repeat([most for *_, most in rules], size))
     gain, binary = np.zeros(size + nodes), (0.0, np.ones(size + nodes))
     solver = highs.maximiser(gain, matrix, (-np.inf, upper), binary, integer=~flags(len(gain)))

@@ -13,7 +13,7 @@ from manyways.graph.reshape import components
 from manyways.kernels.forest import maximum_adjacency_order
 from manyways.kernels.jit import kernel
 from manyways.kernels.maxflow import REACHED, SINK, SOURCE, WORK, FlowNet, dinic_phase, flow_net
-from manyways.kernels.unionfind import lowest_connected
+from manyways.kernels.unionfind import component_labels
 from manyways.problems.cuts.sides import crosses
 
 # Slots that one kernel call scans, roughly, before Python can see a Ctrl-C.
@@ -38,7 +38,7 @@ class Quotient:
         return len(self.tails)
 
     def merged(self, group: Ints) -> "Quotient":
-        """With one node for the nodes of each group."""
+        """The quotient graph that has one node for the nodes of each group."""
         used = flags(self.nodes, group)
         node, nodes = (used.cumsum() - 1)[group], int(used.sum())
         tails, heads = node[self.tails], node[self.heads]
@@ -57,7 +57,7 @@ class Quotient:
         return Quotient(nodes, tails, heads, capacity, diversity, self.directed, ends, bundle)
 
     def components(self, joining: Flags | slice = slice(None)) -> Ints:
-        return lowest_connected(self.nodes, self.tails[joining], self.heads[joining])
+        return component_labels(self.nodes, self.tails[joining], self.heads[joining])
 
     def without_heavy(self, limit: float) -> "Quotient":
         """With the undirected bundles contracted that are over the limit by themselves."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from manyways.arrays import Flags, Floats, Ints, flags
 from manyways.engine.core.family import Subproblem
-from manyways.kernels.unionfind import lowest_connected
+from manyways.kernels.unionfind import component_labels
 
 
 class Incidence(NamedTuple):
@@ -69,7 +69,7 @@ class MatchingGraph(NamedTuple):
     def left_side(self) -> Flags | None:
         """The nodes on one side, if the graph is bipartite: in each component the smaller side."""
         nodes, cover = self.nodes, self.double_cover()
-        one, twin = lowest_connected(cover.nodes, cover.tails, cover.heads).reshape(2, nodes)
+        one, twin = component_labels(cover.nodes, cover.tails, cover.heads).reshape(2, nodes)
         if (one == twin).any():  # Only an odd cycle connects a node to its twin.
             return None
         sizes = np.bincount(one, minlength=2 * nodes)
@@ -79,7 +79,7 @@ class MatchingGraph(NamedTuple):
         has_old = flags(len(self.tails), old)
         edges = np.flatnonzero(has_old != flags(len(self.tails), new))
         tails = self.tails[edges]
-        lowest = lowest_connected(self.nodes, tails, self.heads[edges])
+        lowest = component_labels(self.nodes, tails, self.heads[edges])
         piece = np.unique(lowest[tails], return_inverse=True)[1]
         return Difference(has_old, edges, piece, np.where(has_old[edges], -1.0, 1.0))
 

@@ -1,4 +1,4 @@
-"""`milp`."""
+"""`milp`: read a model, solve it, and search among its binary solutions or its quantities."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

@@ -65,7 +65,7 @@ class Solver:
         highs.solve(self.highs, self.clock)
 
     def status(self) -> Any:
-        """That of the last solve. Read it once for each."""
+        """The status of the last solve. Read it once for each solve."""
         self.iterations += max(0, self.highs.getInfo().simplex_iteration_count)
         return self.highs.getModelStatus()
 

@@ -1,4 +1,4 @@
-"""`diversify`."""
+"""`diversify`: diverse solutions of the user's own problem, from an oracle that they write."""
 
 from typing import Any
 

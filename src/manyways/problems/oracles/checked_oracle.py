@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Limits, Options
-from manyways.engine.core.ties import hidden_scale
+from manyways.engine.core.ties import estimated_scale
 from manyways.errors import InputError, NoSolutionError, quoted
 from manyways.graph.columns.weights import Number
 from manyways.limits import MAX_WEIGHT, TOLERANCE, require_exact
@@ -50,7 +50,7 @@ class CheckedOracle:
         options, best = self.options, self.best
         options.require_positive(best.weight, 0)
         try:
-            limits = options.limits(best.cost, False, hidden_scale(best.cost), self.sign < 0)
+            limits = options.limits(best.cost, False, estimated_scale(best.cost), self.sign < 0)
             return self._integral(limits) if isinstance(best.weight, int) else limits
         except NoSolutionError:
             if self.declared.best_is_optimal:
@@ -105,7 +105,7 @@ class CheckedOracle:
     def require_same_weight(self, known: UserSolution, weight: Number) -> None:
         """Refuse a second weight for one solution."""
         integral = isinstance(known.weight, int) and isinstance(weight, int)
-        room = 0 if integral else TOLERANCE * max(map(hidden_scale, (known.weight, weight)))
+        room = 0 if integral else TOLERANCE * max(map(estimated_scale, (known.weight, weight)))
         if abs(known.weight - weight) > max(room, 1e-14):
             raise InputError(
                 f"The solution {quoted(known.value)} weighed {known.weight}, and now {weight}. "

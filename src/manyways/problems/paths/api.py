@@ -1,4 +1,4 @@
-"""`paths` and `routes`. `plans.py` says which search a call takes."""
+"""`paths` and `routes`: diverse paths between two nodes. `plans.py` says which search runs."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any

@@ -1,16 +1,20 @@
 """Which search a call of `paths`, `routes` or `disjoint_paths` takes, alone or in a batch.
 
-There are two tables, and in each the first row that fits wins. `choose_kernel` comes first: some
-calls are answered by one kernel on the whole graph. All others, and the pairs that such a kernel
-leaves unanswered, are cut down to their corridor, and take the steps that `choose_plan` gives.
+Two functions decide, and in each the first case that fits wins. `choose_kernel` comes first: some
+calls are answered by compiled code on the whole graph. All others, and the pairs that it leaves
+unanswered, are cut down to their *corridor*, the arcs on paths within the limit. There they take
+the steps that `choose_plan` gives, in turn, until the set is proven optimal or the time is up.
 
 So `routes` takes one of four searches:
 
-1. `QuickRouter`, with `quick=True` and plain keywords.
-2. `QUICK_ROUTES`, with `quick=True` and any others.
-3. `ROUTES_WITH_ANY_FIRST`, under "min", or where the first route is open to choice.
+1. `QuickRouter`, link penalisation, with `quick=True` where `choose_kernel` allows it.
+2. `QUICK_ROUTES`, the same method in the corridor, for any other call with `quick=True`.
+3. `ROUTES_WITH_ANY_FIRST`, with `objective="min"`, or where the first route is not fixed.
 4. `ROUTES` otherwise. That is the usual case on roads, where the shortest route is unique. On a
    grid of equal blocks, as in the README's first example, shortest routes tie, and 3 runs.
+
+`exact=True` excludes `quick`, and changes no plan: it switches on the step `finish_exactly`. Stops
+and turn rules rule out search 1, and otherwise only change how the corridor is built.
 """
 
 import math
@@ -26,7 +30,6 @@ from manyways.engine.steps.insertion import repeat_if_short
 from manyways.problems.paths import family as paths
 from manyways.problems.paths.disjoint import family as disjoint
 from manyways.problems.paths.disjoint.many_pairs import DisjointRouter
-from manyways.problems.paths.disjoint.program import finish_by_program
 from manyways.problems.paths.query import PathQuery
 from manyways.problems.paths.routes import steps as routes
 from manyways.problems.paths.routes.family import Routes
@@ -42,7 +45,7 @@ _MOST_QUICK_ROUTES = 50
 def choose_kernel(query: PathQuery) -> ManyPairs | None:
     """The search on the whole graph that serves the query, if there is one."""
     options = query.options
-    if query.network.rules.by_arcs:  # The graph has turn restrictions or local roads.
+    if query.network.rules.by_arcs:  # It has turn restrictions, or roads for local access only.
         return None
     if (
         query.problem == "routes"
@@ -69,13 +72,13 @@ def choose_plan(family: paths.Paths) -> Plan:
     quick, objective = family.options.quick, family.options.objective
     match family:
         case Routes() | disjoint.Disjoint() if family.corridor.target == 0:
-            return (choose_first,)  # From a node to itself there is only the empty path.
+            return (choose_first,)  # The target is the source, node 0, so the path is empty.
         case Routes() if quick:
             return QUICK_ROUTES
         case Routes() if objective == "min":
             return ROUTES_WITH_ANY_FIRST
-        # There are no forced arcs with include_best=False, with a stretch of 1, or if tied
-        # shortest routes have less than half of their diversity weight in common.
+        # Forced arcs are those that any first route has. None count with include_best=False, with
+        # a stretch of 1, or if tied shortest routes share less than half of their diversity weight.
         case Routes() if family.forced_arcs is None:
             return ROUTES_WITH_ANY_FIRST
         case Routes():
@@ -95,10 +98,10 @@ QUICK_ROUTES: Plan = (routes.seed_by_penalties, repeat_if_short)
 # Compiled local search that keeps one shortest route first, with Lagrangian bounds from flows.
 ROUTES: Plan = (
     routes.seed_by_penalties,
-    routes.choose_from_few,
-    routes.pack_and_swap,
-    routes.complete,
-    routes.swap_if_narrow,
+    routes.choose_from_few,  # enumeration, where few routes exist
+    routes.pack_and_swap,  # minimum cost flows give bounds, and starts for swaps
+    routes.fill_short_set,  # a short set has fewer than k routes
+    routes.swap_if_narrow,  # swaps by label setting, where the limit leaves little room
     finish_exactly,
     routes.bound_short_set_by_few_flows,
 )
@@ -121,7 +124,7 @@ DISJOINT_PATHS: Plan = (
     improve_closest_pair,
     disjoint.bound_by_groups,
     disjoint.lower_weight,
-    finish_by_program,
+    disjoint.finish_by_program,
 )
 # One convex flow. It is optimal unless it repeats a path, or the objective is "min".
 SHORTEST_PATHS: Plan = (

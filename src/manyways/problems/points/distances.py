@@ -53,7 +53,7 @@ class Distances(ABC):
         """A new matrix of the distances of these pairs."""
 
     def along(self, row: int, start: int, stop: int) -> Floats:
-        """From one point to a range of points."""
+        """The distances from one point to a range of points."""
         return np.asarray(self.between(np.array([row]), np.arange(start, stop))[0])
 
     def wrong(self, one: int, other: int, value: object, remedy: str) -> InputError:

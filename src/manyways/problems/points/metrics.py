@@ -59,7 +59,7 @@ def distances_of(given: Any, metric: Any, k: int) -> Distances:
 
 
 class NamedDistances(Distances):
-    """Computed by `cdist`."""
+    """Distances in a metric that SciPy's `cdist` knows by name."""
 
     def __init__(self, points: Points, name: str) -> None:
         super().__init__(points)

@@ -1,4 +1,4 @@
-"""Tabu search for the sum (Glover): make the best swap, even a bad one, and bar undoing it."""
+"""Tabu search for max-sum dispersion (Glover): make the best swap, even a bad one; bar its undo."""
 
 import math
 from typing import NamedTuple

@@ -14,7 +14,7 @@ PICTURES = (".html", ".png", ".svg", ".pdf")
 
 
 def plot(result: Outcome, ax: Any) -> Any:
-    """What `Result.plot` does."""
+    """Draw the result on Matplotlib's axes, for `Result.plot`."""
     _require("matplotlib", "A picture")
     from manyways.results.pictures.figure import show
 

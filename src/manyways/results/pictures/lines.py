@@ -1,4 +1,4 @@
-"""Edges as lines, in no more points than a picture can use."""
+"""Edges as lines for the picture of a result, thinned to as many points as it can show."""
 
 from typing import NamedTuple
 

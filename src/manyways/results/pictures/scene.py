@@ -1,4 +1,4 @@
-"""What a picture shows, and in which styles, in terms that belong to no plotting library."""
+"""A picture of a result as lines, points and styles, which Matplotlib and Plotly both render."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -52,22 +52,22 @@ class Scene:
     """All texts are plain; each renderer escapes them in its own way."""
 
     frame: Floats  # the rows (left, bottom) and (right, top)
-    layers: list[Series]
+    layers: list[Series]  # one for each solution
     aspect: float | None = 1.0  # a unit of y over a unit of x on paper; None leaves it free
     background: Floats = field(default_factory=lambda: NO_POINTS)
-    dots: Floats = field(default_factory=lambda: NO_POINTS)
+    dots: Floats = field(default_factory=lambda: NO_POINTS)  # points or cells in no solution
     shared: Floats = field(default_factory=lambda: NO_POINTS)
     shared_label: str = "shared by two or more"
     band: bool = True  # shared parts are a wide band under the solutions, or else a thin line
     rings: bool = False  # points are hollow and differ in size, so that all show in one place
     panels: bool = False  # each solution needs a picture of its own
     marks: list[Mark] = field(default_factory=list)
-    failures: Floats = field(default_factory=lambda: NO_POINTS)  # where no path can go round
+    failures: Floats = field(default_factory=lambda: NO_POINTS)  # bridges and cut vertices
     axes: tuple[Axis, Axis] | None = None
     heat: Floats | None = None  # heat[y, x] shades the cell at (x, y)
     heat_label: str = ""
     notes: list[str] = field(default_factory=list)
-    credit: str = ""
+    credit: str = ""  # the attribution of the map's data
     scale: MapScale | None = None
 
 

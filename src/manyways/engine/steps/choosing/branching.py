@@ -1,4 +1,4 @@
-"""The best set among given solutions, by branch and bound."""
+"""Branch and bound for the best k among given solutions. If those are all, it proves the set."""
 
 import math
 

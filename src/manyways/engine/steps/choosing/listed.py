@@ -1,4 +1,4 @@
-"""The steps that list all solutions, where there are few, and choose among them."""
+"""Enumeration: where solutions are few, list them all and choose, which needs no other bound."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A good set among the solutions of the pool: greedy construction, then best-improvement swaps."""
+"""Greedy construction and best-improvement swaps in the pool: a better set without the oracle."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The best sum of scores among given solutions, as an integer program on their counts."""
+"""An integer program for the k most diverse of given solutions, where branching takes too long.
+
+With x[s] copies of each solution s, and u[e, i] in [0, 1] for the i-th use of element e, it
+maximises the sum of gain[e, i] * u[e, i]. The x add up to k, and an element's uses to its copies.
+"""
 
 import numpy as np
 
@@ -11,10 +15,10 @@ from manyways.kernels.adjacency import owners, ragged
 def best_multiset(
     family: Family, solutions: list[Ints], k: int, most_each: int, leads: Flags | None = None
 ) -> Ints | None:
-    """The positions of the best k solutions, one of them among `leads`; None if HiGHS cannot say.
+    """The positions of the best k solutions, or None if HiGHS cannot say.
 
-    Each use of an element is a variable between 0 and 1 with its own gain. Gains fall with each
-    use, so the uses fill in order without being told to.
+    Each comes at most `most_each` times, and one is among `leads`, which may stand first. Gains
+    fall with each use of an element, so its uses fill in order without a constraint.
     """
     from scipy.sparse import coo_array
 

@@ -1,4 +1,4 @@
-"""Tabu search among the solutions met, for k whose scores all pass a threshold."""
+"""Tabu search for max-min dispersion: k of the pool whose distances all pass a threshold."""
 
 import numpy as np
 

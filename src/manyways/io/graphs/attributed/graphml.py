@@ -1,4 +1,4 @@
-"""GraphML, as OSMnx, NetworkX, igraph, Gephi, yEd and the Topology Zoo write it."""
+"""Reads GraphML, as OSMnx, NetworkX, igraph, Gephi, yEd and the Topology Zoo write it."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Node-link JSON, as NetworkX, rustworkx and users of D3 write it."""
+"""Reads a graph from node-link JSON, as NetworkX, rustworkx and users of D3 write it."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""GeoPackages and Shapefiles, through pyogrio.
+"""Reads the layers of GeoPackages and Shapefiles, through pyogrio.
 
 GDAL chooses a driver by a file's name and content, and some drivers open whatever a file refers
 to. So it sees only files whose first bytes were checked, under names of ours, in a folder of ours.

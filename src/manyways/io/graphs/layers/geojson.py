@@ -1,4 +1,4 @@
-"""GeoJSON, without GDAL, which would fetch a linked reference system and turn text into dates."""
+"""Reads GeoJSON without GDAL, which would fetch a linked reference system and make text dates."""
 
 import json
 import re

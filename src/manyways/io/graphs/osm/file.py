@@ -1,4 +1,4 @@
-"""The ways, barriers and turn restrictions in OpenStreetMap's PBF or XML, through pyosmium."""
+"""Reads the ways, barriers and turn restrictions of OpenStreetMap's PBF or XML, by pyosmium."""
 
 import re
 from array import array

@@ -13,7 +13,7 @@ from manyways.words import counted
 
 
 class Step(NamedTuple):
-    """From a node to the next along a way, all by their ids."""
+    """A segment of a way from one node to the next, all by their OpenStreetMap ids."""
 
     way: int
     tail: int

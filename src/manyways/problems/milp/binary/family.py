@@ -165,7 +165,7 @@ class ModelFamily(Family):
         if only_best and pool.proven and not (past_deadline or self._parts_only) and self._pays():
             _ = self._few_optima  # This lists them, once.
         if not past_deadline:
-            pool.catch_up()
+            pool.complete_promising()
         known, gain = pool.best_for(query, complete=not past_deadline)
         if query.limit <= self._listed_to:
             return Found(known, gain)
@@ -193,7 +193,9 @@ class ModelFamily(Family):
         """Large neighbourhood search: a few solves of parts, each around the best answer so far."""
         failures = 0
         for _ in range(_PARTS if self._parts_only and not self._pool.has_other_integers else 1):
-            self._gain_solver.near(query, cutoff, self.best if known is None else known)
+            self._gain_solver.search_neighbourhood(
+                query, cutoff, self.best if known is None else known
+            )
             known, gain = self._pool.best_for(query)
             if gain <= cutoff and (failures := failures + 1) == _FAILED_PARTS:
                 break

@@ -1,5 +1,6 @@
-"""The integer programs behind the oracle: the model with gains to maximise, and a row for cost.
+"""The linear optimisation oracle of a binary model, which gives the next distant solution.
 
+It maximises a *gain* on the binary variables, over the model's rows and one that limits its cost.
 It is solved whole, as a linear relaxation for a dual bound, or in a neighbourhood of a solution.
 """
 
@@ -33,9 +34,9 @@ _LARGEST_AMOUNT = 1e6
 # What the optimum of a relaxation may be off by, as a fraction of the largest possible gain.
 _RELAXED_ERROR = 1e-6
 # A neighbourhood frees this share of a solution's ones, but no more than so many.
-_LEAVING, _MOST_LEAVING = 0.3, 50
+_FREED_SHARE, _MOST_FREED_ONES = 0.3, 50
 # It also frees one in twenty of the variables that the relaxation leaves at 0, up to so many.
-_MOST_ENTERING = 100
+_MOST_FREED_ZEROS = 100
 
 
 class GainSolver:
@@ -58,7 +59,7 @@ class GainSolver:
 
     @property
     def iterations(self) -> int:
-        """Of the simplex method, in all solves."""
+        """The iterations of the simplex method, in all solves so far."""
         return self._oracle.iterations + self._relaxed_iterations
 
     def _row_limit(self, limit: float) -> float:
@@ -91,7 +92,7 @@ class GainSolver:
         nodes = float(np.ceil(share * (_GUIDED_NODES if self._guided else NODES)[query.depth]))
         with self._pool.collecting(self._solver):
             found = self._oracle.search(query, nodes, cutoff)
-        self._pool.catch_up()
+        self._pool.complete_promising()
         return found
 
     def relax(self, query: Query) -> float:
@@ -116,7 +117,7 @@ class GainSolver:
         status, self._relaxed_iterations = solver.status(), solver.iterations
         return solver.values() if status == highs.Status.kOptimal else None
 
-    def near(self, query: Query, cutoff: float, start: Ints) -> None:
+    def search_neighbourhood(self, query: Query, cutoff: float, start: Ints) -> None:
         """Solve a neighbourhood of a solution, for the query that was last relaxed.
 
         Most of the solution's ones stay fixed, chiefly those of much gain. Of its zeros, only those
@@ -124,14 +125,14 @@ class GainSolver:
         """
         model, gain = self._model, query.gain
         merit = gain[start] + np.abs(gain).max() * self._random.random(len(start))
-        leaving = min(_MOST_LEAVING, math.ceil(_LEAVING * len(start)))
+        freed_ones = min(_MOST_FREED_ONES, math.ceil(_FREED_SHARE * len(start)))
         lower = model.lower.copy()
-        staying = start[np.argsort(merit)[leaving:]]
+        staying = start[np.argsort(merit)[freed_ones:]]
         lower[self._columns[staying]] = 1
         if (relaxed := self._relaxed(lower, model.upper)) is None:
             return
         zeros = np.flatnonzero((relaxed[self._columns] < 1e-6) & ~flags(len(gain), start))
-        reasons = np.abs(self._relaxation.highs.getSolution().col_dual)[self._columns[zeros]]
-        entering = min(_MOST_ENTERING, len(zeros) // 20)
-        subproblem = Subproblem(staying, zeros[np.argsort(reasons)[entering:]])
+        reduced = np.abs(self._relaxation.highs.getSolution().col_dual)[self._columns[zeros]]
+        freed_zeros = min(_MOST_FREED_ZEROS, len(zeros) // 20)
+        subproblem = Subproblem(staying, zeros[np.argsort(reduced)[freed_zeros:]])
         self.ask(query._replace(subproblem=subproblem, depth=Depth.QUICK), cutoff)

@@ -63,7 +63,7 @@ class SolutionPool:
         self.lower_bound = max(self.lower_bound, least)
 
     def begin(self, limit: float) -> None:
-        """For a new search, whose limit is no wider than the last."""
+        """Begin a new search, whose limit is no wider than the last."""
         self.limit, self._unreported = limit, list(self._sets.values())
 
     def set_of(self, values: Floats) -> Ints:
@@ -124,7 +124,7 @@ class SolutionPool:
         self.completion(met.solution, met.values)
         self._waiting.pop(met.solution.tobytes(), None)
 
-    def catch_up(self) -> None:
+    def complete_promising(self) -> None:
         """Complete the waiting solutions where that is quick, or they beat the incumbent."""
         waiting = list(self._waiting.values())
         for met in [] if self.has_other_integers else waiting[: -_AT_ONCE - 1 : -1]:

@@ -1,4 +1,4 @@
-"""A mixed-integer model as plain arrays. They are copies, so the user's own model never changes."""
+"""A mixed-integer model as plain arrays for HiGHS. They are copies, so the user's is unchanged."""
 
 import math
 from collections import Counter

@@ -49,7 +49,7 @@ def _entries(variable: Any, array: Any) -> Floats:
 
 
 def _names(name: str, variable: Any) -> list[str]:
-    """As in cap[wind,2030]; the levels of a multi-index count as coordinates."""
+    """The entries' names, such as cap[wind,2030]. A multi-index gives several coordinates."""
     axes = [
         [",".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in index]
         for index in map(variable.labels.get_index, variable.labels.dims)

@@ -1,4 +1,4 @@
-"""Range analysis: how low and how high each quantity can go within the limit, by two solves."""
+"""Range analysis, which scales the distance: how low and high each quantity can go, by solves."""
 
 import math
 from itertools import compress

@@ -1,4 +1,4 @@
-"""From a query to its corridor, and from the corridor's paths back to edges of the graph."""
+"""A query's *corridor*, the subgraph of paths within the limit, to which searches keep."""
 
 from itertools import accumulate, groupby, repeat
 

@@ -1,4 +1,4 @@
-"""`disjoint_paths`."""
+"""`disjoint_paths`: k paths that share the least. `../plans.py` says which search runs."""
 
 import math
 from collections.abc import Hashable

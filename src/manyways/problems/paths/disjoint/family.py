@@ -19,6 +19,9 @@ from manyways.problems.paths.disjoint.flow import FlowResult, NodeSplitFlow
 from manyways.problems.paths.disjoint.resources import Resources
 from manyways.problems.paths.family import Paths
 
+# The most columns of an integer program without `exact`.
+_COLUMNS = 12_000
+
 
 class ResourceElements(ArcElements):
     """A path's elements are its arcs, which carry its cost, and the resources that it can share."""
@@ -97,6 +100,25 @@ def lower_weight(run: Run[Pool]) -> None:
         request = OracleRequest(others, optimal_only=run.space.lacks_best(others))
         for newcomer in run.space.furthest(request).found:
             run.offer([*others, newcomer])
+
+
+def finish_by_program(run: Run[Pool]) -> None:
+    """Solve an integer program; by default only a small one, and for a limited number of nodes."""
+    for differ in (False, True):
+        by_pairs = differ or run.options.objective == "min"
+        columns = run.space.family.size * (run.k + pairs(run.k) if by_pairs else run.k)
+        if not run.full or run.proven or not (run.options.exact or columns <= _COLUMNS):
+            return
+        from manyways.problems.paths.disjoint.program import SharingProgram  # It loads HiGHS.
+
+        run.step("integer program")
+        program = SharingProgram(run, differ)
+        if not run.meets(run.bound):
+            program.lower_sharing()
+        if run.meets(run.bound) and not run.proven:
+            program.lower_weight()
+        if not (program.repeated and run.options.distinct):
+            return
 
 
 class Disjoint(Paths):

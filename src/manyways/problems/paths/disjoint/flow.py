@@ -16,15 +16,8 @@ from manyways.kernels.adjacency import Adjacency, Ragged, adjacency
 from manyways.kernels.flow import Flow, FlowGraph, Scratch, new_scratch, send_units
 from manyways.kernels.jit import helper, kernel, wide
 from manyways.limits import EXACT_BELOW, TOLERANCE, require_exact
+from manyways.problems.paths.corridor import dijkstra
 from manyways.problems.paths.corridor.chains import Corridor
-from manyways.problems.paths.corridor.dijkstra import (
-    DijkstraTree,
-    Pruning,
-    WeightedArcs,
-    new_tree,
-    plant,
-    settle,
-)
 from manyways.problems.paths.packing import draw_path
 from manyways.rounding import OPERATION_ERROR
 
@@ -41,11 +34,11 @@ class _SplitGraph(NamedTuple):
     tails: Ints
     counts: Floats  # by arc: what sharing it counts
     twin: Ints  # by arc of the graph: the opposite one of the same link, or itself
-    entering: WeightedArcs  # of the graph
+    entering: dijkstra.WeightedArcs  # of the graph
     no_zones: Flags
     visited: Ints = NOTHING  # working arrays of one call
     start: Ints = NOTHING
-    tree: DijkstraTree | None = None
+    tree: dijkstra.DijkstraTree | None = None
 
 
 class _FlowJob(NamedTuple):
@@ -85,7 +78,7 @@ class NodeSplitFlow:
         twin, same = np.arange(len(link)), np.flatnonzero(np.diff(link[order]) == 0)
         twin[order[same]], twin[order[same + 1]] = order[same + 1], order[same]
         counts = np.append(counts, np.full(size, float(by_nodes)))
-        backwards = WeightedArcs(entering, graph.length[entering.link])
+        backwards = dijkstra.WeightedArcs(entering, graph.length[entering.link])
         self._split = _SplitGraph(slots, tails, counts, twin, backwards, flags(size))
 
     def least(self, ends: Ints, k: int, integral: bool, seed: int, clock: Clock) -> FlowResult:
@@ -111,7 +104,7 @@ class NodeSplitFlow:
             slope, potential = np.empty(arcs), np.empty(2 * size)
             local.flow = Flow(self._base, slope, ints(arcs), ints(arcs), potential)
             local.scratch = new_scratch(self._split.slots)
-            local.tree = new_tree(size, local.scratch.heap)
+            local.tree = dijkstra.new_tree(size, local.scratch.heap)
         np.multiply(self._split.counts, penalty, out=local.flow.slope)
         local.flow.capacity[:] = k
         split = self._split._replace(visited=ints(size), start=ints(1), tree=local.tree)
@@ -182,11 +175,11 @@ def _set_potentials(split: _SplitGraph, source: int, target: int, potential: Flo
     with these potentials the flow's own searches head straight for the target.
     """
     tree: Any = split.tree
-    plant(tree, target)
-    radius, unpruned = 0.0, Pruning(tree.label, np.inf, np.inf)
+    dijkstra.plant(tree, target)
+    radius, unpruned = 0.0, dijkstra.Pruning(tree.label, np.inf, np.inf)
     while tree.sizes[0] > 0 and radius < tree.label[source]:
         radius = tree.heap.key[0]
-        settle(split.entering, tree, split.no_zones, unpruned, None)
+        dijkstra.settle(split.entering, tree, split.no_zones, unpruned, None)
     for node in range(len(tree.label)):
         potential[2 * node] = potential[2 * node + 1] = -min(tree.label[node], radius)
 

@@ -9,41 +9,23 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from manyways.arrays import Floats
 from manyways.engine.core.measure import pairs
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
+from manyways.engine.tools.highs import Status, maximiser, objective_scale, picking, solve
 from manyways.problems.paths.packing import decompose
 from manyways.rounding import TOTAL_ERROR
 
-# Without `exact`: the most columns, and the most nodes of branch and bound.
-_COLUMNS, _NODES = 12_000, 1_000
+# The most nodes of branch and bound without `exact`.
+_NODES = 1_000
 # A group of rows: its blocks, keyed by their group of columns, and its lower and upper sides.
 _Rows = tuple[dict[int, Any], Any, Any]
 
 
-def finish_by_program(run: Run[Pool]) -> None:
-    """By default only where the program is small, and for a limited number of nodes."""
-    for differ in (False, True):
-        if not run.full or run.proven or not (run.options.exact or _size(run, differ) <= _COLUMNS):
-            return
-        run.step("integer program")
-        program = _Program(run, differ)
-        if not run.meets(run.bound):
-            program.lower_sharing()
-        if run.meets(run.bound) and not run.proven:
-            program.lower_weight()
-        if not (program.repeated and run.options.distinct):
-            return
-
-
-def _size(run: Run[Pool], differ: bool) -> int:
-    by_pairs = differ or run.options.objective == "min"
-    return run.space.family.size * (run.k + pairs(run.k) if by_pairs else run.k)
-
-
-class _Program:
+class SharingProgram:
     """Its groups of columns are each path's arcs, each path's resources, sharing, and the value.
 
     Where paths must `differ`, two more hold each path's order of nodes (Miller, Tucker and Zemlin's
@@ -51,23 +33,19 @@ class _Program:
     """
 
     def __init__(self, run: Run[Pool], differ: bool) -> None:
-        from scipy import sparse
-
-        from manyways.engine.tools.highs import maximiser
-
         self._run, self.repeated = run, False
         family: Any = run.space.family
         self._family, graph, elements, k = family, family.corridor, family.elements, run.k
         nodes, arcs, resources = len(graph.to_target), elements.size, len(elements.resources)
         kron, eye = sparse.kron, sparse.identity
-        self._balance = _picks(graph.tails, nodes).T - _picks(graph.heads, nodes).T
+        self._balance = picking(graph.tails, nodes).T - picking(graph.heads, nodes).T
         self._supply = np.zeros(nodes)
         self._supply[[0, graph.target]] = 1, -1
         limit = np.full(k, family.limits.any)
         limit[0] = family.limits.best if run.options.include_best else limit[0]
         scale = np.divide(1, limit, out=np.zeros(k), where=limit > 0)
         use, resource = _use_rows(graph.tails, elements)
-        one, other = (_picks(side, k) for side in np.triu_indices(k, 1))
+        one, other = (picking(side, k) for side in np.triu_indices(k, 1))
         sets = pairs(k) if run.options.objective == "min" else 1
         if sets > 1:  # Each pair has its own sharing.
             count, share, most = one + other, eye(sets), np.ones(sets)
@@ -114,8 +92,6 @@ class _Program:
 
     def lower_weight(self) -> None:
         """Minimise the total weight among the sets that share no more than the present one."""
-        from manyways.engine.tools.highs import objective_scale
-
         run, family, value = self._run, self._family, self._run.value
         length, gain = np.tile(family.corridor.length, run.k), np.zeros(len(self._upper))
         useful = length <= run.cost * (1 + TOTAL_ERROR)
@@ -130,8 +106,6 @@ class _Program:
 
     def _solve(self, gain: Floats) -> float:
         """Offer the best paths found, and return a bound on the gain."""
-        from manyways.engine.tools.highs import Status, solve
-
         solver, size = self._solver, len(gain)
         columns = np.arange(size, dtype=np.int32)
         solver.changeColsCost(size, columns, gain)
@@ -157,24 +131,15 @@ class _Program:
 
 
 def _assembled(rows: list[_Rows], groups: int) -> tuple[Any, tuple[Floats, Floats]]:
-    from scipy.sparse import bmat, coo_matrix
-
     blocks, low, high = [], [], []
     for row, least, most in rows:
-        blocks.append([coo_matrix(row[at]) if at in row else None for at in range(groups)])
+        blocks.append([sparse.coo_matrix(row[at]) if at in row else None for at in range(groups)])
         height = np.zeros(next(iter(row.values())).shape[0])
         low.append(height + least)
         high.append(height + most)
-    matrix = bmat(blocks).tocsc()
+    matrix = sparse.bmat(blocks).tocsc()
     matrix.eliminate_zeros()
     return matrix, (np.concatenate(low), np.concatenate(high))
-
-
-def _picks(places: Any, size: int) -> Any:
-    """A row for each place, with a 1 there."""
-    from scipy.sparse import csr_matrix
-
-    return csr_matrix((np.ones(len(places)), (np.arange(len(places)), places)), (len(places), size))
 
 
 def _use_rows(tails: Any, elements: Any) -> tuple[Any, Any]:
@@ -183,12 +148,10 @@ def _use_rows(tails: Any, elements: Any) -> tuple[Any, Any]:
     A path that uses an arc of a sum has that resource. It leaves a node of the corridor by one arc
     at most, so arcs with a common tail can be in one sum.
     """
-    from scipy.sparse import csr_matrix
-
     entries, resources = elements.matrix.tocoo(), len(elements.resources)
     once = elements.once[entries.col]
     keys = np.where(once, 0, tails[entries.row] + 1) * resources + entries.col
     keys, row = np.unique(keys, return_inverse=True)
     values = np.where(once, entries.data, 1.0)
-    use = csr_matrix((values, (row, entries.row)), (len(keys), elements.size))
-    return use, _picks(keys % max(resources, 1), resources)
+    use = sparse.csr_matrix((values, (row, entries.row)), (len(keys), elements.size))
+    return use, picking(keys % max(resources, 1), resources)

@@ -1,4 +1,4 @@
-"""The oracle of paths: the path of greatest gain within a length, in one of Lawler's subproblems.
+"""The oracle of paths: a constrained shortest path search, for the path furthest from a set.
 
 A subproblem fixes the beginning of the path and closes some arcs, as in Yen's method.
 """

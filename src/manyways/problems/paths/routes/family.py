@@ -16,6 +16,7 @@ from manyways.kernels.jit import fixed_call
 from manyways.limits import TOLERANCE
 from manyways.problems.paths.corridor.instance import Instance
 from manyways.problems.paths.family import Paths
+from manyways.problems.paths.routes import swaps
 from manyways.problems.paths.routes.penalised_search import new_a_star
 from manyways.problems.paths.routes.pool import (
     NO_LIMIT,
@@ -25,12 +26,7 @@ from manyways.problems.paths.routes.pool import (
     SharedRoads,
     new_route_pool,
 )
-from manyways.problems.paths.routes.swaps import (
-    QUICK_MULTIPLIER,
-    SwapSchedule,
-    start_from,
-    swap_routes,
-)
+from manyways.problems.paths.routes.swaps import QUICK_MULTIPLIER, SwapSchedule
 from manyways.problems.paths.rules import RouteRules
 
 # In a corridor of more elements than this, quick searches keep to the arcs of the routes seen.
@@ -41,8 +37,8 @@ _AMPLE = 0.2
 _SPARE, _SPARE_A_PLACE = 100, 12
 
 # Each has one set of types without `local_stretch`, and one with it.
-_SWAP = [fixed_call(swap_routes) for _ in range(2)]
-_START = [fixed_call(start_from) for _ in range(2)]
+_SWAP = [fixed_call(swaps.swap_routes) for _ in range(2)]
+_START = [fixed_call(swaps.start_from) for _ in range(2)]
 
 
 class LocalSearch:

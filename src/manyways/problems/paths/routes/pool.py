@@ -55,7 +55,7 @@ class RoutePool(NamedTuple):
 
 
 def new_route_pool(corridor: Corridor, roads: SharedRoads, k: int, spare: int) -> RoutePool:
-    """With room for k routes and `spare` more."""
+    """An empty pool with room for k routes and `spare` more."""
     size, most = len(roads.diversity_weight), k + spare
     items = np.empty(min(most * len(roads.zone), max(_MOST_ARCS, 2 * len(roads.zone))), np.int64)
     return RoutePool(

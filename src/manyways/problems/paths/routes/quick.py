@@ -37,7 +37,7 @@ _MISFITS = 3
 
 
 class QuickRouter(ManyPairs):
-    """It proves nothing but that no overlap is below 0."""
+    """Link penalisation for many pairs. Its only bound is that no overlap is below 0."""
 
     def __init__(self, query: PathQuery) -> None:
         super().__init__(query)

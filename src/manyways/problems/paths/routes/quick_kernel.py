@@ -10,14 +10,9 @@ import numpy as np
 from manyways.arrays import Flags, Ints
 from manyways.engine.core.ties import Factor, times_in_kernel
 from manyways.kernels.jit import fixed_kernel, helper, wide
+from manyways.problems.paths.corridor import dijkstra
 from manyways.problems.paths.corridor.chains import Corridor
-from manyways.problems.paths.corridor.dijkstra import (
-    DijkstraTree,
-    Pruning,
-    WeightedArcs,
-    plant,
-    settle,
-)
+from manyways.problems.paths.corridor.dijkstra import DijkstraTree, WeightedArcs
 from manyways.problems.paths.oracle.detours import DetourCheck
 from manyways.problems.paths.routes.penalised_search import AStar, Penalty, penalised_route
 from manyways.problems.paths.routes.pool import (
@@ -124,14 +119,14 @@ def _measure(
     tree, root, goal = trees[which], job.ends[which, pair], job.ends[1 - which, pair]
     if state[_STAGE] == _NEW:
         for end in range(which + (root == state[_ROOT]), 2):
-            plant(trees[end], job.ends[end, pair])
+            dijkstra.plant(trees[end], job.ends[end, pair])
         state[_ROOT] = root
     label, ahead, work = tree.label, trees[0].label, 0
     ratio = job.stretch.numerator / (job.stretch.denominator or 1.0) * REACH_MARGIN
     # The narrow search from the target keeps to the nodes that the source's tree puts in reach.
-    pruning = Pruning(ahead, np.inf, ratio * ahead[root] if is_narrow else np.inf)
+    pruning = dijkstra.Pruning(ahead, np.inf, ratio * ahead[root] if is_narrow else np.inf)
     while tree.sizes[0] > 0 and tree.heap.key[0] <= ratio * label[goal] and work < _SLICE:
-        settle(arcs[which], tree, zone, pruning, None)
+        dijkstra.settle(arcs[which], tree, zone, pruning, None)
         work += 1
     counts[1] += work + 1
     if work == _SLICE:

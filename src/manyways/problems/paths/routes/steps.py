@@ -1,4 +1,4 @@
-"""The steps that only the plans of `routes` have. Most are a few calls of the local search."""
+"""The steps of the plans of `routes`: local search by penalised A*, and bounds from flows."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -155,7 +155,7 @@ def swap_if_narrow(run: Run["_Pool"]) -> None:
         swap(run, run.members, family.effort.deep_swaps or family.effort.swaps, Depth.DEEP)
 
 
-def complete(run: Run["_Pool"]) -> None:
+def fill_short_set(run: Run["_Pool"]) -> None:
     """Fill a short set by listing or by insertion, which find routes that penalties miss."""
     if not run.full:
         listed = run.space.list_all(max(run.space.effort.listing, run.k))

@@ -21,7 +21,7 @@ class Headings(NamedTuple):
 
 
 def turn_cost_in(network: Network, turn_cost: Any) -> float:
-    """The keyword, checked."""
+    """The argument `turn_cost`, checked against the network."""
     cost = require_number("turn_cost", turn_cost, 0, MAX_WEIGHT)
     if network.coordinates is None:
         raise InputError(

@@ -158,7 +158,7 @@ class Trip:
                 yield flags(len(local), gathered(chains.edges, opened).items >> 1)
 
     def _pruned(self, layered: _LayeredGraph, limits: Limits) -> TripCorridor:
-        """Only the arcs on trips within the limit."""
+        """The expanded graph with only the arcs on trips within the limit."""
         roads, layers, graph, before, _ = layered
         costs = ArcCosts(graph.length, graph.length, 0.0)
         after = backward_tree(graph, costs, SOURCE, math.inf).cost
