@@ -2,6 +2,7 @@
 
 It works on numbers for one set, as a `Run` gives them, and on arrays for the sets of many queries,
 as a kernel gives them. Values and bounds are scores, which are maximised, so an overlap is negated.
+`flag ^ True` negates a flag, whether it is one `bool` or an array.
 """
 
 import math
@@ -50,7 +51,7 @@ def stated_bound(evidence: Evidence) -> Any:
     """The bound that a result gives: the value itself, where that is proven to be the greatest."""
     value, bound = evidence.value, evidence.bound
     met = evidence.settled | reaches(value, bound, evidence.integral)
-    return _where(evidence.overshot, bound, _where(met, value, bound))
+    return _where(met & (evidence.overshot ^ True), value, bound)
 
 
 def claims_from(evidence: Evidence, full_overlap: Any = None) -> Claims:
@@ -64,11 +65,11 @@ def claims_from(evidence: Evidence, full_overlap: Any = None) -> Claims:
     unbounded, closed = bound == math.inf, value >= bound
     shortfall = _where(closed, 0.0, _where(unbounded, 1.0, bound - value))
     gap = shortfall / _where(closed | unbounded, 1.0, scale)
-    return Claims(bound, gap, _where(evidence.assumed, False, is_proven(*evidence[:6])))
+    return Claims(bound, gap, is_proven(*evidence[:6]) & (evidence.assumed ^ True))
 
 
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
     """`np.where`, without its cost for single numbers."""
-    if isinstance(condition, np.ndarray):
+    if type(condition) is np.ndarray:
         return np.where(condition, if_true, if_false)
     return if_true if condition else if_false

@@ -6,7 +6,7 @@ elements, numbered from 0. Costs are minimised; a family that maximises negates 
 """
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -117,7 +117,7 @@ class Setting(NamedTuple):
         )
 
 
-class Family(ABC):
+class Family:  # It is no `ABC`, which would slow each `match` on a family's class.
     """One instance of a problem, reduced to the elements that can be in a solution."""
 
     measure: Measure = DISTANCE

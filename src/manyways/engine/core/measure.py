@@ -18,7 +18,8 @@ class Measure(NamedTuple):
     shared: int
 
     def total(self, k: int, count: Any) -> Any:
-        return self.per_size * (k - 1) * count - self.shared * (count * (count - 1) // 2)
+        """The sum of the first `count` values of `marginal`."""
+        return count * (2 * self.per_size * (k - 1) + self.shared - self.shared * count) // 2
 
     def marginal(self, k: int, count: Any) -> Any:
         """What one more use adds to `total`."""

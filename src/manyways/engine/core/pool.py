@@ -48,11 +48,11 @@ class Pool(Space):
 
     @lazy
     def granularity(self) -> int:  # type: ignore[override]
-        family = self.family
+        family, weight = self.family, self.family.diversity_weight
         if not family.integral_diversity:
             return 0
-        highest = float(np.maximum.reduce(family.diversity_weight, initial=0))
-        if highest == 0 or highest != np.minimum.reduce(family.diversity_weight):
+        highest = weight[weight.argmax()] if weight.size else 0  # quicker than `max` for few
+        if highest == 0 or highest != weight[weight.argmin()]:
             return 1
         return int(highest) * (2 if family.same_size and not self.overlap else 1)
 

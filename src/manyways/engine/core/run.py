@@ -204,7 +204,9 @@ class Run(Generic[Solutions]):
     @property
     def proven(self) -> bool:
         """Whether no further step can give a better set."""
-        integral, full = self.space.granularity > 0, self._rank[0] == self.k
+        if not ((full := self._rank[0] == self.k) or self._settled):
+            return False  # This is asked before each step, so the commonest case is kept quick.
+        integral = self.space.granularity > 0
         cheapest = not self.space.cost_breaks_ties or self._meets_cost_bound()
         return is_proven(self.value, self._bound, integral, full, self._settled, cheapest)
 
@@ -223,7 +225,7 @@ class Run(Generic[Solutions]):
         return any(self.value >= value and self.cost <= cost for value, cost in self._cost_bounds)
 
     def _evidence(self) -> Evidence:
-        space, full, overshot = self.space, self.full, self._strict_bound is not None
+        space, full, overshot = self.space, self._rank[0] == self.k, self._strict_bound is not None
         bound = self._short_bound if space.overlap and not full else self._bound
         reached = self.value, self._strict_bound if overshot else bound, space.granularity > 0, full
         cheapest = not space.cost_breaks_ties or self._meets_cost_bound()

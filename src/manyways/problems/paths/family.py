@@ -16,7 +16,6 @@ from manyways.engine.core.lazy import lazy
 from manyways.engine.core.measure import DISTANCE
 from manyways.engine.core.pool import Pool
 from manyways.engine.core.run import Run
-from manyways.engine.steps.choosing.listed import take_all_if_few
 from manyways.engine.tools.separation import separate
 from manyways.kernels.adjacency import Ragged, owners
 from manyways.kernels.flow import FlowGraph, flow_graph
@@ -29,12 +28,6 @@ from manyways.problems.paths.oracle.deviations import Deviations
 from manyways.problems.paths.oracle.search import PathOracle
 from manyways.problems.paths.rules import PoolWithRules, RouteRules
 from manyways.rounding import OPERATION_ERROR
-
-
-def take_all_of_dag(run: Run[Any]) -> None:
-    """If no more than k shortest paths exist, they are the answer."""
-    if run.space.family.shortest_path_dag.paths <= run.k:
-        take_all_if_few(run)
 
 
 def pack_dag(run: Run[Any]) -> None:

@@ -85,8 +85,11 @@ def choose_plan(family: paths.Paths) -> Plan:
             return ROUTES
         case disjoint.Disjoint():
             return (disjoint.start_from_flow, fill) if quick else DISJOINT_PATHS
-        case _ if family.shortest_path_dag is not None:
-            return (paths.pack_dag, fill) if quick else SHORTEST_PATHS
+        case _ if (dag := family.shortest_path_dag) is not None and quick:
+            return paths.pack_dag, fill
+        case _ if dag is not None:
+            few = dag.paths <= family.options.k
+            return (take_all_if_few, *SHORTEST_PATHS) if few else SHORTEST_PATHS
         case _ if family.is_one_arc:
             return (paths.take_the_only,)
         case _:
@@ -128,7 +131,6 @@ DISJOINT_PATHS: Plan = (
 )
 # One convex flow. It is optimal unless it repeats a path, or the objective is "min".
 SHORTEST_PATHS: Plan = (
-    paths.take_all_of_dag,
     fill_before_deadline,
     paths.pack_dag,
     choose_from_many,

@@ -27,6 +27,10 @@ from manyways.results.solution import Solution
 
 # The defaults of `routes` for `stretch` and `max_detour`.
 ROUTE_STRETCH, _ROUTE_DETOUR = 1.25, 2.0
+# The keywords that only some of the three functions have.
+_NOT_GIVEN = dict.fromkeys(
+    ("risks", "via", "turn_cost", "max_share", "max_detour", "local_stretch")
+)
 
 
 class RouteLimits(NamedTuple):
@@ -68,15 +72,21 @@ class PathQuery:
     resources: Resources  # only for `disjoint_paths`
 
     def __init__(self, problem: str, arguments: Mapping[str, Any]) -> None:
-        self.problem, self.arguments, given = problem, arguments, arguments.get
+        self.problem = problem
+        self.arguments = given = {**_NOT_GIVEN, **arguments}
         self.options = Options.among(arguments)
-        self.route_limits = _route_limits(arguments)
+        share, detour, local = given["max_share"], given["max_detour"], given["local_stretch"]
+        self.route_limits = RouteLimits(
+            None if share is None else require_number("max_share", share, 0, 1),
+            math.inf if detour is None else require_number("max_detour", detour, 1),
+            math.inf if local is None else require_number("local_stretch", local, 1),
+        )
         self.clock = Clock(self.options.time_limit)
-        self.network = network = network_of(given("graph"))
+        self.network = network = network_of(given["graph"])
         if "source" in arguments:
-            self.source = network.node(given("source"), "source")
-            self.target = network.node(given("target"), "target")
-        weight, diversity_weight, risks = given("weight"), given("diversity_weight"), given("risks")
+            self.source = network.node(given["source"], "source")
+            self.target = network.node(given["target"], "target")
+        weight, diversity_weight, risks = given["weight"], given["diversity_weight"], given["risks"]
         # Columns are checked once for a graph. Values given by edge may change between calls.
         by_name = {type(weight), type(diversity_weight), type(risks)} <= {type(None), str}
         if problem == "disjoint_paths" and diversity_weight is None:
@@ -87,17 +97,14 @@ class PathQuery:
         else:
             data = edge_data(network, *specs)
         self.weights, self.diversity_weights, groups, warnings = data
+        self.overlap_is_length = self.diversity_weights is self.weights
         self.notes = issue_warnings(warnings) if warnings else ()
-        via, turn_cost = given("via"), given("turn_cost")
+        via, turn_cost = given["via"], given["turn_cost"]
         self.via = [] if via is None else stops_at(network, via, weight)
         self.turn_cost = 0 if turn_cost is None else turn_cost_in(network, turn_cost)
         self.integral = self.weights.integral and turns_are_integral(network, self.turn_cost)
         if problem == "disjoint_paths":
-            self.resources = Resources(network, self.diversity_weights, given("by"), groups)
-
-    @property
-    def overlap_is_length(self) -> bool:
-        return self.diversity_weights is self.weights
+            self.resources = Resources(network, self.diversity_weights, given["by"], groups)
 
     def max_detour(self, stretch: float) -> float:
         """The limit of `routes` on a detour. Its default is at least the stretch."""
@@ -117,15 +124,6 @@ class PathQuery:
             self.notes, self.problem != "paths", self.weights.values,
             by_weight=self.overlap_is_length,
         )  # fmt: skip
-
-
-def _route_limits(arguments: Mapping[str, Any]) -> RouteLimits:
-    share, detour, local = map(arguments.get, RouteLimits._fields)
-    return RouteLimits(
-        None if share is None else require_number("max_share", share, 0, 1),
-        math.inf if detour is None else require_number("max_detour", detour, 1),
-        math.inf if local is None else require_number("local_stretch", local, 1),
-    )
 
 
 class PathNaming(NamedTuple):

@@ -40,9 +40,9 @@ class PruningBounds(NamedTuple):
 
 
 def new_partial_path(corridor: Corridor, start: int, work: int) -> PartialPath:
-    nodes = len(corridor.to_target)
-    integers, floats = np.zeros((4, nodes + 1), np.int64), np.zeros((3, nodes + 1))
-    path = PartialPath._make((*integers[:3], *floats, integers[3], ints(2)))
+    size = corridor.to_target.size + 1
+    rows, sums = np.zeros((4, size), np.int64), np.zeros((3, size))
+    path = PartialPath(rows[0], rows[1], rows[2], sums[0], sums[1], sums[2], rows[3], ints(2))
     path.node[0], path.slot[0], path.visited[start] = start, corridor.leaving.first[start], 1
     path.state[1] = work
     return path
