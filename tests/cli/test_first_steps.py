@@ -11,7 +11,7 @@ CITIES = """graph [
   edge [ source 0 target 1 ] edge [ source 1 target 2 ]
 ]"""
 BIDS = "from,to,bid\na,b,yes\nb,c,conflict\nc,d,yes\n"
-KM_DOUBT = (
+KM_WARNING = (
     'Note: Every edge counts as 1, although g.csv has numbers in the column "km". Give --weight '
     '"km" to use them, or --weight 1 to count edges.'
 )
@@ -20,7 +20,7 @@ KM_DOUBT = (
 @pytest.mark.parametrize(
     ("table", "hint", "input_warnings"),
     [
-        ("from,to,id,key,note,km\na,b,7,0,x,3\n", "", [KM_DOUBT]),
+        ("from,to,id,key,note,km\na,b,7,0,x,3\n", "", [KM_WARNING]),
         ("from,to,edge_id,note\na,b,7,x\n", "", []),
         (BIDS, ' (the column "bid" is not used: "yes", "conflict" all count alike)', []),
     ],

@@ -11,7 +11,7 @@ from tests.support.optimum import Problem
 # The first three tie at 0.3, though not in floats.
 UNIVERSE = [(0, 1), (2,), (0, 3), (4,)]
 WEIGHTS = [0.1, 0.2, 0.3, 0.2, 0.6]
-SPREAD = [1, 1, 2, 4, 20]
+DIVERSITY_WEIGHT = [1, 1, 2, 4, 20]
 
 
 class Claim(list):
@@ -27,7 +27,7 @@ class Claim(list):
 
 
 def judge(claim, k=2, **keywords):
-    return check(claim, UNIVERSE, k, WEIGHTS, SPREAD, keywords)
+    return check(claim, UNIVERSE, k, WEIGHTS, DIVERSITY_WEIGHT, keywords)
 
 
 def test_true_results_pass():
@@ -62,7 +62,7 @@ def test_false_results_fail(claim, keywords, complaint):
 
 def test_optima_of_the_other_objectives():
     def problem(maximize=False, overlap=False, **keywords):
-        return Problem(UNIVERSE, WEIGHTS, SPREAD, keywords, maximize, overlap)
+        return Problem(UNIVERSE, WEIGHTS, DIVERSITY_WEIGHT, keywords, maximize, overlap)
 
     assert problem(objective="min").optimum(3) == 4
     assert problem(overlap=True).optimum(3) == 1

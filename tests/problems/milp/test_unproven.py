@@ -125,6 +125,15 @@ def test_the_limit_follows_a_better_solution():
     assert (result.best_bound, result.optimal, result.exhausted) == (10, True, True)
 
 
+def test_the_limit_on_quantities_follows_a_better_solution():
+    """From the poor start, the limit is 1.25 * 8. It must fall to 1.25 * 4, which admits x <= 1."""
+    model = {"c": [2, 1], "integrality": 1, "bounds": (0, 4), "constraints": ([[1, 1]], 4, 4)}
+    with with_first_incumbent([4, 0]):
+        result = mw.milp(model, 3, stretch=1.25, mip_gap=0.9, quantities={"x": [0]}, exact=True)
+    assert [one.weight for one in result] == [4, 5]
+    assert (result.best_weight, result.ranges) == (4, {"x": (0, 1)})
+
+
 @pytest.mark.parametrize("gap", [-0.1, 3, math.nan, "0.1", True])
 def test_a_bad_gap_is_refused(gap):
     with pytest.raises(mw.InputError, match="mip_gap must be a number from 0 to 1"):

@@ -22,7 +22,7 @@ from manyways.words import counted
 # In points. A thinner line would vanish.
 _WIDEST, _THINNEST = 10.0, 0.25
 # A graph with more than this many edges for each loaded one is cut to the part with loads.
-_FRAMED_WHOLE = 4
+_FRAMED_ENTIRELY = 4
 _MOST_LAID_OUT = 40_000
 
 
@@ -52,7 +52,7 @@ def draw_loads(network: Network, by_edge: Floats, caption: str, path: Path) -> N
     ends = np.column_stack([network.tails[edges], network.heads[edges]])
     lines = edge_lines(network, edges) if pen.curved else [*places[ends]]
     aspect = map_aspect(places[:, 1]) if real and network.geographic else 1.0
-    shows_all = len(edges) == 0 or network.num_edges < _FRAMED_WHOLE * len(edges)
+    shows_all = len(edges) == 0 or network.num_edges < _FRAMED_ENTIRELY * len(edges)
     frame = frame_around(np.concatenate([*lines, places] if shows_all else lines), aspect)
     most, colour = float(loads.max(initial=0)) or 1.0, style_of(0).colour
     with file_style():

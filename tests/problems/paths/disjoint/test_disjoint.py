@@ -136,6 +136,15 @@ def test_legal_trips_agree_with_enumeration(town, k, by):
     assert result.optimal
 
 
+def test_the_flow_alone_proves_the_worst_pair():
+    """All three paths cross the bridge from s to m, and each then has a link of its own."""
+    graph = mw.Graph.from_edges("smmm", "mttt", weight=[1, 1, 2, 3])
+    result = mw.disjoint_paths(graph, "s", "t", 3, objective="min")
+    assert [path.weight for path in result] == [2, 3, 4]
+    assert (result.value, result.bound, result.optimal) == (1, 1, True)
+    assert result.method == "minimum cost flow"
+
+
 def test_turns_and_zones_hold():
     graph = bow_tie()
     turned = mw.disjoint_paths(graph.with_turns([("a", "m", "n"), ("s", "m", "b")]), "s", "t", 2)
