@@ -32,7 +32,7 @@ class _Overshooting(Family):
 
     def __init__(self, strict: LinearFamily, tolerated: float) -> None:
         weights = strict.cost, strict.diversity_weight, strict.integral_diversity
-        limits = strict.limits._replace(any=tolerated)
+        limits = strict.limits._replace(cap=tolerated)
         super().__init__(Setting(*weights, strict.best, limits, strict.options, strict.clock))
         self.effort, self._strict = strict.effort, strict
         # Whether solutions count also in subproblems that have none within the strict limit.
@@ -42,7 +42,7 @@ class _Overshooting(Family):
         strict = self._strict
         if self.filling:
             return strict.search(query)
-        within = query._replace(limit=min(query.limit, strict.limits.any), depth=Depth.EXACT)
+        within = query._replace(limit=min(query.limit, strict.limits.cap), depth=Depth.EXACT)
         if within.limit <= strict.limits.best:
             return strict.search(within)
         # Branching goes on only while a single exchange overshoots too far. It fixes an element
@@ -81,7 +81,7 @@ def search_with_overshoot(family: LinearFamily, tolerated: float) -> tuple[Run[P
         strict.limit_was_widened(run)
 
     drive(Attempt(run, [insert_then_fill]), final=[lambda run: run.overshoots(strict)])
-    over = sum(family.cost_of(one) > family.limits.any for one in run.space.of(run.members))
+    over = sum(family.cost_of(one) > family.limits.cap for one in run.space.of(run.members))
     return (run, over) if over else (drive(Attempt(strict, ()), final=[take_over_set]), 0)
 
 

@@ -203,7 +203,7 @@ def require_limits(
 ) -> None:
     """The last guard of the promises. It fails only through a fault of ours or of an oracle."""
     sound = (
-        max(costs) <= limits.any
+        max(costs) <= limits.cap
         and (costs[0] <= limits.best or not options.include_best)
         and (not options.distinct or len(set(identities)) == len(costs))
     )

@@ -23,7 +23,7 @@ def test_moves_reach_only_cuts_within_the_limit(case):
     def check_moves(reduced, expand):
         for cut in islice(nearby(reduced), 50):
             assert tuple(expand(cut)) in cuts
-            assert reduced.cost_of(cut) <= reduced.limits.any
+            assert reduced.cost_of(cut) <= reduced.limits.cap
 
     with inspecting_reduced_cuts(check_moves):
         mw.min_cuts(tiny.graph(), 1, *ends, **keywords)

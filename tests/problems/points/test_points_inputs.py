@@ -145,7 +145,7 @@ def test_a_fault_of_the_function_is_not_hidden():
         ("sweet sour salty", False),
     ],
 )
-def test_a_column_beside_a_place_gets_a_warning(frame, names, warned, tmp_path):
+def test_a_column_extra_columns_warning_gets_a_warning(frame, names, warned, tmp_path):
     names = names.split()
     columns = {
         "town": list("abc"),

@@ -55,7 +55,7 @@ def _all_agree(family: Family, marked: Flags) -> bool:
     gain = np.where(flags(family.size, family.best), -1.0, 1.0) * marked
     cutoff = float(gain[family.best].sum()) + 0.5
     for depth in (Depth.QUICK, Depth.EXACT if family.effort.guarantee_half else Depth.DEEP):
-        solution, dual_bound = family.search(Query(gain, family.limits.any, depth, cutoff=cutoff))
+        solution, dual_bound = family.search(Query(gain, family.limits.cap, depth, cutoff=cutoff))
         if solution is not None and gain[solution].sum() > cutoff:
             return False
         if dual_bound < cutoff + 0.25:

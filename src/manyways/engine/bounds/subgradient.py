@@ -57,7 +57,7 @@ def subgradient_bound(
     for _ in range(max(1, steps)):
         wanted = measure.best_counts(k, diversity_weight, price).astype(np.int64)
         surplus = diversity_weight * measure.total(k, wanted) - price * wanted
-        other, used = _most_expensive(pool, price, family.limits.any, depth)
+        other, used = _most_expensive(pool, price, family.limits.cap, depth)
         first, first_used = other, used
         if run.options.include_best and not family.limits.tight:
             first, first_used = _most_expensive(pool, price, family.limits.best, depth)

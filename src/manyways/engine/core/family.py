@@ -113,7 +113,7 @@ class Setting(NamedTuple):
             cost=self.cost[kept],
             diversity_weight=self.diversity_weight[kept],
             best=np.flatnonzero(flags(len(self.cost), self.best)[kept]),
-            limits=Limits(self.limits.best - offset, self.limits.any - offset),
+            limits=Limits(self.limits.best - offset, self.limits.cap - offset),
         )
 
 
@@ -211,8 +211,8 @@ class Family:  # It is no `ABC`, which would slow each `match` on a family's cla
 
     def total_budget(self, k: int) -> float:
         """The most that k admissible solutions cost together."""
-        first = self.limits.best if self.options.include_best else self.limits.any
-        return first + (k - 1) * self.limits.any if k > 1 else first
+        first = self.limits.best if self.options.include_best else self.limits.cap
+        return first + (k - 1) * self.limits.cap if k > 1 else first
 
     def packing_of(self, k: int, counts: Ints, split: Callable[[], list[Ints]]) -> Packing:
         """The packing of k solutions that use each element so many times."""

@@ -19,12 +19,12 @@ class Limits(NamedTuple):
     """Costs, with the tolerance added. When maximising, a cost is minus the weight."""
 
     best: float  # a solution that costs no more is optimal
-    any: float  # a solution that costs no more is admissible
+    cap: float  # a solution that costs no more is admissible
 
     @property
     def tight(self) -> bool:
         """Whether only optimal solutions are admissible."""
-        return self.any <= self.best
+        return self.cap <= self.best
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,7 @@ class Options:
             raise InputError(f'objective must be "sum" or "min", not {quoted(self.objective)}.')
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Options":
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> "Options":
         """The options among a solver's arguments, by name: give it `locals()`."""
         return cls(**{name: arguments[name] for name in _NAMES if name in arguments})
 

@@ -87,7 +87,7 @@ class Pool(Space):
     def add_admissible(self, solutions: list[Ints]) -> Members:
         """The numbers of those of the solutions that are within the limit."""
         priced = zip(solutions, map(self.family.cost_of, solutions), strict=True)
-        return [self.add(one, cost) for one, cost in priced if cost <= self.family.limits.any]
+        return [self.add(one, cost) for one, cost in priced if cost <= self.family.limits.cap]
 
     def list_all(self, most: int) -> bool:
         """Take in every admissible solution if there are at most `most`, and say whether so."""
@@ -183,7 +183,7 @@ class Pool(Space):
         if per_size:
             gain = family.diversity_weight * (per_size * emphasis.sum() - shared * uses)
             base = per_size * float(used.sum())
-        limit = self.limits.best if request.optimal_only else self.limits.any
+        limit = self.limits.best if request.optimal_only else self.limits.cap
         cutoff, first = request.cutoff - base, self._first_solution(request)
         avoid = self.of(others) if family.avoids and self.options.distinct else ()
         query = Query(gain, limit, request.depth, cutoff=cutoff, first=first, avoid=avoid)
@@ -207,7 +207,7 @@ class Pool(Space):
         rate = plain + pull + shake * random.normal(0, 0.5, family.size)
         if self.overlap:  # The oracles for overlap assume that no gain is positive.
             rate = np.minimum(rate, 0)
-        limit = self.limits.best if request.optimal_only else self.limits.any
+        limit = self.limits.best if request.optimal_only else self.limits.cap
         query = Query(family.diversity_weight * rate, limit, first=self._first_solution(request))
         solution = family.probe(query, self.solutions[leaver])
         self.add_admissible(family.byproducts())

@@ -133,7 +133,7 @@ def list_by_oracle(
             continue
         family.clock.check()
         solution = cheapest(subproblem)
-        if solution is not None and family.cost_of(solution) <= family.limits.any:
+        if solution is not None and family.cost_of(solution) <= family.limits.cap:
             found.append(solution)
             pending.append(partition(family, subproblem, solution))
         calls -= 1

@@ -1,7 +1,8 @@
 """The ledger of one search: the best set so far, and all that is proven about it.
 
 A step offers the run sets, and hands in its proofs through the methods under "Evidence". The
-formula of `claims.py` turns that evidence into `optimal`, `bound` and `gap`.
+formula of `claims.py` turns that evidence into `optimal`, `bound` and `gap`. A pair's *score* is
+its distance, or minus its overlap, so that all objectives are maximised.
 """
 
 import math

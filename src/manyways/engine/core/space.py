@@ -104,7 +104,7 @@ class Space(ABC):
         everyone = range(len(self))
         return lambda member: self.scores([member], everyone)[0]
 
-    def clashes(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
+    def conflicts(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
         """The matrix of the pairs that may not be in one set."""
         return np.zeros((len(rows), len(columns)), dtype=np.bool_)
 

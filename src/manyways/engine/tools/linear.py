@@ -137,10 +137,10 @@ class LinearFamily(Family):
         """Each solution over the limit gives way to the one furthest from all the others."""
         k, used = len(solutions), self.counts_of(solutions)
         for place, solution in enumerate(solutions[:] if k <= LARGE_K else []):
-            if self.cost_of(solution) > self.limits.any:
+            if self.cost_of(solution) > self.limits.cap:
                 used[solution] -= 1
                 gain = self.diversity_weight * self.measure.marginal(k, used)
-                repaired = self.search(Query(gain, self.limits.any)).solution
+                repaired = self.search(Query(gain, self.limits.cap)).solution
                 solutions[place] = self.best if repaired is None else repaired
                 used[solutions[place]] += 1
         return solutions

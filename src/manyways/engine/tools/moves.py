@@ -45,7 +45,7 @@ def in_batches(
     while start < min(len(elements), last_fit + _MISFITS):
         family.clock.check()
         solution = bring_in(elements[start : start + width])
-        if solution is not None and family.cost_of(solution) <= family.limits.any:
+        if solution is not None and family.cost_of(solution) <= family.limits.cap:
             yield solution
             start, width = start + width, min(4 * width, widest)
             last_fit = start

@@ -14,7 +14,7 @@ _PLACES = (("x", "y", _HEIGHT), (EASTING, NORTHING, _HEIGHT), (LONGITUDE, LATITU
 _AROUND = r"(?:[a-z]+ )?(?:coord|pos)?(?:{})(?: ?(?:coord|coordinate|pos|deg|degrees|dd|m|km|ft))?"
 
 
-def beside_a_place(names: Sequence[Any], owner: str) -> str | None:
+def extra_columns_warning(names: Sequence[Any], owner: str) -> str | None:
     """Warn if some columns name a place, and others, such as a population, do not."""
     gaps = re.compile(rf"{UNIT_IN_BRACKETS}|[\W_]+")
     plain = [gaps.sub(" ", str(name).casefold()).strip() for name in names]
@@ -51,4 +51,4 @@ def frame_warning(names: Sequence[Any], values: Array) -> str | None:
             "The frame was read as coordinates; if it is a matrix of distances, give "
             'metric="precomputed".'
         )
-    return beside_a_place(names, "the frame")
+    return extra_columns_warning(names, "the frame")

@@ -13,7 +13,7 @@ from manyways.graph.columns.cells import MISSING_IN_SHEET
 from manyways.graph.columns.headings import UNNAMED, is_identifier
 from manyways.io.matrices import cost_layout as layout
 from manyways.io.matrices.data import Points
-from manyways.io.matrices.point_columns import beside_a_place, looks_like_distances
+from manyways.io.matrices.point_columns import extra_columns_warning, looks_like_distances
 from manyways.io.tables.table import Grid, TextTable, counts_from
 from manyways.io.tables.table_file import open_grid
 from manyways.io.texts import cells as texts
@@ -107,7 +107,7 @@ def _coordinates(grid: Grid, options: PointOptions) -> Points:
         notes.append("The first row was read as a point; if it numbers the columns, give --header.")
     labels = None if label is None else cell_labels(table.columns[label])
     name, lines = grid.text.name, table.lines.to_numpy()
-    warning = None if asked else beside_a_place(used, name)
+    warning = None if asked else extra_columns_warning(used, name)
     return Points(values, labels, used, name, lines, tuple(notes), (warning,))
 
 

@@ -59,6 +59,7 @@ def _spaced(line: str) -> bool:
         return False
     if "\t" in line:
         return " " in "".join(line.split("\t")[:2]) and all(map(is_number, words))
+    # NetworkX writes an edge's attributes as a dictionary, in braces.
     return words[2].startswith("{") or all(map(is_number, words[2:]))
 
 

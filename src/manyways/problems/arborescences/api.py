@@ -74,7 +74,7 @@ def arborescences(
     Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
     3.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     clock, edges = Clock(options.time_limit), Edges(graph, weight, diversity_weight)
     network = edges.network
     if not network.directed:

@@ -266,7 +266,7 @@ def reduced_graph(
 
     Arcs that no admissible arborescence has are dropped. The only arc left into a node is forced.
     """
-    allowed = face.tight if limits.tight else face.reduced <= limits.any - least
+    allowed = face.tight if limits.tight else face.reduced <= limits.cap - least
     usable = _usable(graph, face.best, allowed, face.level if limits.tight else None)
     choices = np.bincount(graph.heads[usable], minlength=graph.nodes)
     forced = np.flatnonzero(usable & (choices[graph.heads] == 1))

@@ -32,7 +32,7 @@ class Arborescences(LinearFamily):
         self.graph, self.face, self._seconds = graph, face, seconds
         size, k = self.size, self.options.k
         most = _MOST_PACKED * (1 if self.options.time_limit is None else _WITH_DEADLINE)
-        self._packs = self.limits.tight or self.limits.any == math.inf or size * k <= most
+        self._packs = self.limits.tight or self.limits.cap == math.inf or size * k <= most
         # A packing bounds as well as subgradient steps, but for a rounding that only small graphs
         # feel. Small graphs also afford deep swaps, and the search for the very best multiplier.
         small, gap = size <= 500, 1e-3 * pairs(k) * float(self.diversity_weight[self.best].sum())
@@ -61,7 +61,7 @@ class Arborescences(LinearFamily):
         entering[graph.heads[solution]] = solution
         turn[graph.with_arcs(solution).reached()] = np.arange(graph.nodes)
         rise = self.cost - self.cost[entering[graph.heads]]
-        room = self.limits.any - self.cost_of(solution)
+        room = self.limits.cap - self.cost_of(solution)
         others = np.flatnonzero((rise <= room) & ~flags(self.size, solution))
         is_safe = turn[graph.tails] < turn[graph.heads]
 

@@ -71,7 +71,7 @@ def bases(
     2. Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse
     Solutions via Dispersion, Theorem 5.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     overshoot, clock = require_overshoot(overshoot), Clock(options.time_limit)
     if not isinstance(matroid, Matroid):
         raise InputError(

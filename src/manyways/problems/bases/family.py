@@ -141,7 +141,7 @@ def solve(
     tolerance = 0.0 if integral else TOLERANCE / 2
     _number_levels(cost, order, tolerance, scale / max(1, len(best)), level)
     limits = options.limits(least, integral, scale)
-    tolerated = widened(options, overshoot, least).limits(least, integral, scale).any
+    tolerated = widened(options, overshoot, least).limits(least, integral, scale).cap
     if tolerated <= limits.best:
         settled = structure.settled(best, level.astype(np.float64), 0.0)
     else:

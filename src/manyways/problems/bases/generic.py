@@ -1,4 +1,4 @@
-"""Edmonds's matroid union, for any matroid whose independent sets can report their circuits."""
+"""Edmonds's matroid union, which finds k bases at once in any matroid that reports circuits."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator

@@ -62,7 +62,7 @@ def spanning_trees(
     2. Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse
     Solutions via Dispersion, Theorems 2 and 5.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     overshoot, clock = require_overshoot(overshoot), Clock(options.time_limit)
     edges = Edges(graph, weight, diversity_weight, undirected_for="Spanning trees")
     network, usable = edges.network, np.flatnonzero(edges.open_by_cost())

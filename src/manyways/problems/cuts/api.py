@@ -82,7 +82,7 @@ def min_cuts(
     Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization,
     Theorems 7, 8 and 10.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     if (source is None) != (target is None):
         raise InputError("Give both source and target, or neither for cuts of the whole graph.")
     clock = Clock(options.time_limit)
@@ -155,16 +155,16 @@ class Reduction:
                 f"Every cut of {self._edges.network.name} has an edge of infinite capacity."
             )
         limits = self._options.limits(least, self._edges.weights.integral)
-        return limits._replace(any=min(limits.any, max(limits.best, self._heaviest)))
+        return limits._replace(cap=min(limits.cap, max(limits.best, self._heaviest)))
 
     def _between(self, graph: Quotient) -> Prepared:
         flow = maximum_flow(graph)
         least = float(graph.capacity[graph.leaving(flow.side)].sum())
         limits = self._limits(least)
-        graph = graph.merged(inseparable(graph, flow, limits.any - least))
+        graph = graph.merged(inseparable(graph, flow, limits.cap - least))
         graph = graph if graph.directed else graph.glued()
-        if limits.tight and graph.capacity.min(initial=np.inf) > limits.any - least:
-            graph = MinimumCuts(graph, limits.any - least).with_short_chains(self._options.k)
+        if limits.tight and graph.capacity.min(initial=np.inf) > limits.cap - least:
+            graph = MinimumCuts(graph, limits.cap - least).with_short_chains(self._options.k)
         return self._general(graph, graph.leaving(maximum_flow(graph).side), limits)
 
     def _global(self, graph: Quotient) -> Prepared:
@@ -173,7 +173,7 @@ class Reduction:
         best = graph.leaving(lightest_side(graph))
         limits = self._limits(float(graph.capacity[best].sum()))
         best_edges = np.isin(graph.bundle, best)
-        graph = graph.without_heavy(limits.any).glued()
+        graph = graph.without_heavy(limits.cap).glued()
         best = np.unique(graph.bundle[best_edges])
         return self._small(graph) or self._general(graph, best, limits)
 
@@ -192,7 +192,7 @@ class Reduction:
 
     def _general(self, graph: Quotient, best: Ints, limits: Limits) -> Prepared:
         # A bundle over the limit is in no cut, and must not count in a bound.
-        diversity = np.where(graph.capacity > limits.any, 0.0, graph.diversity_weight)
+        diversity = np.where(graph.capacity > limits.cap, 0.0, graph.diversity_weight)
         return Cuts(self._setting(graph.capacity, diversity, best, limits), graph), _expander(graph)
 
     def _setting(self, cost: Floats, diversity: Floats, best: Ints, limits: Limits) -> Setting:

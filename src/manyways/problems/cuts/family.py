@@ -77,7 +77,7 @@ class Cuts(Family):
     def __init__(self, setting: Setting, quotient: Quotient) -> None:
         super().__init__(setting)
         self.quotient, self._has_groups = quotient, False
-        self._slack = self.limits.any - self.cost_of(self.best)
+        self._slack = self.limits.cap - self.cost_of(self.best)
         # The exact methods need no slack, and no edge without capacity, which could cross for free.
         self.only_minimum = self.limits.tight and self.cost.min(initial=np.inf) > self._slack
         self.packing_name = "linear program" if quotient.ends else "exact choice among all cuts"
@@ -103,10 +103,10 @@ class Cuts(Family):
         return NodeMoves(self.quotient, self.clock)
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
-        return self.moves.neighbours(solution, self.limits.any) if self.size else iter(())
+        return self.moves.neighbours(solution, self.limits.cap) if self.size else iter(())
 
     def extensions(self, solution: Ints) -> Ints:
-        room = self.limits.any - self.cost_of(solution)
+        room = self.limits.cap - self.cost_of(solution)
         return np.flatnonzero((self.cost <= room) & ~flags(self.size, solution))
 
     def search(self, query: Query) -> Found:

@@ -51,7 +51,7 @@ class ListedCuts:
     def _list(self, slack: float, exact: bool) -> tuple[list[Ints], bool, bool]:
         """Cuts within the limit; whether they are all; whether they include all pieces."""
         family, quotient, clock = self._family, self._quotient, self._family.clock
-        scope = _Scope(family.limits.any, True, _MOST, _MOST_WORK + 200 * family.size)
+        scope = _Scope(family.limits.cap, True, _MOST, _MOST_WORK + 200 * family.size)
         if quotient.ends is not None:
             # A further piece of the side adds at least an edge.
             connected = bool(family.cost.min() > slack)

@@ -63,7 +63,7 @@ def cut_oracle(family: Family, quotient: Quotient) -> BinaryOracle:
     else:
         at_least = [(-1, tail - head, 0), (-1, head - tail, 0)]
         rules = [*at_least, (1, -tail - head, 0), (1, tail + head, 2)]
-    limit = family.limits.any
+    limit = family.limits.cap
     # The limit is scaled to about 1,000, well above the solver's absolute tolerances.
     scale = 2.0 ** (10 - np.frexp(limit)[1])
     cost = scale * np.minimum(family.cost, 2 * limit + 1 / scale)
@@ -93,12 +93,12 @@ def metric_bounds(family: Family, quotient: Quotient) -> Iterator[tuple[float, f
     become rows. Each bound comes from the duals, so it holds whatever the solver's tolerances.
     """
     k, size, budget = family.options.k, family.size, family.total_budget(family.options.k)
-    usable = family.cost <= family.limits.any
+    usable = family.cost <= family.limits.cap
     marks = np.unique(np.append(np.linspace(0, k // 2, _PIECES + 1).astype(np.int64), k))
     widths, unit = np.diff(marks), float(family.diversity_weight.max()) * k or 1.0
     slopes = np.diff(family.measure.total(k, marks)) / widths
     # The rules are `rows @ counts <= most`. The first is the limit on weight.
-    divisor = family.limits.any or 1.0
+    divisor = family.limits.cap or 1.0
     rows, most = csr_array([family.cost * usable / divisor]), np.array([budget / divisor])
     gain = np.outer(slopes, family.diversity_weight / unit).ravel()
     pieces, upper = hstack([rows] * len(widths)), np.outer(widths, usable).ravel().astype(float)

@@ -68,7 +68,7 @@ def matchings(
     5. Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse
     Solutions via Dispersion, Theorem 4.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     size = None if size is None else require_integer("size", size, 0, np.inf)
     clock = Clock(options.time_limit)
     heaviest = maximize is None or require_flag("maximize", maximize)
@@ -139,7 +139,7 @@ def assignments(
     Hanaka, Kobayashi, Kurita, Lee, Otachi: On Tractable Problems of Diversity Optimization, Theorem
     5.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     maximize, clock = require_flag("maximize", maximize), Clock(options.time_limit)
     edges = Pairs(costs_of(costs), diversity_weight)
     network, usable = edges.network, np.flatnonzero(edges.open_by_cost(maximize))

@@ -82,7 +82,7 @@ class DoubleCover:
             urgent = 4.0 * left * np.clip(load - 2 * (left - 1), 0, 2)
             gain = np.where(halves > 0, urgent[graph.tails] + urgent[graph.heads], 0.0)
             leads = family.options.include_best and not found  # The first is a best one.
-            limit = family.limits.best if leads else family.limits.any
+            limit = family.limits.best if leads else family.limits.cap
             solution = family.search(Query(gain + (2.0 * halves - left), limit)).solution
             found.append(family.best if solution is None else solution)
             halves[found[-1]] = np.maximum(halves[found[-1]] - 2, 0)

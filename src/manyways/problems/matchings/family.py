@@ -140,7 +140,7 @@ class Bipartite(Matchings):
     def best_counts(self, gains: Gains) -> Counts:
         flow = self.transport.solve(gains, True, NOTHING, self._face if gains.best_only else None)
         assert flow is not None
-        if self.integral_diversity and (gains.best_only or self.limits.any == np.inf):
+        if self.integral_diversity and (gains.best_only or self.limits.cap == np.inf):
             require_exact_flow(flow, "diversity weights")
         graph, counts = self.graph, flow.amount[self.transport.edges]
 
@@ -271,7 +271,7 @@ def solve(problem: MatchingInput, options: Options, clock: Clock) -> Result | No
     if settled_by_duals is None:
         settled = _settled_by_probes(reduced(flags(len(cost)))[0])
     else:
-        settled = settled_by_duals(tolerance, 0.0 if limits.tight else limits.any - least)
+        settled = settled_by_duals(tolerance, 0.0 if limits.tight else limits.cap - least)
     family, forced, kept = reduced(settled)
 
     def solution_of(matching: Ints) -> Solution:
@@ -294,7 +294,7 @@ def _settled_by_probes(family: Matchings) -> Flags:
     with suppress(Stopped), family.clock.share(_SHARE_OF_TIME):
         for _ in range(min(_MOST_PROBES, family.options.k - 1)):
             gain = np.where(has_best, -1.0, 1.0) * unseen
-            solution, dual_bound = family.search(Query(gain, family.limits.any))
+            solution, dual_bound = family.search(Query(gain, family.limits.cap))
             if dual_bound < gain[family.best].sum() + 1:
                 return unseen
             if not family.limits.tight:

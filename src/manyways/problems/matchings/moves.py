@@ -58,7 +58,7 @@ def fill_by_moves(run: Run[Pool], graph: MatchingGraph) -> None:
                 start = chosen[family.random.integers(len(chosen))]
             paths.mate[:] = paths.seen[:] = -1
             paths.mate[tails[start]], paths.mate[heads[start]] = 2 * start, 2 * start + 1
-            room = float(family.limits.any - paths.cost[start].sum())
+            room = float(family.limits.cap - paths.cost[start].sum())
             _move(paths, family.random.permutation(nodes), room, work)
             moved = paths.mate[paths.mate % 2 == 0] // 2
             found = pool.add_admissible([edges[moved]])

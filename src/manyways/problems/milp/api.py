@@ -74,7 +74,7 @@ def milp(
     Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse Solutions
     via Dispersion, Theorem 1.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     gap = 0.0 if mip_gap is None else float(require_number("mip_gap", mip_gap, 0, 1))
     clock = Clock(options.time_limit)
     model = model_of(model, integrality=integrality, bounds=bounds, constraints=constraints)

@@ -63,7 +63,7 @@ def diversify(
     Gao, Goswami, Karthik, Tsai, Tsai, Yang: Obtaining Approximately Optimal and Diverse Solutions
     via Dispersion, Theorem 1.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     declared = declaration_of(oracle)
     if options.exact and (declared.a is None or declared.b > 1 or not declared.best_is_optimal):
         raise InputError(

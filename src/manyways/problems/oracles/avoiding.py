@@ -70,13 +70,13 @@ class AvoidingSpace(Space):
 
     def list_all(self, most: int) -> bool:
         while not self.complete and len(self) <= most:
-            if self._answer(list(range(len(self))), self.limits.any) is None:
+            if self._answer(list(range(len(self))), self.limits.cap) is None:
                 self.complete = self.checked.declared.a is not None
                 break
         return self.complete
 
     def limit_of(self, request: OracleRequest) -> float:
-        return self.limits.best if request.optimal_only else self.limits.any
+        return self.limits.best if request.optimal_only else self.limits.cap
 
     def _rivals(self, others: Members, limit: float) -> Members:
         within = np.array(self.costs) <= limit
@@ -85,7 +85,7 @@ class AvoidingSpace(Space):
 
     def audit(self, request: OracleRequest, dual_bound: float) -> None:
         """Drop the declared factor if a solution met before passes the dual bound from it."""
-        rivals = self._rivals(request.others, min(self.limit_of(request), self.checked.strict.any))
+        rivals = self._rivals(request.others, min(self.limit_of(request), self.checked.strict.cap))
         if rivals and dual_bound < math.inf:
             scores = self.scores(rivals, request.others)
             self.checked.declared.check_distance(float(scores.max()))

@@ -1,4 +1,4 @@
-"""Calls the user's oracle, and checks each answer against the limit and the declaration."""
+"""Calls the user's oracle, and checks each answer against the limit and its declared factors."""
 
 import math
 from collections.abc import Callable
@@ -40,7 +40,7 @@ class CheckedOracle:
         self.best = self._user_solution(best)
         self.strict = self._strict_limits()
         # The engine's limits are wider by the declared factor b, so the oracle may overshoot.
-        self.limits = self.strict._replace(any=self._tolerated(self.strict.any))
+        self.limits = self.strict._replace(cap=self._tolerated(self.strict.cap))
 
     def _user_solution(self, value: Any) -> UserSolution:
         weight = checked_number(self.oracle.weight(value), "weight", value)
@@ -50,7 +50,8 @@ class CheckedOracle:
         options, best = self.options, self.best
         options.require_positive(best.weight, 0)
         try:
-            limits = options.limits(best.cost, False, estimated_scale(best.cost), self.sign < 0)
+            scale = estimated_scale(best.cost)
+            limits = options.limits(best.cost, integral=False, scale=scale, maximize=self.sign < 0)
             return self._integral(limits) if isinstance(best.weight, int) else limits
         except NoSolutionError:
             if self.declared.best_is_optimal:
@@ -63,7 +64,7 @@ class CheckedOracle:
     def _integral(self, limits: Limits) -> Limits:
         """Limits that tell integers apart. Other weights may be floats, so none is rounded down."""
         options, best = self.options, self.best.cost
-        exact = options.limits(best, True, maximize=self.declared.maximize).any
+        exact = options.limits(best, integral=True, maximize=self.declared.maximize).cap
         if options.budget is not None:
             limit = self.sign * options.budget
         elif options.stretch == math.inf:
@@ -71,7 +72,7 @@ class CheckedOracle:
         else:
             limit = best * (options.stretch or 1) ** self.sign
         optimal = min(limits.best, best + _INTEGER_TOLERANCE)
-        limit = min(limits.any, limit + _INTEGER_TOLERANCE, math.nextafter(exact + 1, best))
+        limit = min(limits.cap, limit + _INTEGER_TOLERANCE, math.nextafter(exact + 1, best))
         return Limits(optimal, max(optimal, exact, limit))
 
     def _tolerated(self, limit: float) -> float:
@@ -82,7 +83,7 @@ class CheckedOracle:
     ) -> UserSolution | None:
         """The answer to a request for solutions that cost at most `limit`."""
         self.clock.check()
-        limit = min(limit, self.strict.any)
+        limit = min(limit, self.strict.cap)
         fields |= {"limit": self.sign * limit + 0.0, "seed": self.options.seed}
         request = Request(_oracle=self.oracle, _is_chosen=is_chosen, **fields)
         value = self.oracle.furthest(request)

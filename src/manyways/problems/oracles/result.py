@@ -44,7 +44,7 @@ class OracleSolution(Solution):
 def allow_for_declaration(run: Run[Any]) -> None:
     """The final step: hand the run what follows from the declaration, and what does not."""
     space, options, checked = run.space, run.options, run.space.checked
-    over, strict = _overshooting(run), checked.strict.any
+    over, strict = _overshooting(run), checked.strict.cap
     maybe_fewer = options.distinct and sum(cost <= strict for cost in space.costs) < run.k
     # The bound under "min" is the mean pair of k solutions. If fewer than k are within the limit,
     # their closest pair may be further apart than that.
@@ -58,7 +58,7 @@ def allow_for_declaration(run: Run[Any]) -> None:
 
 
 def _overshooting(run: Run[Any]) -> int:
-    return sum(run.space.costs[member] > run.space.checked.strict.any for member in run.members)
+    return sum(run.space.costs[member] > run.space.checked.strict.cap for member in run.members)
 
 
 def _rests_on_best(run: Run[Any]) -> bool:

@@ -143,7 +143,7 @@ class SetFamily(Family):
         calls = most * (self.size + 1) + 1 if needed else _LISTING_CALLS
         if declared.a is None or calls <= (self.size if declared.nested else len(self.best)):
             return None
-        any_solution = partial(self.ask, gain, self.limits.any, chosen=[])
+        any_solution = partial(self.ask, gain, self.limits.cap, chosen=[])
         return list_by_oracle(self, most, any_solution, calls)
 
     def extensions(self, solution: Ints) -> Ints:

@@ -102,7 +102,7 @@ class Paths(Family):
 
     @lazy
     def _deviations(self) -> Deviations:
-        return Deviations(self.corridor, self.limits.any, self.clock)
+        return Deviations(self.corridor, self.limits.cap, self.clock)
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
         rules = self.rules
@@ -110,7 +110,7 @@ class Paths(Family):
         if self.corridor.target != 0 and rules.max_share is None:
             for path in map(self.elements.of, self._deviations.of(self.elements.arcs(solution))):
                 is_sound = not rules.keywords or rules.followers(self.best, [path])[0]
-                if is_sound and self.cost_of(path) <= self.limits.any:
+                if is_sound and self.cost_of(path) <= self.limits.cap:
                     yield path
 
     def branching_elements(self, solution: Ints) -> Ints:
@@ -128,7 +128,7 @@ class Paths(Family):
     def listing(self, most: int) -> list[Ints] | None:
         if self.corridor.target == 0:
             return [self.best]
-        paths = all_paths(self.corridor, self.limits.any, most)
+        paths = all_paths(self.corridor, self.limits.cap, most)
         return None if paths is None else self.elements.of_each(paths)
 
     @lazy

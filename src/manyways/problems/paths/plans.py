@@ -9,12 +9,13 @@ So `routes` takes one of four searches:
 
 1. `QuickRouter`, link penalisation, with `quick=True` where `choose_kernel` allows it.
 2. `QUICK_ROUTES`, the same method in the corridor, for any other call with `quick=True`.
-3. `ROUTES_WITH_ANY_FIRST`, with `objective="min"`, or where the first route is not fixed.
+3. `ROUTES_WITH_ANY_FIRST`, with `objective="min"`, `stretch=1`, or a wide choice of first route.
 4. `ROUTES` otherwise. That is the usual case on roads, where the shortest route is unique. On a
-   grid of equal blocks, as in the README's first example, shortest routes tie, and 3 runs.
+   grid of equal blocks, as in the README's first example, very different routes tie, and 3 runs.
 
-`exact=True` excludes `quick`, and changes no plan: it switches on the step `finish_exactly`. Stops
-and turn rules rule out search 1, and otherwise only change how the corridor is built.
+`exact=True` changes no plan: it switches on the step `finish_exactly`, and with `quick` it is an
+error. Stops and turn restrictions, which most OpenStreetMap graphs have, rule out search 1.
+Otherwise they only change how the corridor is built.
 """
 
 import math
@@ -36,7 +37,7 @@ from manyways.problems.paths.routes.family import Routes
 from manyways.problems.paths.routes.quick import QuickRouter
 from manyways.problems.paths.whole_graph import ManyPairs
 
-# The keywords of `routes` that the quick kernel cannot obey.
+# The keywords of `routes` that `QuickRouter` does not implement.
 _NEED_A_CORRIDOR = ("budget", "via", "turn_cost", "local_stretch", "time_limit")
 # For more routes than this, cutting out the corridor costs less than it saves.
 _MOST_QUICK_ROUTES = 50
@@ -77,8 +78,8 @@ def choose_plan(family: paths.Paths) -> Plan:
             return QUICK_ROUTES
         case Routes() if objective == "min":
             return ROUTES_WITH_ANY_FIRST
-        # Forced arcs are those that any first route has. None count with include_best=False, with
-        # a stretch of 1, or if tied shortest routes share less than half of their diversity weight.
+        # Forced arcs are those that any first route has. They are not set with include_best=False,
+        # with a stretch of 1, or if tied shortest routes have less than half of a route in common.
         case Routes() if family.forced_arcs is None:
             return ROUTES_WITH_ANY_FIRST
         case Routes():
@@ -111,7 +112,7 @@ ROUTES: Plan = (
 # The engine's general steps, which can also replace the first route, and work on the worst pair.
 ROUTES_WITH_ANY_FIRST: Plan = (
     choose_first,
-    routes.pack_all,
+    routes.pack_all,  # minimum cost flows give bounds, and first sets
     improve,
     bound_by_subgradient,
     improve_closest_pair,

@@ -74,7 +74,7 @@ class PathQuery:
     def __init__(self, problem: str, arguments: Mapping[str, Any]) -> None:
         self.problem = problem
         self.arguments = given = {**_NOT_GIVEN, **arguments}
-        self.options = Options.among(arguments)
+        self.options = Options.from_arguments(arguments)
         share, detour, local = given["max_share"], given["max_detour"], given["local_stretch"]
         self.route_limits = RouteLimits(
             None if share is None else require_number("max_share", share, 0, 1),

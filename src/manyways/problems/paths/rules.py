@@ -39,7 +39,7 @@ class RouteRules:
             limits = RouteLimits(limits.max_share)
         elif instance.problem == "routes":
             best = float(instance.corridor.to_target[0])
-            stretch = instance.options.stretch or (instance.limits.any / best if best else math.inf)
+            stretch = instance.options.stretch or (instance.limits.cap / best if best else math.inf)
             limits = limits._replace(max_detour=instance.max_detour(stretch))
         self._instance, (self.max_share, self.max_detour, local_stretch) = instance, limits
         given = zip(limits._fields, limits, RouteLimits(), strict=True)
@@ -50,10 +50,10 @@ class RouteRules:
         self._last: tuple[bytes | None, DetourCheck] | None = None
         self.least_score = -math.inf  # of an allowed pair
         if self.max_share is not None and instance.overlap_is_length:
-            longest = instance.limits.any if self.max_share else 0.0
+            longest = instance.limits.cap if self.max_share else 0.0
             self.least_score = -self.max_share * longest * (1 + TOLERANCE)
 
-    def clashes(self, rows: list[Ints], columns: list[Ints]) -> Flags:
+    def conflicts(self, rows: list[Ints], columns: list[Ints]) -> Flags:
         """The matrix of the pairs that share too much."""
         if self.max_share is None:
             return np.zeros((len(rows), len(columns)), dtype=np.bool_)
@@ -90,8 +90,8 @@ class PoolWithRules(Pool):
         self._rules = rules
         self._follows: dict[int, dict[int, bool]] = {}
 
-    def clashes(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
-        return self._rules.clashes(self.of(rows), self.of(columns))
+    def conflicts(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
+        return self._rules.conflicts(self.of(rows), self.of(columns))
 
     def followers(self, first: int, others: Members) -> Flags:
         costs, known = self.costs, self._follows.setdefault(first, {})
@@ -117,7 +117,7 @@ class PoolWithRules(Pool):
         return None
 
     def fits(self, others: Members, newcomer: int) -> bool:
-        if others and self.clashes([newcomer], others).any():
+        if others and self.conflicts([newcomer], others).any():
             return False
         return self.arranged([*others, newcomer]) is not None
 
@@ -138,7 +138,7 @@ class PoolWithRules(Pool):
         for _ in range(_STEERINGS if request.cutoff == -math.inf else 0):
             if answer.found or len(self) == seen:
                 break
-            blamed = self.clashes(range(seen, len(self)), request.others).any(axis=0)
+            blamed = self.conflicts(range(seen, len(self)), request.others).any(axis=0)
             if blamed.all() or not blamed.any():
                 break
             emphasis = np.where(blamed, 3 * emphasis, emphasis)

@@ -1,4 +1,4 @@
-"""`disperse`: max-sum and max-min dispersion of given points. `search.py` has the methods."""
+"""`disperse`: max-sum or max-min dispersion of points, by the heuristics and proofs of `search`."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -67,7 +67,7 @@ def disperse(
 
     Gao et al., Obtaining Approximately Optimal and Diverse Solutions via Dispersion, Lemma 1.
     """
-    options = Options.among(locals())
+    options = Options.from_arguments(locals())
     clock = Clock(options.time_limit)
     distances = distances_of(points, metric, options.k)
     kept, warning = chosen_rows(chosen, distances.points, options)
@@ -86,9 +86,8 @@ def disperse(
         points=as_read, metric=metric, between=distances.between,
     )  # fmt: skip
     wording = Wording("These are all the points; distinct=False allows repeats.", before=notes)
-    return result_of(
-        verdict_of(run), solutions, Measures(pairwise, diversity), 0, metadata, wording
-    )
+    measures, best_weight = Measures(pairwise, diversity), 0  # Points have no weight.
+    return result_of(verdict_of(run), solutions, measures, best_weight, metadata, wording)
 
 
 class Point(Solution):

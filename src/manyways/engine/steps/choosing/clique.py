@@ -1,4 +1,4 @@
-"""Branch and bound for a heaviest clique of given size, in a matrix of pair scores.
+"""Branch and bound for a heaviest clique of size k, which is the best set among given solutions.
 
 Under "min" the clique's least score counts, and otherwise the sum of its scores.
 """

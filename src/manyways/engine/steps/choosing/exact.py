@@ -37,7 +37,7 @@ def finish_exactly(run: Run[Pool]) -> None:
     run.step("enumeration")
     pool.list_all(_LISTING_MOST)
     prices = subgradient_bound(run, _SUBGRADIENT_STEPS[pool.complete], Depth.DEEP)
-    limits = [pool.limits.any]
+    limits = [pool.limits.cap]
     if run.options.include_best and not pool.limits.tight:
         limits.append(pool.limits.best)
     rankings = [pool.ranking(Query(prices.price, limit, Depth.EXACT)) for limit in limits]

@@ -17,7 +17,7 @@ def score_matrix(run: Run, rows: Members, columns: Members) -> Floats:
     """The scores of the pairs, with minus infinity for those that may not stand together."""
     scores = run.space.scores(rows, columns)
     if run.space.has_set_rules:
-        scores[run.space.clashes(rows, columns)] = -np.inf
+        scores[run.space.conflicts(rows, columns)] = -np.inf
     if run.options.distinct:
         scores[np.equal.outer(rows, columns)] = -np.inf
     return scores

@@ -1,4 +1,8 @@
-"""Tabu search for max-min dispersion: k of the pool whose distances all pass a threshold."""
+"""Tabu search for max-min dispersion: k of the pool whose distances all pass a threshold.
+
+It serves `objective="min"`, where swaps stall: one swap seldom parts all the closest pairs. So it
+minimises how far all pairs fall short of the threshold.
+"""
 
 import numpy as np
 
@@ -41,7 +45,7 @@ class Tabu:
                 self._rows.clear()
             row, space = self._measure(member), self._run.space
             if space.has_set_rules:
-                row[space.clashes([member], range(self._size))[0]] = -np.inf
+                row[space.conflicts([member], range(self._size))[0]] = -np.inf
             if self._run.options.distinct:
                 row[member] = -np.inf
             self._rows[member] = row

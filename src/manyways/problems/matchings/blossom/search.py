@@ -1,4 +1,4 @@
-"""Edmonds's primal-dual blossom method, with one alternating tree at a time.
+"""Edmonds's primal-dual blossom method, for a heaviest matching in a graph with odd cycles.
 
 Nodes and blossoms have duals that are never negative and together cover each edge's weight, exactly
 so for a matched edge. The matching is a heaviest one once every unmatched node has the dual 0. A

@@ -86,7 +86,7 @@ class ModelFamily(Family):
         self._incumbent, self._improving = self._pool.cheapest, None
         self.best = self._incumbent.solution
         self.limits = limits_of(self.model, self._best_values, self.options)
-        self._pool.begin(self.limits.any)
+        self._pool.begin(self.limits.cap)
 
     def check_incumbent(self, run: Run[Pool]) -> None:
         """The final step: restart if the incumbent was bettered, and else say how sure it is."""
@@ -150,7 +150,7 @@ class ModelFamily(Family):
 
     def neighbours(self, solution: Ints) -> Iterator[Ints]:
         if solution is self.best:
-            yield from self._pool.within(self.limits.any)
+            yield from self._pool.within(self.limits.cap)
         yield from self._pool.complete_waiting()
 
     def search(self, query: Query) -> Found:
@@ -161,7 +161,7 @@ class ModelFamily(Family):
 
     def _search(self, query: Query) -> Found:
         pool, past_deadline = self._pool, self.clock.past_deadline
-        only_best = query.limit <= self.limits.best < self.limits.any
+        only_best = query.limit <= self.limits.best < self.limits.cap
         if only_best and pool.proven and not (past_deadline or self._parts_only) and self._pays():
             _ = self._few_optima  # This lists them, once.
         if not past_deadline:
@@ -225,9 +225,9 @@ class ModelFamily(Family):
 
     def listing(self, most: int) -> list[Ints] | None:
         slow = self._parts_only or not self._pays()
-        if slow and len(self._pool.within(self.limits.any)) > self.options.k:
+        if slow and len(self._pool.within(self.limits.cap)) > self.options.k:
             return None
-        return self._pool.within(self.limits.any) if self._list(self.limits.any, most) else None
+        return self._pool.within(self.limits.cap) if self._list(self.limits.cap, most) else None
 
     def _list(self, limit: float, most: int) -> bool:
         """Try to list every solution within the limit, by no-good cuts on those already met."""

@@ -70,7 +70,8 @@ class GainSolver:
     def _solver(self) -> Any:
         heuristics = {f"mip_heuristic_run_{name}": self._guided for name in _HEURISTICS}
         options = FOR_MANY_SOLVES | heuristics | {"random_seed": self._seed % 2**31}
-        return Solver(self._model.with_cost_row(self._scale), self._clock, False, **options).highs
+        model = self._model.with_cost_row(self._scale)
+        return Solver(model, self._clock, relaxed=False, **options).highs
 
     @cached_property
     def _oracle(self) -> BinaryOracle:

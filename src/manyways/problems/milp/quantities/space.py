@@ -66,7 +66,7 @@ class QuantitySpace(Space):
         # By whether only optimal solutions are wanted.
         self.models = {
             optimal: limited(quantities.model, limit, model.cost_scale(best))
-            for optimal, limit in ((False, limits.any), (True, limits.best))
+            for optimal, limit in ((False, limits.cap), (True, limits.best))
         }
         self._regions: dict[tuple[bool, bool], Region] = {}
         self._asked: dict[tuple[bytes, bool], int | None] = {}
@@ -85,7 +85,7 @@ class QuantitySpace(Space):
         if wider.ranges_proven:
             self.outer_bounds = np.array([wider.l1.low, wider.l1.high])
         for values, cost in zip(wider.values, wider.costs, strict=True):
-            if cost <= self.limits.any:
+            if cost <= self.limits.cap:
                 self._keep(values, cost)
 
     def measure_by(self, low: Floats, high: Floats) -> None:
@@ -114,7 +114,7 @@ class QuantitySpace(Space):
         model, values = self.model, rough[: len(self.model.cost)]
         values = np.where(model.integer, np.rint(values), values)
         values = np.clip(values, model.lower, model.upper) + 0.0
-        sound = model.admits(values) and self._cost(values) <= self.limits.any
+        sound = model.admits(values) and self._cost(values) <= self.limits.cap
         return self.quantities.extended(values) if sound else None
 
     def _cheapest(self, point: Floats) -> Floats | None:
@@ -224,14 +224,14 @@ class QuantitySpace(Space):
     def _too_near(self, rows: Floats, columns: Floats) -> Flags:
         return self.between(rows, columns, self.l1.fineness) < _NEARLY_ONE * self.options.distinct
 
-    def clashes(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
+    def conflicts(self, rows: Sequence[int], columns: Sequence[int]) -> Flags:
         return self._too_near(self.points[list(rows)], self.points[list(columns)])
 
     def fits(self, others: Members, newcomer: int) -> bool:
-        return not self.clashes([newcomer], others).any()
+        return not self.conflicts([newcomer], others).any()
 
     def arranged(self, members: Members) -> Members | None:
-        if self.options.distinct and np.triu(self.clashes(members, members), 1).any():
+        if self.options.distinct and np.triu(self.conflicts(members, members), 1).any():
             return None
         return super().arranged(members)
 

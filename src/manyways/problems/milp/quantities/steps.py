@@ -61,7 +61,7 @@ def _climb(run: Run[QuantitySpace], members: Members) -> None:
             optimal = space.lacks_best(others)
             space.maximise(space.away(space.points[members[slot]], space.points[others]), optimal)
             sums = _sums_beside(space, others)
-            sums[space.clashes(range(len(space)), others).any(axis=1)] = -np.inf
+            sums[space.conflicts(range(len(space)), others).any(axis=1)] = -np.inf
             if sums.max() > sums[members[slot]]:
                 members[slot] = int(sums.argmax())
             run.offer(list(members))

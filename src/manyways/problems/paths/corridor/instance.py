@@ -40,7 +40,7 @@ class Instance(PathQuery):
         else:
             self._contract(self.options)
         # Then every arc is on a shortest path, with no rounding, and so every path is a shortest.
-        self.all_shortest = self.integral and self.limits.any <= self.limits.best
+        self.all_shortest = self.integral and self.limits.cap <= self.limits.best
 
     def _contract(self, options: Options) -> None:
         tight = self.integral and options.budget is None and options.stretch in (None, 1)
@@ -48,7 +48,7 @@ class Instance(PathQuery):
         if search.best == np.inf:
             raise NoSolutionError(no_path(self.network, self.weights, self.source, self.target))
         self.limits = options.limits(search.best, self.integral)
-        limit, weights = self.limits.any, (self.weights.values, self.diversity_weights.values)
+        limit, weights = self.limits.cap, (self.weights.values, self.diversity_weights.values)
         self.corridor, self.chains, self.order = contract(search.subgraph(limit), *weights, limit)
         one_way = self.network.directed or self.order is not None
         self.elements = (ArcElements if one_way else UndirectedElements)(self.corridor, self.chains)
@@ -86,7 +86,7 @@ class Instance(PathQuery):
         weights = totals.tolist()
         if self.integral:
             require_exact(heaviest := max(weights), "The weights of a path")
-            if heaviest > self.limits.any:
+            if heaviest > self.limits.cap:
                 raise AssertionError("manyways built a path over its limit; please report this.")
             weights = [*map(int, weights)]
         naming, ids = PathNaming(network, self.source), network.user_ids(edges)

@@ -1,4 +1,4 @@
-"""Shortest path trees in a corridor, by A* or by Bellman-Ford sweeps, under Lagrangian costs.
+"""Shortest path trees for the oracle of paths, by A* or Bellman-Ford, under Lagrangian costs.
 
 An arc costs its loss plus a multiplier times its length. A loss is minus a gain, such as overlap.
 """

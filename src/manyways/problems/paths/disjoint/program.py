@@ -41,7 +41,7 @@ class SharingProgram:
         self._balance = picking(graph.tails, nodes).T - picking(graph.heads, nodes).T
         self._supply = np.zeros(nodes)
         self._supply[[0, graph.target]] = 1, -1
-        limit = np.full(k, family.limits.any)
+        limit = np.full(k, family.limits.cap)
         limit[0] = family.limits.best if run.options.include_best else limit[0]
         scale = np.divide(1, limit, out=np.zeros(k), where=limit > 0)
         use, resource = _use_rows(graph.tails, elements)

@@ -1,4 +1,4 @@
-"""Label setting for the resource-constrained shortest path: the walk of least loss within a length.
+"""Label setting, the exact oracle for paths: the walk of least loss within a limit on length.
 
 Labels leave the heap in the order of their least final length. So a label is dominated unless its
 loss is below that of every earlier label at its node.

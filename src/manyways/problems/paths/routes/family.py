@@ -52,7 +52,7 @@ class LocalSearch:
         self._clock, self._first, self._places = instance.clock, first, options.k - 1
         no_zones = flags(len(corridor.to_target))
         roads = SharedRoads(elements.road, elements.diversity_weight, elements.length, no_zones)
-        limit, most = float(instance.limits.any), rules.max_share
+        limit, most = float(instance.limits.cap), rules.max_share
         share = NO_LIMIT if most is None else factor_of(most, instance.integral)
         set_rules = SetRules(0, corridor.target, limit, share, options.distinct)
         self.pool = new_route_pool(corridor, roads, options.k, _SPARE + _SPARE_A_PLACE * options.k)
@@ -119,7 +119,7 @@ class Routes(Paths):
     @property
     def _room(self) -> float:
         """How much longer than the best a route may be, as a share of it."""
-        return max(self.limits.any / self.limits.best - 1, 0.01) if self.limits.best else 1.0
+        return max(self.limits.cap / self.limits.best - 1, 0.01) if self.limits.best else 1.0
 
     @property
     def is_narrow(self) -> bool:
@@ -195,7 +195,7 @@ class Routes(Paths):
         else:
             amount = self._shortest_of_the_least(base, units)
         self._seen |= amount > 0
-        budget = self.total_budget(k) if forced is None else units * self.limits.any
+        budget = self.total_budget(k) if forced is None else units * self.limits.cap
         excess = float((self.corridor.length * amount).sum()) - budget
         score = -self._overlap(base, amount)
         return Packing(score, excess, lambda: first + self.split(amount, units))

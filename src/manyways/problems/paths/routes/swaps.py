@@ -1,4 +1,4 @@
-"""Local search for routes: fill a set, and swap routes for ones that overlap less."""
+"""Local search, the main heuristic of `routes`: fill a set, and swap in routes that share less."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""The part of the network that a trip can use, with each chain of plain nodes as one road."""
+"""The part of the network that a trip can use, with each chain of plain nodes as one road.
+
+It keeps a trip's expanded graph small. Edge e has the arcs 2e and 2e + 1, so `arc >> 1` is its
+edge.
+"""
 
 from typing import NamedTuple
 

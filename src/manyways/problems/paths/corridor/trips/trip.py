@@ -1,4 +1,4 @@
-"""The corridor of a trip, which has stops or must obey rules on turns.
+"""The corridor of a trip with stops or rules on turns: an expanded graph, pruned by distance.
 
 Distances in the plain graph are lower bounds on those of legal trips. So the plain search, prepared
 or not, finds all arcs of the legal trips up to any length, and only those arcs are expanded.
@@ -37,7 +37,7 @@ _THROUGH_WAY = (
 
 
 class TripCorridor(NamedTuple):
-    """A corridor of layers."""
+    """The part of the expanded graph (see `layers.py`) that lies on trips within the limit."""
 
     corridor: Corridor
     chains: Chains
@@ -92,17 +92,17 @@ class Trip:
         if layered.best > layered.reach:
             layered = self._lay_out(layered.best)
         limits = limits_of(layered.best)
-        if limits.any > layered.reach:
-            layered = self._lay_out(limits.any)
+        if limits.cap > layered.reach:
+            layered = self._lay_out(limits.cap)
         return self._pruned(layered, limits)
 
     def _first_found(self, limits_of: Callable[[float], Limits]) -> _LayeredGraph:
         plain = sum(self._legs)
         if not self._by_arcs:
-            return self._lay_out(limits_of(plain).any)
+            return self._lay_out(limits_of(plain).cap)
         reach = plain
         with suppress(NoSolutionError):  # The error would name the plain distance as the best.
-            reach = limits_of(plain).any
+            reach = limits_of(plain).cap
         for factor in _REACHES:
             layered = self._lay_out(reach * factor if factor < math.inf else factor)
             if layered.best < math.inf:
@@ -163,7 +163,7 @@ class Trip:
         costs = ArcCosts(graph.length, graph.length, 0.0)
         after = backward_tree(graph, costs, SOURCE, math.inf).cost
         through = before[graph.tails] + graph.length + after[graph.heads]
-        arcs = np.flatnonzero((through <= limits.any) & (through < np.inf))
+        arcs = np.flatnonzero((through <= limits.cap) & (through < np.inf))
         tails, heads, chain = graph.tails[arcs], graph.heads[arcs], layers.chain[arcs]
         kept = flags(len(before), np.append(tails, heads))
         number = kept.cumsum() - 1
