@@ -14,7 +14,7 @@ from manyways.limits import MAX_WEIGHT
 
 
 class Trips(NamedTuple):
-    """The cells of a matrix that are not zero, row by row."""
+    """An origin-destination matrix in coordinate form: its cells that are not zero, row by row."""
 
     name: str
     zones: pl.Series  # as text; a zone may stand here more than once

@@ -1,4 +1,4 @@
-"""`arborescences`: check the input, find a cheapest arborescence, reduce the graph, and search."""
+"""`arborescences`: find a cheapest one, reduce the graph, and search by matroid intersection."""
 
 from collections.abc import Hashable
 from functools import partial

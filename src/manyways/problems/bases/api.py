@@ -1,4 +1,4 @@
-"""`bases`: check the matroid and its weights, and hand them to the solver in `family.py`."""
+"""`bases`: check the matroid and its weights, for the matroid union and swaps of `family.py`."""
 
 from collections.abc import Mapping
 from functools import partial

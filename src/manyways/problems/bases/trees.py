@@ -1,4 +1,8 @@
-"""`spanning_trees`: the bases of a connected graph's graphic matroid."""
+"""`spanning_trees`: k diverse bases of a connected graph's graphic matroid.
+
+Matroid union finds the best k minimum trees. With slack, a Lagrange multiplier moves the limit on
+cost into the union's objective, and insertion and swaps repair its trees. See `family.py`.
+"""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""`min_cuts`: find one minimum cut, merge nodes that no admissible cut separates, and search."""
+"""`min_cuts`: find one minimum cut, contract what no admissible cut parts, and run its plan."""
 
 from collections.abc import Callable, Hashable
 from functools import partial

@@ -1,4 +1,4 @@
-"""`matchings` and `assignments`: check the input, and hand it to the solver in `family.py`."""
+"""`matchings` and `assignments`: check the input, for the flows and blossoms of `family.py`."""
 
 from typing import Any
 
