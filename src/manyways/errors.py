@@ -7,8 +7,9 @@ other, by keyword and by flag. It also leads the notes of each result that rests
 import sys
 import warnings
 from collections.abc import Iterable
-from itertools import islice
 from pathlib import Path
+
+from manyways.words import first_few
 
 _PACKAGE = str(Path(__file__).parent)
 
@@ -39,8 +40,7 @@ def quoted(value: object) -> str:
 
 def listed(values: Iterable[object], most: int = 12) -> str:
     """The first `most` values, quoted and separated by commas."""
-    shown = [quoted(value) for value in islice(values, most + 1)]
-    return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])
+    return first_few(map(quoted, values), most)
 
 
 def warn(message: str) -> None:

@@ -47,6 +47,11 @@ def is_proven(
     return settled | (full & cheapest & reaches(value, bound, integral))
 
 
+def is_optimal(evidence: Evidence) -> Any:
+    """The claim `optimal`: the set is proven, and the proof rests on no assumption."""
+    return is_proven(*evidence[:6]) & (evidence.assumed ^ True)
+
+
 def stated_bound(evidence: Evidence) -> Any:
     """The bound that a result gives: the value itself, where that is proven to be the greatest."""
     value, bound = evidence.value, evidence.bound
@@ -65,7 +70,7 @@ def claims_from(evidence: Evidence, full_overlap: Any = None) -> Claims:
     unbounded, closed = bound == math.inf, value >= bound
     shortfall = _where(closed, 0.0, _where(unbounded, 1.0, bound - value))
     gap = shortfall / _where(closed | unbounded, 1.0, scale)
-    return Claims(bound, gap, is_proven(*evidence[:6]) & (evidence.assumed ^ True))
+    return Claims(bound, gap, is_optimal(evidence))
 
 
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:

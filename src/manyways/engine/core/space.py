@@ -138,7 +138,7 @@ class Space(ABC):
         """The members, best first; None if the rules let none of them lead the rest."""
         return sorted(members, key=self.costs.__getitem__)
 
-    # A space that is `has_set_rules` overrides the rest.
+    # A space with rules for sets overrides the rest.
 
     def followers(self, first: int, others: Members) -> Flags:
         """Which of the others may be in a set that `first` leads."""

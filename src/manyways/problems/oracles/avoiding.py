@@ -57,6 +57,7 @@ class AvoidingSpace(Space):
             score = None if answer is None else float(self.scores([answer], others).sum())
             candidates += [] if answer is None else [answer]
             self.audit(request, self.checked.declared.dual_bound(score, len(others)))
+            # The audit may have withdrawn the declared factor, so the bound is taken anew.
             dual_bound = self.checked.declared.dual_bound(score, len(others))
         candidates = [one for one in candidates if self.costs[one] <= limit]
         candidates += self._rivals(others, limit)

@@ -23,6 +23,8 @@ from manyways.results.result import Result
 
 
 def choose_plan(family: ModelFamily) -> Plan:
+    if family.options.quick:
+        return QUICK
     search = (
         allow_for_heavy_weights,
         bound_by_even_split,
@@ -33,8 +35,6 @@ def choose_plan(family: ModelFamily) -> Plan:
         improve_closest_pair,
         finish_exactly,
     )
-    if family.options.quick:
-        return QUICK
     # Half the bound may take exact solves, which are as hard as a proof that was given up.
     return (*search, ensure_half_bound) if family.optimum_is_proven else search
 

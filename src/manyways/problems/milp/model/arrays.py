@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 
 from manyways.arrays import Flags, Floats
+from manyways.engine.tools.highs import picking
 from manyways.errors import InputError, quoted
 from manyways.graph.columns.weights import Number
 from manyways.limits import TOLERANCE
@@ -162,7 +163,7 @@ def _with_switches(model: Model, semi: Flags) -> Model:
     """x is 0 or within its bounds exactly when lower * z <= x <= upper * z for a binary z."""
     columns = np.flatnonzero(semi)
     count, places = len(columns), np.arange(len(columns))
-    picks = coo_array((np.ones(count), (places, columns)), (count, len(semi)))
+    picks = picking(columns, len(semi))
     above, below = (
         hstack([picks, coo_array((-bound[columns], (places, places)), (count, count))])
         for bound in (model.lower, model.upper)

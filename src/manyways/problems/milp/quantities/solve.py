@@ -30,7 +30,7 @@ from manyways.results.solution import Solution
 
 
 def solve_quantities(
-    optimiser: Optimiser, sums: Quantities, options: Options, gap: float
+    optimiser: Optimiser, quantities: Quantities, options: Options, gap: float
 ) -> Result:
     """Search, and begin again from all that is known whenever the incumbent is bettered."""
     model, (first, lower_bound) = optimiser.model, first_solve(optimiser, options, gap)
@@ -38,7 +38,7 @@ def solve_quantities(
 
     def attempt(last: Run[QuantitySpace] | None = None) -> Attempt:
         best = first if last is None else last.space.original(int(np.argmin(last.space.costs)))
-        space = QuantitySpace(sums, best, lower_bound == math.inf, options, optimiser.clock)
+        space = QuantitySpace(quantities, best, lower_bound == math.inf, options, optimiser.clock)
         if last is not None:
             space.inherit(last.space)
         return Attempt(Run(space), plan, closing=[bound_by_ranges])

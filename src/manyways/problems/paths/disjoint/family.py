@@ -76,7 +76,8 @@ def start_from_flow(run: Run[Pool]) -> None:
     flow = NodeSplitFlow(corridor, elements.of_arc, within_arc, family.resources.by_nodes, no_zones)
     ends = np.array([[0], [corridor.target]])
     flows = flow.least(ends, run.k, instance.integral, options.seed, run.clock)
-    family.bounding_flow = family.bounding_flow if instance.network.rules.by_arcs else flows
+    if not instance.network.rules.by_arcs:
+        family.bounding_flow = flows
     paths = run.space.add_admissible([*map(elements.of, rows_of(flows.routes))])
     run.starts.append(admissible_part(run.space, paths))
     run.offer(run.starts[-1])

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from manyways.arrays import Floats, Ints
-from manyways.engine.core.claims import Evidence, claims_from
+from manyways.engine.core.claims import Evidence, is_optimal
 from manyways.engine.core.clock import Clock, Stopped
 from manyways.engine.core.measure import OVERLAP, pairs
 from manyways.engine.core.options import Limits
@@ -63,7 +63,7 @@ class DisjointRouter(ManyPairs):
         full = ~(flows.repeats & options.distinct)
         # The paths split a flow of least overlap, so that overlap is their value and its bound.
         evidence = Evidence(-overlap, -overlap, True, full, cheapest=flows.lightest)
-        count = options.k * claims_from(evidence, overlap).optimal
+        count = options.k * is_optimal(evidence)
         found = PairOutput(flows.routes, flows.weight, count, np.stack([overlap, 0 * overlap]))
         return self._in_order(found, np.arange(len(count)), ends[0], ends[1], evidence)
 
@@ -83,7 +83,7 @@ class DisjointRouter(ManyPairs):
         if options.objective == "min":  # The worst pair shares at least as much as the mean pair.
             value, bound = -_most_shared(chosen, counts), bound / max(pairs(k), 1)
         evidence = Evidence(value, bound, True, True, cheapest=bool(flows.lightest[0]))
-        if not claims_from(evidence, 0).optimal:
+        if not is_optimal(evidence):
             return None
         paths, weights = rows_of(sets.edges), sets.weight.tolist()
         limits = Limits(float(flows.shortest[0]), math.inf)

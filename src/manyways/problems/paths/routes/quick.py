@@ -11,7 +11,7 @@ import threading
 import numpy as np
 
 from manyways.arrays import NOTHING, Ints, ints
-from manyways.engine.core.claims import Evidence, claims_from
+from manyways.engine.core.claims import Evidence, is_optimal
 from manyways.engine.core.clock import Clock
 from manyways.engine.core.options import Limits
 from manyways.engine.core.ties import factor_of
@@ -69,8 +69,7 @@ class QuickRouter(ManyPairs):
         diversity_weight = query.diversity_weights.values[edges]
         length = query.weights.values[edges]
         rules = ["max_share"] * (query.route_limits.max_share is not None) + ["max_detour"]
-        optimal = claims_from(evidence, 0).optimal
-        notes = near_copies(query, routes, weights, length, -value, optimal)
+        notes = near_copies(query, routes, weights, length, -value, is_optimal(evidence))
         measures = measure_sets(routes, diversity_weight, integral, value, float(sets.scale[0]))
         verdict, shortest = Verdict(options, evidence, PENALISED_SEARCHES), solutions[0].weight
         wording = Wording(rules=rules, after=notes)
